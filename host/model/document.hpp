@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace exactq {
+
+/// A node of a model as written, before any check. Both readers produce these, and settings edit them.
+struct Value {
+  enum class Kind { number, text, list, table, other };
+
+  Kind kind = Kind::table;
+  int line = 0;
+  int setting = -1;  ///< Into Document::settings, if a setting gave the value.
+  double number = 0;
+  std::string text;          ///< For Kind::other, what the value is: "a date".
+  std::string key;           ///< Within a table.
+  std::vector<Value> items;  ///< Of a list or a table.
+
+  static Value of(double content, int at_line = 0);
+  static Value of(std::string_view content, int at_line = 0);
+  static Value empty(Kind container, int at_line = 0);
+
+  [[nodiscard]] const Value* find(std::string_view wanted) const;
+  [[nodiscard]] Value* find(std::string_view wanted);
+  /// Adds an entry to a table, without looking for one of the same key.
+  Value& add(std::string_view new_key, Value value);
+  void erase(std::string_view unwanted);
+};
+
+struct Document {
+  std::string source;
+  Value root;
+  std::vector<std::string> settings;
+  std::vector<std::string> warnings;
+
+  /// "file:line", or the setting that gave the value.
+  [[nodiscard]] std::string place(const Value& value) const;
+  /// The tables of "queue", "router" or "class".
+  [[nodiscard]] std::span<const Value> tables(std::string_view section) const;
+  /// Their names, in order.
+  [[nodiscard]] std::vector<std::string> names(std::string_view section) const;
+};
+
+}  // namespace exactq

@@ -1,0 +1,120 @@
+#include "host/model/schema.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "host/model/limits.hpp"
+#include "host/model/messages.hpp"
+#include "host/model/scalars.hpp"
+#include "host/model/spelling.hpp"
+#include "host/model/text.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr int format_version = 1;
+
+bool is_section(std::string_view key) { return key == "queue" || key == "router" || key == "class"; }
+
+bool contains(const std::vector<std::string>& keys, const std::string& key) {
+  return std::ranges::find(keys, key) != keys.end();
+}
+
+[[noreturn]] void refuse_key(const Document& document, const Value& entry, std::string_view section) {
+  const std::string key = folded(entry.key);
+  const std::string place = document.place(entry);
+  if (section == "class" && key == "arrivals") {
+    refuse(place, "open classes are not supported; give each class `customers`, or use a single class");
+  }
+  if (!section.empty() && (key == "customers" || key == "format")) {
+    refuse(place, "`{}` is not a key of a {}; move it to the top of the file, above every table", key,
+           section);
+  }
+  if (section.empty() && contains(keys_of("queue"), key)) {
+    refuse(place, "`{}` is a key of a queue; put it below a [[queue]] line", key);
+  }
+  refuse(place, "unknown key {}{}{}; {}", in_quotes(entry.key), section.empty() ? "" : " in a ", section,
+         did_you_mean(entry.key, keys_of(section)));
+}
+
+/// Spells the keys of a table; `section` is empty for the top level.
+void conform_keys(const Document& document, Value& table, std::string_view section) {
+  Value conformed = Value::empty(Value::Kind::table, table.line);
+  for (Value& entry : table.items) {
+    const std::string key = folded(entry.key);
+    if (!contains(keys_of(section), key)) refuse_key(document, entry, section);
+    if (is_section(key) && entry.kind != Value::Kind::list) {
+      refuse(document.place(entry),
+             "each {0} is a table of its own; begin it with [[{0}]], in double brackets", key);
+    }
+    Value* earlier = conformed.find(key);
+    if (earlier == nullptr) {
+      conformed.add(key, std::move(entry));
+    } else if (is_section(key)) {
+      // [[Queue]] and [[queue]] are two lists to TOML and one to the reader.
+      std::ranges::move(entry.items, std::back_inserter(earlier->items));
+      std::ranges::stable_sort(earlier->items, {}, &Value::line);
+    } else {
+      refuse(document.place(entry), "`{}` is given twice, in different spellings; keep one", key);
+    }
+  }
+  table = std::move(conformed);
+}
+
+void check_format(const Document& document) {
+  for (const Value& entry : document.root.items) {
+    if (folded(entry.key) == "format" && read_number(document, entry, "format") != format_version) {
+      refuse(document.place(entry),
+             "the file is in format {}, and this exactq reads format {}; update exactq", describe(entry),
+             format_version);
+    }
+  }
+}
+
+}  // namespace
+
+const std::vector<std::string>& keys_of(std::string_view section) {
+  static const std::vector<std::string> top{"customers", "queue", "router", "class", "format"};
+  static const std::vector<std::string> queue{
+      "name",      "rate",     "mean_time",      "servers",    "capacity", "route",
+      "when_full", "arrivals", "negative_route", "discipline", "priority", "negative_arrivals"};
+  static const std::vector<std::string> router{"name", "policy", "to", "arrivals", "when_full"};
+  static const std::vector<std::string> customer_class{"name", "customers"};
+  if (section == "queue") return queue;
+  if (section == "router") return router;
+  return section == "class" ? customer_class : top;
+}
+
+void check_section_size(std::string_view section, std::size_t size, const std::string& place) {
+  const std::size_t limit = section == "queue"    ? limits::queues
+                            : section == "router" ? limits::routers
+                                                  : limits::classes;
+  if (size > limit) {
+    refuse(place, "the model has more than the limit of {} {}{}; merge or remove some", limit, section,
+           section == "class" ? "es" : "s");
+  }
+}
+
+void conform_to_schema(Document& document) {
+  // First, since a later format would otherwise be refused for its new keys.
+  check_format(document);
+  conform_keys(document, document.root, "");
+  for (Value& section : document.root.items) {
+    if (!is_section(section.key) || section.items.empty()) continue;
+    check_section_size(section.key, section.items.size(), document.place(section.items.back()));
+    for (Value& table : section.items) {
+      if (table.kind != Value::Kind::table) {
+        refuse(document.place(table), "{0} is not a {1}; begin each {1} with [[{1}]]", describe(table),
+               section.key);
+      }
+      conform_keys(document, table, section.key);
+      Value* name = table.find("name");
+      if (name == nullptr)
+        refuse(document.place(table), "this {} has no name; add name = \"...\"", section.key);
+      name->text = read_name(document, *name);
+      name->kind = Value::Kind::text;
+    }
+  }
+}
+
+}  // namespace exactq

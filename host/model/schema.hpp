@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/model/document.hpp"
+
+namespace exactq {
+
+/// The keys of a "queue", "router" or "class" table.
+const std::vector<std::string>& keys_of(std::string_view section);
+
+/// Gives every key its standard spelling and refuses unknown ones. Afterwards each section is a list of
+/// tables, and each table has a name as text. Throws InputError.
+void conform_to_schema(Document& document);
+
+/// Throws InputError at `place` if a model may not have that many queues, routers or classes.
+void check_section_size(std::string_view section, std::size_t size, const std::string& place);
+
+}  // namespace exactq

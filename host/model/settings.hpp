@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "host/model/document.hpp"
+
+namespace exactq {
+
+/// Applies one KEY=VALUE to a document that conforms to the schema. Throws InputError.
+void apply_setting(Document& document, const std::string& setting);
+
+}  // namespace exactq

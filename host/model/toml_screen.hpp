@@ -1,0 +1,14 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace exactq {
+
+using PlaceOfLine = std::function<std::string(int line)>;
+
+/// Refuses, in one pass, TOML text that would exhaust the parser's stack or memory. Throws InputError.
+void screen_toml(std::string_view text, const PlaceOfLine& place_of);
+
+}  // namespace exactq

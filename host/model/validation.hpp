@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+
+#include "exactq/model.hpp"
+#include "host/model/locator.hpp"
+
+/// The stages of `validate`. Each throws InputError.
+namespace exactq {
+
+/// All of them, in order.
+void validate(Model& model, const Locator& locator);
+
+/// The kind of network, the number of its parts and their names.
+void check_outline(const Model& model, const Locator& locator);
+
+/// Checks the routes of one class at a queue, and puts them in normal form.
+void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const Locator& locator);
+
+/// That the routes, in normal form, leave no customer stranded.
+void check_topology(Model& model, const Locator& locator);
+
+/// Refuses what only an open network can have. `feature` is a clause: "the model has a router".
+[[noreturn]] void refuse_open_feature(const Model& model, const std::string& place,
+                                      const std::string& feature);
+
+}  // namespace exactq
