@@ -1,6 +1,6 @@
 find_package(Iconv REQUIRED)
-# toml++ is compiled from its headers, with the options in toml_reader.cpp, which the packaged shared
-# library lacks.
+find_package(pugixml REQUIRED)
+# toml++ is compiled from its headers, since the packaged library lacks the options in toml_library.hpp.
 find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h REQUIRED)
 
 exactq_component(model
@@ -8,7 +8,12 @@ exactq_component(model
     builder.cpp document.cpp encoding.cpp locator.cpp messages.cpp model.cpp outline.cpp routes.cpp
     scalars.cpp schema.cpp settings.cpp source.cpp spelling.cpp toml_advice.cpp toml_reader.cpp
     toml_screen.cpp toml_writer.cpp topology.cpp validation.cpp
-  LIBRARIES Iconv::Iconv)
+    jmt/capacity.cpp jmt/flow.cpp jmt/network.cpp jmt/reader.cpp jmt/scheduling.cpp jmt/xml.cpp
+  LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
-# Reading a model is never where the time goes, and this compiles much faster.
+
+# Reading a model is never where a run's time goes, so favour the build's. These small files would each
+# spend most of theirs on the same standard headers.
 target_compile_options(exactq_model PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set_target_properties(exactq_model PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
+set_source_files_properties(toml_reader.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

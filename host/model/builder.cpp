@@ -1,5 +1,6 @@
 #include "host/model/builder.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 

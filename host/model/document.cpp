@@ -1,6 +1,7 @@
 #include "host/model/document.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/model/messages.hpp"
 

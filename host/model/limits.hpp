@@ -6,9 +6,9 @@
 namespace exactq::limits {
 
 inline constexpr std::size_t file_bytes = std::size_t{16} << 20;
-/// Keys and list entries of a TOML file; bounds the memory that parsing takes.
+/// Keys, list entries and tables of TOML, or tags and routes of JMT; bounds the memory of parsing.
 inline constexpr int file_values = 1'000'000;
-/// Open brackets, and the parts of one dotted key; the parser recurses on both.
+/// Open brackets, parts of a dotted key, and JMT routers in a row; reading recurses on each.
 inline constexpr int nesting = 16;
 
 inline constexpr int queues = 16'000;
@@ -24,6 +24,10 @@ inline constexpr std::size_t name_bytes = 200;
 inline constexpr double least_rate = 1e-30;
 inline constexpr double greatest_rate = 1e30;
 inline constexpr double least_probability = 1e-30;
+
+/// How far from 1 a route may sum: unremarked, and with a warning (0.33 three times).
+inline constexpr double silent_route_error = 1e-6;
+inline constexpr double warned_route_error = 0.011;
 
 inline constexpr std::size_t warnings = 20;
 

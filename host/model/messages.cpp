@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "exactq/error.hpp"
+#include "host/model/encoding.hpp"
 #include "host/model/limits.hpp"
 #include "host/model/text.hpp"
 
@@ -20,9 +21,11 @@ std::string printable(std::string_view text) {
   std::size_t shown = std::min(text.size(), limits::name_bytes);
   const auto continues_character = [&](std::size_t at) { return (text[at] & 0xC0) == 0x80; };
   while (shown > 0 && shown < text.size() && continues_character(shown)) --shown;
+  const bool is_text = is_utf8(text.substr(0, shown));
   std::string result;
   for (const char c : text.substr(0, shown)) {
-    result += is_control(c) ? fmt::format("\\x{:02x}", static_cast<int>(c)) : std::string(1, c);
+    const bool is_plain = !is_control(c) && (is_text || (c & 0x80) == 0);
+    result += is_plain ? std::string(1, c) : fmt::format("\\x{:02x}", c & 0xFF);
   }
   return shown < text.size() ? result + "..." : result;
 }

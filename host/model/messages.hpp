@@ -15,7 +15,7 @@ namespace exactq {
 std::string where(const std::string& source, int line);
 std::string where(const Model& model, int line);
 
-/// Someone's text made fit for a message: on one line, and cut if long.
+/// Someone's text made fit for a message: valid UTF-8 on one line, and cut if long.
 std::string printable(std::string_view text);
 std::string in_quotes(std::string_view text);
 

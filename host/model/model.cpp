@@ -3,6 +3,7 @@
 #include "exactq/error.hpp"
 #include "host/model/builder.hpp"
 #include "host/model/encoding.hpp"
+#include "host/model/jmt/reader.hpp"
 #include "host/model/messages.hpp"
 #include "host/model/schema.hpp"
 #include "host/model/settings.hpp"
@@ -32,7 +33,8 @@ Model parse_model(std::string_view bytes, const std::string& source,
   Document document;
   document.source = source;
   const std::string text = decode_text(bytes, source, document.warnings);
-  document.root = read_toml(text, source);
+  document.root =
+      jmt::is_xml(text) ? jmt::read_simulation(text, source, document.warnings) : read_toml(text, source);
   conform_to_schema(document);
   for (const std::string& setting : settings) apply_setting(document, setting);
   try {

@@ -10,10 +10,6 @@
 namespace exactq {
 namespace {
 
-constexpr double silent_tolerance = 1e-6;
-/// Lets 0.33 stand for a third, three times over.
-constexpr double warned_tolerance = 0.011;
-
 auto destination_of(const Route& route) { return std::tuple(route.target, route.index, route.negative); }
 
 bool has_valid_index(const Model& model, const Route& route) {
@@ -57,7 +53,7 @@ void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const
       refuse(place(route.negative), "{} has the index {}, which names nothing; correct it", subject(),
              route.index);
     }
-    if (!(route.probability >= 0 && route.probability <= 1 + warned_tolerance)) {
+    if (!(route.probability >= 0 && route.probability <= 1 + limits::warned_route_error)) {
       refuse(place(route.negative), "{} has the probability {}; give one from 0 to 1", subject(),
              route.probability);
     }
@@ -82,12 +78,12 @@ void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const
   // What rounding can leave of an exact 1. Rescaling again would change bits and gain nothing.
   const double rounding = static_cast<double>(routes.size() + 2) * std::numeric_limits<double>::epsilon();
   const double error = std::abs(sum - 1);
-  if (error > warned_tolerance + rounding) {
+  if (error > limits::warned_route_error + rounding) {
     const bool may_exit = sum < 1 && model.kind() == NetworkKind::open;
     refuse(place(false), "{}, not 1; correct its probabilities{}", report_sum(),
            may_exit ? ", or send the rest to `exit`" : "");
   }
-  if (error > silent_tolerance + rounding) {
+  if (error > limits::silent_route_error + rounding) {
     add_warning(model.warnings, fmt::format("{}: {} and is rescaled to 1", place(false), report_sum()));
   }
   for (Route& route : routes) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include "host/model/encoding.hpp"
 #include "host/model/messages.hpp"
 #include "host/model/scalars.hpp"
 #include "host/model/text.hpp"
@@ -85,8 +84,6 @@ std::string advice_on_line(std::string_view line) {
 std::string explain_syntax_error(std::string_view text, int line, std::string_view description) {
   const std::string_view culprit = line_of(text, line);
   if (std::string advice = advice_on_line(culprit); !advice.empty()) return advice;
-  // The parser cuts a long description at a byte count, which may split a character.
-  while (!is_utf8(description)) description.remove_suffix(1);
   const bool wants_equals = holds_any(description, {"expected '='"});
   return fmt::format("not valid TOML ({}); {}", printable(description),
                      wants_equals ? "write key = value, with quotes around a name that holds spaces"

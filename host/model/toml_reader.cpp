@@ -1,16 +1,8 @@
 #include "host/model/toml_reader.hpp"
 
-// toml++ 3.3 asserts some things that malformed input makes false, and goes on to report that input
-// properly. So its assertions must neither abort nor, as under NDEBUG, become compiler assumptions.
-#undef NDEBUG
-#define TOML_ASSERT(condition) static_assert(true)
-// Accented bare keys, and inline tables over several lines.
-#define TOML_ENABLE_UNRELEASED_FEATURES 1
-#define TOML_ENABLE_FORMATTERS 0
-#include <toml++/toml.h>
-
 #include "host/model/messages.hpp"
 #include "host/model/toml_advice.hpp"
+#include "host/model/toml_library.hpp"
 #include "host/model/toml_screen.hpp"
 
 namespace exactq {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdint>
 
 #include "host/model/messages.hpp"
 #include "host/model/validation.hpp"
@@ -79,6 +80,47 @@ void check_class_circulates(const Model& model, std::size_t c, const Locator& lo
            "add a route, or remove the queue",
            who, in_quotes(from.name), in_quotes(to.name));
   }
+}
+
+/// How many customers of class `c` a queue keeps for ever, because another class never leaves it.
+int customers_starved(const Model& model, int k, int c) {
+  const Queue& queue = model.queues[k];
+  if (queue.servers == unlimited || queue.discipline == Discipline::sharing) return 0;
+  int starved = 0;
+  for (const int other : queue.priority) {
+    if (other == c && queue.discipline == Discipline::priority) break;
+    const std::vector<Route>& routes = queue.service[other].routes;
+    const int residents =
+        routes.size() == 1 && routes.front().index == k ? model.classes[other].customers : 0;
+    if (other == c || residents == 0) continue;
+    starved = std::max(starved, queue.discipline == Discipline::priority ? unlimited : residents - 1);
+  }
+  return starved;
+}
+
+/// If a class can starve at two queues, the start decides at which, and trajectories never meet.
+void check_starvation(Model& model, int c) {
+  const CustomerClass& victim = model.classes[c];
+  if (victim.customers == 0) return;
+  std::vector<std::string> traps;
+  std::string place;
+  std::int64_t starved = 0;
+  for (int k = 0; k < std::ssize(model.queues); ++k) {
+    const Queue& queue = model.queues[k];
+    const int here = queue.service[c].routes.empty() ? 0 : customers_starved(model, k, c);
+    if (here == 0) continue;
+    if (traps.empty()) place = where(model, queue.line);
+    traps.push_back(queue.name);
+    starved += here;
+  }
+  if (traps.empty()) return;
+  const std::string cause =
+      fmt::format("customers of class {} wait for ever at {}, behind a class that never leaves",
+                  in_quotes(victim.name), list_in_quotes(traps));
+  if (traps.size() > 1 && victim.customers < starved) {
+    refuse(place, "{}, so the network has no single steady state; use discipline = \"sharing\" there", cause);
+  }
+  add_warning(model.warnings, place + ": " + cause);
 }
 
 /// Checks that an open network can empty from every state, which rules out deadlock too.
@@ -202,6 +244,7 @@ void check_topology(Model& model, const Locator& locator) {
   for (std::size_t c = 0; c < model.queues.front().service.size(); ++c) {
     check_class_circulates(model, c, locator);
   }
+  for (int c = 0; c < std::ssize(model.classes); ++c) check_starvation(model, c);
 }
 
 }  // namespace exactq
