@@ -114,6 +114,7 @@ std::string to_utf8(std::string_view bytes, const std::string& source, std::vect
 }
 
 std::string with_line_feeds(std::string_view text) {
+  if (text.find('\r') == std::string_view::npos) return std::string(text);
   std::string result;
   result.reserve(text.size());
   for (std::size_t at = 0; at < text.size(); ++at) {

@@ -27,6 +27,11 @@ std::string printable(std::string_view text) {
     const bool is_plain = !is_control(c) && (is_text || (c & 0x80) == 0);
     result += is_plain ? std::string(1, c) : fmt::format("\\x{:02x}", c & 0xFF);
   }
+  // Otherwise a name and its suggested spelling can look the same.
+  constexpr std::string_view no_break_space = "\u00A0";
+  for (std::size_t at = 0; (at = result.find(no_break_space, at)) != std::string::npos;) {
+    result.replace(at, no_break_space.size(), "\\u00A0");
+  }
   return shown < text.size() ? result + "..." : result;
 }
 

@@ -33,19 +33,23 @@ Model parse_model(std::string_view bytes, const std::string& source,
   Document document;
   document.source = source;
   const std::string text = decode_text(bytes, source, document.warnings);
-  document.root =
-      jmt::is_xml(text) ? jmt::read_simulation(text, source, document.warnings) : read_toml(text, source);
-  conform_to_schema(document);
-  for (const std::string& setting : settings) apply_setting(document, setting);
+  const bool is_encoding_assumed = !document.warnings.empty();
   try {
+    document.root =
+        jmt::is_xml(text) ? jmt::read_simulation(text, source, document.warnings) : read_toml(text, source);
+    conform_to_schema(document);
+    for (const std::string& setting : settings) apply_setting(document, setting);
     return build_model(document);
   } catch (const InputError& error) {
+    // The line at fault may be sound but for a setting or a wrong encoding.
     std::string message = error.what();
-    if (settings.empty() || message.starts_with(source + ": --set ")) throw;
-    // The line at fault may be sound until a setting changes another.
-    message += " (with";
-    for (const std::string& setting : settings) message += " --set " + printable(setting);
-    throw InputError(message + ")");
+    if (!document.settings.empty() && !message.starts_with(source + ": --set ")) {
+      message += " (with";
+      for (const std::string& setting : document.settings) message += " --set " + printable(setting);
+      message += ")";
+    }
+    if (is_encoding_assumed) message += " (the file is not UTF-8 and was read as Windows-1252)";
+    throw InputError(message);
   }
 }
 

@@ -47,13 +47,18 @@ void conform_keys(const Document& document, Value& table, std::string_view secti
       refuse(document.place(entry),
              "each {0} is a table of its own; begin it with [[{0}]], in double brackets", key);
     }
+    if (is_section(key) && entry.items.empty()) continue;
     Value* earlier = conformed.find(key);
     if (earlier == nullptr) {
       conformed.add(key, std::move(entry));
     } else if (is_section(key)) {
+      check_section_size(key, earlier->items.size() + entry.items.size(), document.place(entry));
       // [[Queue]] and [[queue]] are two lists to TOML and one to the reader.
-      std::ranges::move(entry.items, std::back_inserter(earlier->items));
-      std::ranges::stable_sort(earlier->items, {}, &Value::line);
+      std::vector<Value> merged;
+      std::merge(std::move_iterator(earlier->items.begin()), std::move_iterator(earlier->items.end()),
+                 std::move_iterator(entry.items.begin()), std::move_iterator(entry.items.end()),
+                 std::back_inserter(merged), [](const Value& a, const Value& b) { return a.line < b.line; });
+      earlier->items = std::move(merged);
     } else {
       refuse(document.place(entry), "`{}` is given twice, in different spellings; keep one", key);
     }
@@ -100,7 +105,7 @@ void conform_to_schema(Document& document) {
   check_format(document);
   conform_keys(document, document.root, "");
   for (Value& section : document.root.items) {
-    if (!is_section(section.key) || section.items.empty()) continue;
+    if (!is_section(section.key)) continue;
     check_section_size(section.key, section.items.size(), document.place(section.items.back()));
     for (Value& table : section.items) {
       if (table.kind != Value::Kind::table) {

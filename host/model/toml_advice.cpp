@@ -69,6 +69,7 @@ std::string advice_on_line(std::string_view line) {
   if (holds_any(syntax, {"\u00A0", "\u202F", "\u3000", "\u200B", "\uFEFF"})) {
     return "the line has a no-break or invisible space; retype its spaces";
   }
+  if (syntax.starts_with("```")) return "the line is a Markdown fence; remove it";
   if (syntax == "[queue]" || syntax == "[router]" || syntax == "[class]") {
     return fmt::format("a table that repeats needs double brackets; write [{}]", syntax);
   }

@@ -4,9 +4,13 @@
 
 #include "host/model/limits.hpp"
 #include "host/model/messages.hpp"
+#include "host/model/schema.hpp"
 
 namespace exactq {
 namespace {
+
+/// Room for the longest name with every byte written as an escape.
+constexpr std::size_t longest_string = 16 * limits::name_bytes;
 
 /// The position just past the string that opens at `start`.
 std::size_t skip_string(std::string_view text, std::size_t start) {
@@ -20,7 +24,8 @@ std::size_t skip_string(std::string_view text, std::size_t start) {
       return at + 1;
     } else if (multiline && text.substr(at).starts_with(fence)) {
       // Up to two quotes before the closing three belong to the string.
-      return std::min({text.find_first_not_of(quote, at), at + 5, text.size()});
+      const std::string_view closing = text.substr(at, 5);
+      return at + std::min(closing.find_first_not_of(quote), closing.size());
     }
   }
   return text.size();
@@ -29,13 +34,26 @@ std::size_t skip_string(std::string_view text, std::size_t start) {
 }  // namespace
 
 void screen_toml(std::string_view text, const PlaceOfLine& place_of) {
+  const auto place_at = [&](std::size_t at) {
+    return place_of(1 + static_cast<int>(std::ranges::count(text.substr(0, at), '\n')));
+  };
   int depth = 0;
   int dots = 0;
   int values = 0;
+  std::size_t queues = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     switch (text[at]) {
       case '"':
-      case '\'': at = skip_string(text, at) - 1; break;
+      case '\'': {
+        const std::size_t end = skip_string(text, at);
+        if (end - at > longest_string) {
+          refuse(place_at(at),
+                 "a string is longer than the limit of {} bytes for a name; shorten it, or close its quotes",
+                 limits::name_bytes);
+        }
+        at = end - 1;
+        break;
+      }
       case '#': at = std::min(text.find('\n', at), text.size()) - 1; break;
       case '[':
       case '{':
@@ -60,8 +78,11 @@ void screen_toml(std::string_view text, const PlaceOfLine& place_of) {
       case '\n': dots = 0; break;
       default: break;
     }
-    if (depth <= limits::nesting && dots < limits::nesting && values <= limits::file_values) continue;
-    const std::string place = place_of(1 + static_cast<int>(std::ranges::count(text.substr(0, at), '\n')));
+    if (text[at] == '[' && text.substr(at).starts_with("[[queue]]")) ++queues;
+    const bool is_shallow = depth <= limits::nesting && dots < limits::nesting;
+    if (is_shallow && values <= limits::file_values && queues <= limits::queues) continue;
+    const std::string place = place_at(at);
+    check_section_size("queue", queues, place);
     if (values > limits::file_values) {
       refuse(place, "the file holds more than the limit of {} values; use fewer routes", limits::file_values);
     }

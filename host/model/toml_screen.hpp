@@ -8,7 +8,8 @@ namespace exactq {
 
 using PlaceOfLine = std::function<std::string(int line)>;
 
-/// Refuses, in one pass, TOML text that would exhaust the parser's stack or memory. Throws InputError.
+/// Refuses, in one pass, TOML text that is past the limits, before it can exhaust the parser's stack,
+/// memory or time. Throws InputError.
 void screen_toml(std::string_view text, const PlaceOfLine& place_of);
 
 }  // namespace exactq

@@ -32,6 +32,7 @@ TEST(Limit, RoutersClassesAndNames) {
   const std::string longest(limits::name_bytes, 'x');
   EXPECT_EQ(refusal(edited(fixture("closed"), "disk", longest)), "accepted");
   EXPECT_THAT(refusal(edited(fixture("closed"), "disk", longest + "x")), HasSubstr("limit of 200 bytes"));
+  EXPECT_THAT(refusal("name = '" + repeated(longest, 100)), HasSubstr("m:1: a string is longer"));
 }
 
 TEST(Limit, FileSizeAndValues) {
@@ -60,6 +61,10 @@ TEST(Limit, StringsAndCommentsDoNotNest) {
   const std::string text =
       edited(edited(fixture("closed"), "\"disk\"", "'''" + name + "'''"), "disk =", '"' + name + "\" =");
   EXPECT_EQ(read("# it's " + name + "\n" + text).queues[2].name, name);
+}
+
+TEST(Limit, ARunOfQuotesIsScreenedInOnePass) {
+  EXPECT_THAT(refusal(std::string(limits::file_bytes / 2, '"')), HasSubstr("not valid TOML"));
 }
 
 TEST(Limit, WarningsAndMessagesStayShort) {

@@ -30,6 +30,8 @@ TEST(SavedFile, Windows1252IsAssumedWithAWarning) {
   const Model model = read(with_disk_named("c\x9Cur"));
   EXPECT_EQ(model.queues[2].name, "cœur");
   EXPECT_THAT(model.warnings, ElementsAre(HasSubstr("m:18: the file is not UTF-8")));
+  // In Shift JIS, the second byte of a character may be a backslash.
+  EXPECT_THAT(refusal(with_disk_named("\x83\\")), HasSubstr("was read as Windows-1252"));
 }
 
 TEST(SavedFile, LineEndsKeepLineNumbers) {
@@ -88,6 +90,8 @@ TEST(SavedFile, SlipsOfSyntaxAreNamed) {
                       {"\"disk\"", "“disk”", "curly quotes"},
                       {"\"disk\"", "é", "m:21: not valid TOML"},
                       {"rate = 1.5", "rate\u00A0= 1.5", "no-break"},
+                      {"\"disk\"", "\"disk\u00A0\"", R"(did you mean "disk\u00A0"?)"},
+                      {"format = 1", "```toml", "Markdown fence"},
                       {"\"Web server\" = 1.0", "Web server = 1.0", "quotes around a name that holds spaces"},
                       {"[[queue]]", "[queue]", "m:12: a table that repeats needs double brackets"},
                       {"[[queue]]", "[.queue]", "m:5: not valid TOML"},
