@@ -1,13 +1,31 @@
-// Thrust and CUB, unchanged, against the standard library.
+// What nvcc emits for correct programs, Thrust and CUB among them, against the host's answers.
+#include <cuda_runtime_api.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <numeric>
 
+#include "tests/virtual_gpu/probes/kernel_probes.hpp"
 #include "tests/virtual_gpu/probes/library_probes.hpp"
 
 namespace vgpu::probes {
 namespace {
+
+TEST(Kernels, UseTheNewestPtxThatTheDeviceRuns) {
+  int major = 0;
+  ASSERT_EQ(cudaDeviceGetAttribute(&major, cudaDevAttrComputeCapabilityMajor, 0), cudaSuccess);
+  EXPECT_EQ(chosen_architecture(), major < 8 ? 75 : 80);
+}
+
+TEST(Kernels, ScalarCodeMatchesTheHost) {
+  for (const Comparison& probe : compare_scalar_code())
+    EXPECT_EQ(probe.on_device, probe.on_host) << probe.name;
+}
+
+TEST(Kernels, CooperativeCodeMatchesTheHost) {
+  for (const Comparison& probe : compare_cooperative_code())
+    EXPECT_EQ(probe.on_device, probe.on_host) << probe.name;
+}
 
 std::vector<std::int32_t> scattered_values(int count) {
   std::vector<std::int32_t> values(count);
