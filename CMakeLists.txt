@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.22)
+project(exactq VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "Exact samples from the steady state of queueing networks")
+
+set(EXACTQ_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
+option(EXACTQ_BUILD_TESTS "Build the tests" OFF)
+option(EXACTQ_BUILD_BENCH "Build the benchmark suite" OFF)
+option(EXACTQ_FUZZ "Build the fuzzers; needs clang" OFF)
+option(EXACTQ_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Fused multiply-adds round differently, and samples must be the same on every processor.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>)
+
+include(cmake/Components.cmake)
+include(cmake/Cuda.cmake)
+find_package(fmt 8 REQUIRED)
+find_package(Threads REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+include_directories(SYSTEM ${RANDOM123_INCLUDE_DIR})
+
+add_library(exactq STATIC)
+add_library(exactq::exactq ALIAS exactq)
+target_include_directories(exactq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(exactq PUBLIC cxx_std_20)
+set_target_properties(exactq PROPERTIES LINKER_LANGUAGE CXX)
+
+add_subdirectory(kernels/cpu)
+if(EXACTQ_HAVE_CUDA)
+  add_subdirectory(kernels/cuda)
+endif()
+foreach(job model analysis sampling)
+  add_subdirectory(host/${job})
+endforeach()
+
+if(EXACTQ_BUILD_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+endif()
+add_subdirectory(tests)

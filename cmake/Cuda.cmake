@@ -1,0 +1,28 @@
+# Turns CUDA on if it is wanted and there is a compiler, and sets EXACTQ_HAVE_CUDA.
+
+set(EXACTQ_HAVE_CUDA OFF)
+if(NOT EXACTQ_CUDA)
+  return()
+endif()
+
+if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+  find_program(EXACTQ_NVCC nvcc PATHS /usr/local/cuda/bin)
+  if(EXACTQ_NVCC)
+    set(CMAKE_CUDA_COMPILER ${EXACTQ_NVCC})
+  elseif(EXACTQ_CUDA STREQUAL AUTO)
+    message(STATUS "No CUDA toolkit was found: building for the CPU only")
+    return()
+  endif()
+endif()
+
+# The driver compiles PTX for whichever GPU it finds. Turing needs a version without `redux`.
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES 75-virtual 80-virtual CACHE STRING "The GPU architectures to build for")
+endif()
+set(CMAKE_CUDA_STANDARD 20)
+set(CMAKE_CUDA_STANDARD_REQUIRED ON)
+# Shared, so that the virtual GPU can take its place.
+set(CMAKE_CUDA_RUNTIME_LIBRARY Shared)
+enable_language(CUDA)
+find_package(CUDAToolkit REQUIRED)
+set(EXACTQ_HAVE_CUDA ON)

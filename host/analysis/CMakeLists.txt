@@ -1,0 +1,3 @@
+exactq_component(analysis
+  SOURCES alias_table.cpp class_walk.cpp convolution.cpp coupling_bounds.cpp dominator.cpp event_table.cpp
+          events.cpp memory.cpp methods.cpp network.cpp queue_order.cpp state_space.cpp traffic.cpp)

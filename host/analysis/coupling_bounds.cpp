@@ -1,0 +1,112 @@
+// From Dopper, Gaujal and Vincent, "Bounds for the coupling time in queueing networks perfect
+// simulation", and Bušić, Durand, Gaujal and Perronnin, "Perfect sampling of Jackson queueing networks".
+#include "host/analysis/coupling_bounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exactq {
+namespace {
+
+/// The theorems are for single servers, losses and ordinary customers.
+bool is_loss_network(const Network& network) {
+  return !network.traffic.empty() &&
+         std::ranges::all_of(network.servers, [](Length count) { return count == 1; }) &&
+         std::ranges::none_of(network.table.events,
+                              [](const Event& event) { return event.kind == EventKind::negative; });
+}
+
+bool is_acyclic(const Network& network) {
+  std::vector<int> feeders(network.queues() + 1);
+  std::vector<std::vector<uint32_t>> targets(network.queues() + 1);
+  for (const Event& event : network.table.events) {
+    if (event.from == network.columns() || event.to == network.columns()) continue;
+    ++feeders[event.to];
+    targets[event.from].push_back(event.to);
+  }
+  std::vector<uint32_t> sorted;
+  for (uint32_t queue = 0; queue < network.queues(); ++queue)
+    if (feeders[queue] == 0) sorted.push_back(queue);
+  for (size_t next = 0; next < sorted.size(); ++next)
+    for (const uint32_t target : targets[sorted[next]])
+      if (--feeders[target] == 0) sorted.push_back(target);
+  return sorted.size() == network.queues();
+}
+
+/// The mean steps for a full queue to empty, when a share `arrival` below a half of them are arrivals.
+double emptying_time(long double arrival, double capacity) {
+  const long double drift = 1 - 2 * arrival;
+  const long double remainder = -std::expm1(capacity * std::log(arrival / (1 - arrival)));
+  return double(capacity / drift - arrival * remainder / (drift * drift));
+}
+
+void add_single_queue(const Network& network, std::vector<Prediction>& predictions) {
+  const double arrival = network.model.queues[0].arrivals / network.table.total_rate();
+  const double capacity = network.table.capacity[0];
+  predictions.push_back({"M/M/1/C exact mean", Method::envelope,
+                         mm1c_coupling_time(arrival, network.table.capacity[0]), true, true});
+  predictions.push_back(
+      {"critical bound", Method::envelope, (capacity * capacity + capacity) / 2, false, true});
+  if (std::abs(arrival - 0.5) < 1e-6) return;
+  predictions.push_back({arrival < 0.5 ? "light-traffic bound" : "heavy-traffic bound", Method::envelope,
+                         emptying_time(std::min(arrival, 1 - arrival), capacity), false, true});
+}
+
+}  // namespace
+
+// The gap between the two trajectories narrows by one each time either meets a wall, so the time is a
+// sum of gambler's ruins on ever longer intervals, each begun beside the wall at which the last ended.
+double mm1c_coupling_time(double arrival, Length capacity) {
+  const long double up = std::min(arrival, 1 - arrival);
+  const long double drift = 1 - 2 * up;
+  if (drift * capacity < 1e-6) return (double(capacity) * capacity + capacity) / 2;
+  const long double log_odds = std::log(up / (1 - up));
+  long double at_top = up;
+  long double total = 1;
+  for (Length span = 3; span <= capacity + 1; ++span) {
+    const auto reaches_top = [&](long double start) {
+      return std::exp((span - start) * log_odds) * std::expm1(start * log_odds) / std::expm1(span * log_odds);
+    };
+    const long double start = (1 - at_top) + at_top * (span - 1);
+    at_top = (1 - at_top) * reaches_top(1) + at_top * reaches_top(span - 1);
+    total += (start - span * at_top) / drift;
+    if (at_top * span < 1e-18L) return double(total + (capacity + 1 - span) / drift);
+  }
+  return double(total);
+}
+
+std::optional<bool> hyper_stable(const Network& network) {
+  if (!is_loss_network(network)) return std::nullopt;
+  std::vector<double> offered(network.columns() + 1);
+  for (size_t id = 0; id < network.table.events.size(); ++id)
+    offered[network.table.events[id].to] += network.table.rates[id];
+  for (uint32_t queue = 0; queue < network.queues(); ++queue)
+    if (offered[queue] >= leaving_rate(network.model, queue)) return false;
+  return true;
+}
+
+std::vector<Prediction> coupling_predictions(const Network& network) {
+  std::vector<Prediction> predictions;
+  if (!is_loss_network(network)) return predictions;
+  if (network.queues() == 1 && network.finite()) add_single_queue(network, predictions);
+  if (!std::ranges::all_of(network.traffic, &QueueTraffic::stable)) return predictions;
+
+  const double total_rate = network.table.total_rate();
+  double from_full = 0;
+  double from_dominator = 0;
+  for (uint32_t queue = 0; queue < network.queues(); ++queue) {
+    const double inflow = network.traffic[queue].inflow;
+    const double service = leaving_rate(network.model, queue);
+    from_full += total_rate / (inflow + service) *
+                 emptying_time(inflow / (inflow + service), network.table.capacity[queue]);
+    from_dominator += total_rate * inflow / ((service - inflow) * (service - inflow));
+  }
+  const bool acyclic = is_acyclic(network);
+  if (acyclic && network.finite())
+    predictions.push_back({"acyclic bound (Theorem 19)", Method::envelope, from_full, false, true});
+  predictions.push_back(
+      {"bounding-process bound (Theorem 2)", Method::dominated, from_dominator, false, acyclic});
+  return predictions;
+}
+
+}  // namespace exactq

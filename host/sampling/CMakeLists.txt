@@ -1,0 +1,12 @@
+exactq_component(sampling
+  SOURCES cpu/engine.cpp cpu/observer.cpp cpu/open_fleet.cpp cpu/replica.cpp cpu/tables.cpp devices.cpp
+          diagram_layouts.cpp footprint.cpp implication_layouts.cpp rounds.cpp scheduler.cpp
+  LIBRARIES Threads::Threads)
+
+if(EXACTQ_HAVE_CUDA)
+  exactq_component(gpu
+    SOURCES cuda/batch.cpp cuda/engine.cpp cuda/resources.cpp cuda/survey.cpp cuda/tables.cpp
+    LIBRARIES CUDA::cudart)
+else()
+  exactq_component(gpu SOURCES cuda/absent.cpp)
+endif()

@@ -1,0 +1,10 @@
+// Takes the CUDA back end's place in a build without it.
+#include "host/sampling/cuda/engine.hpp"
+
+namespace exactq {
+
+GpuSurvey survey_gpus() { return {{}, {}, "this build of exactq has no CUDA support"}; }
+
+Engines cuda_engines(const Task& /*task*/, int /*gpu*/) { throw SystemError(survey_gpus().problem); }
+
+}  // namespace exactq

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "host/sampling/task.hpp"
+
+namespace exactq {
+
+struct GpuSurvey {
+  std::vector<int> numbers;  ///< Of the usable GPUs.
+  std::vector<DeviceInfo> devices;
+  std::string problem;  ///< Why there are none, if so.
+};
+
+GpuSurvey survey_gpus();
+
+/// Two engines with a stream each, so that one's copies overlap the other's kernels.
+Engines cuda_engines(const Task& task, int gpu);
+
+}  // namespace exactq

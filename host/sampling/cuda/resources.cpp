@@ -1,0 +1,79 @@
+#include "host/sampling/cuda/resources.hpp"
+
+#include <fmt/format.h>
+
+namespace exactq {
+
+void check(cudaError_t status, const char* action) {
+  if (status == cudaSuccess) return;
+  // Clears an error that is not sticky, which would otherwise be blamed on the next launch.
+  static_cast<void>(cudaGetLastError());
+  int gpu = 0;
+  const std::string name = cudaGetDevice(&gpu) == cudaSuccess ? fmt::format("GPU {}", gpu) : "the GPU";
+  const std::string message =
+      fmt::format("{} failed while {}: {}; try another --device", name, action, cudaGetErrorString(status));
+  if (status == cudaErrorMemoryAllocation) throw DeviceMemoryError(message);
+  throw SystemError(message);
+}
+
+const void* DeviceArena::copy(const void* data, std::size_t bytes) {
+  if (bytes == 0) return nullptr;
+  void* place = tables_.emplace_back().reserve<char>(bytes);
+  check(cudaMemcpy(place, data, bytes, cudaMemcpyHostToDevice), "copying tables");
+  return place;
+}
+
+DeviceStream::DeviceStream() {
+  cudaStream_t stream = nullptr;
+  check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
+  stream_.reset(stream);
+  for (Timestamp* timestamp : {&started_, &computed_, &copied_}) {
+    cudaEvent_t event = nullptr;
+    check(cudaEventCreate(&event), "creating an event");
+    timestamp->reset(event);
+  }
+}
+
+void DeviceStream::wait() const { check(cudaStreamSynchronize(get()), "running a kernel"); }
+
+void DeviceStream::record(const Timestamp& timestamp) const {
+  check(cudaEventRecord(timestamp.get(), get()), "recording a time");
+}
+
+void DeviceStream::start_timing() const { record(started_); }
+
+void DeviceStream::copy_to_host(const void* source, std::size_t bytes) {
+  if (bytes > pinned_bytes_) {
+    pinned_.reset();
+    pinned_bytes_ = 0;
+    void* memory = nullptr;
+    check(cudaMallocHost(&memory, bytes), "allocating pinned memory");
+    pinned_.reset(memory);
+    pinned_bytes_ = bytes;
+  }
+  check(cudaMemcpyAsync(pinned_.get(), source, bytes, cudaMemcpyDeviceToHost, get()), "copying results");
+}
+
+const void* DeviceStream::fetch(const void* source, std::size_t bytes) {
+  copy_to_host(source, bytes);
+  wait();
+  return pinned_.get();
+}
+
+const void* DeviceStream::fetch_timed(const void* source, std::size_t bytes, double& kernel_seconds,
+                                      double& copy_seconds) {
+  record(computed_);
+  copy_to_host(source, bytes);
+  record(copied_);
+  wait();
+  const auto seconds = [](const Timestamp& from, const Timestamp& to) {
+    float milliseconds = 0;
+    check(cudaEventElapsedTime(&milliseconds, from.get(), to.get()), "reading a time");
+    return milliseconds / 1e3;
+  };
+  kernel_seconds += seconds(started_, computed_);
+  copy_seconds += seconds(computed_, copied_);
+  return pinned_.get();
+}
+
+}  // namespace exactq

@@ -1,0 +1,144 @@
+#include "host/sampling/scheduler.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <condition_variable>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+namespace exactq {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr auto tick_period = std::chrono::milliseconds(100);
+constexpr double range_seconds = 0.2;
+constexpr uint64_t range_words = 1 << 19;
+constexpr uint64_t vector_multiple = 32;
+
+class Scheduler {
+ public:
+  Scheduler(const Task& task, const Engines& engines, const Schedule& schedule)
+      : task_(task),
+        schedule_(schedule),
+        next_(schedule.range.first),
+        end_(schedule.range.end()),
+        delivered_(next_),
+        engine_count_(engines.size()),
+        working_(engines.size()) {}
+
+  void work(Engine& engine) {
+    try {
+      // A lone replica first: it finds the horizon, or the step limit, at the least cost.
+      for (uint64_t wanted = 1; const std::optional<Range> range = claim(wanted, engine.efficient_count());) {
+        const auto start = Clock::now();
+        Payload payload = engine.run(*range, stop_);
+        const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+        wanted = uint64_t(std::min(double(range->count) * range_seconds / seconds,
+                                   8.0 * double(std::max(wanted, range->count))));
+        const std::lock_guard lock(mutex_);
+        finished_.emplace(range->first, Finished{*range, std::move(payload)});
+        changed_.notify_all();
+      }
+    } catch (const Interrupted&) {
+      halt(nullptr);
+    } catch (...) {
+      halt(std::current_exception());
+    }
+    const std::lock_guard lock(mutex_);
+    --working_;
+    changed_.notify_all();
+  }
+
+  void collect() {
+    auto next_tick = Clock::now() + tick_period;
+    std::unique_lock lock(mutex_);
+    for (;;) {
+      changed_.wait_until(lock, next_tick, [&] { return finished_.contains(delivered_) || working_ == 0; });
+      auto ready = finished_.extract(delivered_);
+      if (!ready && working_ == 0) break;
+      lock.unlock();
+      Verdict verdict =
+          ready ? schedule_.deliver(ready.mapped().range, ready.mapped().payload) : Verdict::proceed;
+      if (verdict != Verdict::stop && Clock::now() >= next_tick) {
+        verdict = std::max(verdict, schedule_.tick ? schedule_.tick() : Verdict::proceed);
+        next_tick = Clock::now() + tick_period;
+      }
+      if (verdict == Verdict::stop) return;
+      lock.lock();
+      if (verdict == Verdict::drain) end_ = next_;
+      if (ready) {
+        delivered_ = ready.mapped().range.end();
+        --undelivered_;
+      }
+      changed_.notify_all();
+    }
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+  void halt(const std::exception_ptr& failure) {
+    const std::lock_guard lock(mutex_);
+    if (!failure_) failure_ = failure;
+    stop_.raise();
+    changed_.notify_all();
+  }
+
+ private:
+  struct Finished {
+    Range range;
+    Payload payload;
+  };
+
+  std::optional<Range> claim(uint64_t wanted, uint64_t efficient) {
+    std::unique_lock lock(mutex_);
+    // Bounds the results that wait behind a slow range or a slow consumer.
+    changed_.wait(lock, [&] { return undelivered_ < 4 * engine_count_ || next_ >= end_ || stop_.raised(); });
+    if (next_ >= end_ || stop_.raised()) return std::nullopt;
+    uint64_t count = wanted;
+    // Ranges shrink toward the end, so that the engines finish together.
+    if (engine_count_ > 1) count = std::min(count, (end_ - next_) / (2 * engine_count_));
+    if (task_.yield != Yield::tallies && efficient == 1)
+      count = std::min(count, range_words / task_.payload_words(1));
+    if (task_.yield != Yield::tallies) count = std::min(count, 32 * range_words / task_.payload_words(1));
+    count = std::max(count > vector_multiple ? count / vector_multiple * vector_multiple : count, efficient);
+    count = std::min(count, (schedule_.boundary ? std::min(end_, schedule_.boundary(next_)) : end_) - next_);
+    ++undelivered_;
+    next_ += count;
+    return Range{next_ - count, count};
+  }
+
+  const Task& task_;
+  const Schedule& schedule_;
+  StopFlag stop_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  uint64_t next_;
+  uint64_t end_;
+  uint64_t delivered_;
+  size_t engine_count_;
+  size_t working_;
+  size_t undelivered_ = 0;
+  std::map<uint64_t, Finished> finished_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+void run_schedule(const Task& task, const Engines& engines, const Schedule& schedule) {
+  Scheduler scheduler(task, engines, schedule);
+  std::vector<std::jthread> threads;
+  threads.reserve(engines.size());
+  try {
+    for (const auto& engine : engines)
+      threads.emplace_back([&scheduler, &engine] { scheduler.work(*engine); });
+    scheduler.collect();
+  } catch (...) {
+    scheduler.halt(nullptr);
+    throw;
+  }
+  scheduler.halt(nullptr);
+}
+
+}  // namespace exactq

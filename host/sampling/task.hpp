@@ -1,0 +1,97 @@
+#pragma once
+
+#include <atomic>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <exactq/error.hpp>
+#include <exactq/run.hpp>
+
+#include "host/analysis/network.hpp"
+#include "host/sampling/measurement.hpp"
+
+namespace exactq {
+
+/// Consecutive sample indices.
+struct Range {
+  uint64_t first = 0;
+  uint64_t count = 0;
+
+  [[nodiscard]] uint64_t end() const { return first + count; }
+};
+
+/// What a range yields: a row of lengths a sample, a Tally an observable, or 64 bits a replica.
+enum class Yield { samples, tallies, coupling_times };
+
+/// A range's yield as plain words, which is how it is stored and sent.
+using Payload = std::vector<uint32_t>;
+
+template <class T>
+Payload to_payload(const std::vector<T>& values) {
+  Payload payload(values.size() * sizeof(T) / sizeof(uint32_t));
+  if (!values.empty()) std::memcpy(payload.data(), values.data(), values.size() * sizeof(T));
+  return payload;
+}
+
+template <class T>
+std::vector<T> from_payload(const Payload& payload) {
+  std::vector<T> values(payload.size() * sizeof(uint32_t) / sizeof(T));
+  if (!values.empty()) std::memcpy(values.data(), payload.data(), values.size() * sizeof(T));
+  return values;
+}
+
+/// Asks engines on other threads to abandon their ranges.
+class StopFlag {
+ public:
+  void raise() { raised_.store(true, std::memory_order_relaxed); }
+  [[nodiscard]] bool raised() const { return raised_.load(std::memory_order_relaxed); }
+  void check() const {
+    if (raised()) throw Interrupted();
+  }
+
+ private:
+  std::atomic<bool> raised_ = false;
+};
+
+/// Everything that fixes what a range yields, and the limits on computing it.
+struct Task {
+  std::shared_ptr<const Network> network;
+  Method method = Method::automatic;
+  uint64_t seed = 0;
+  uint64_t max_steps = 0;
+  uint64_t max_memory = 0;
+  Yield yield = Yield::samples;
+  Measurement measurement;  ///< For tallies.
+
+  /// The size of a range's payload.
+  [[nodiscard]] size_t payload_words(uint64_t count) const {
+    if (yield == Yield::tallies) return measurement.rules.size() * sizeof(Tally) / sizeof(uint32_t);
+    return count * (yield == Yield::samples ? network->columns() : 2);
+  }
+};
+
+/// The work that an engine has done, for benchmarks.
+struct Effort {
+  uint64_t events = 0;  ///< Each replica's horizons, summed.
+  double kernel_seconds = 0;
+  double transfer_seconds = 0;
+};
+
+/// Turns ranges into payloads on one CPU thread, one GPU stream or one remote process.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  /// Throws Interrupted soon after `stop` is raised.
+  virtual Payload run(Range range, const StopFlag& stop) = 0;
+  /// The size of range at which it begins to run efficiently.
+  [[nodiscard]] virtual uint64_t efficient_count() const { return 1; }
+
+  Effort effort;
+};
+
+using Engines = std::vector<std::unique_ptr<Engine>>;
+
+}  // namespace exactq

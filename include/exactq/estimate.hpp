@@ -1,0 +1,110 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <exactq/model.hpp>
+#include <exactq/run.hpp>
+
+namespace exactq {
+
+/// An estimate with its confidence interval. A value that does not exist, such as the response time
+/// of a queue that nobody was seen to leave, is NaN; a bound that the data cannot give is infinite.
+struct Interval {
+  double value = 0;
+  double low = 0;
+  double high = 0;
+};
+
+enum class QueryKind { probability, mean };
+
+/// A condition or an expression over queue lengths, such as `cpu + disk >= 10`.
+struct Query {
+  QueryKind kind = QueryKind::probability;
+  std::string expression;
+};
+
+struct EstimateOptions {
+  /// The run ends at the first budget that it reaches. With none: 1% or 10 seconds (30 if `rare`).
+  std::optional<std::uint64_t> samples;
+  /// The half-width over the value, of every query; without queries, of every mean length.
+  std::optional<double> relative_error;
+  std::optional<double> seconds;
+
+  std::vector<Query> queries;
+  /// Events to average over after each exact sample; 0 for bare samples. A pilot run sets the default.
+  std::optional<std::uint64_t> window;
+  bool rare = false;           ///< Estimate the probabilities by splitting.
+  bool distributions = false;  ///< Estimate each queue's length distribution.
+  double confidence = 0.95;
+};
+
+struct ClassEstimate {
+  std::string name;
+  Interval length;
+  Interval utilization;
+  Interval throughput;
+  Interval response_time;
+};
+
+struct QueueEstimate {
+  std::string name;
+  Interval length;
+  Interval utilization;  ///< The busy share of its servers; of a delay station, the mean number busy.
+  Interval throughput;   ///< Customers who really leave, in a unit of time.
+  Interval response_time;
+  Interval full;
+  Interval loss_rate;
+  std::vector<ClassEstimate> classes;  ///< Those that visit it, in a multiclass network.
+  /// P(length = n) from n = 0, on request. The last entry also holds every greater length.
+  std::vector<Interval> distribution;
+};
+
+struct RouterEstimate {
+  std::string name;
+  Interval loss_rate;
+};
+
+struct QueryEstimate {
+  Query query;
+  Interval interval;
+  std::string note;  ///< Why the interval is only a bound, or cannot be trusted; otherwise empty.
+};
+
+enum class StopReason { samples, relative_error, time, interrupted };
+
+struct Estimate {
+  RunInfo run;
+  std::uint64_t first = 0;
+  std::uint64_t samples = 0;
+  std::uint64_t window = 0;
+  double confidence = 0;
+  double seconds = 0;
+  StopReason stopped_by = StopReason::samples;
+  std::vector<QueueEstimate> queues;
+  std::vector<RouterEstimate> routers;
+  std::vector<QueryEstimate> estimates;  ///< In the order of the queries.
+};
+
+/// Estimates steady-state metrics from exact samples. An interrupted run returns what is complete, and
+/// throws Interrupted only if nothing is.
+Estimate estimate(const Model& model, const EstimateOptions& what = {}, const RunOptions& options = {});
+
+struct SweepPoint {
+  std::string value;
+  Estimate estimate;
+};
+
+struct Sweep {
+  std::string key;
+  std::vector<SweepPoint> points;  ///< Fewer than asked for if the last was interrupted.
+};
+
+/// Estimates at each value of `setting`, as in "cpu.capacity=5:30:5" or "customers=2,4,8". The points
+/// share a seed, and each has the whole budget.
+Sweep sweep(const Model& model, const std::string& setting, const EstimateOptions& what = {},
+            const RunOptions& options = {});
+
+}  // namespace exactq

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace exactq {
+
+/// The release, as in "0.1.0".
+std::string version();
+
+enum class Method {
+  automatic,
+  states,
+  diagram,
+  gap_free,
+  implication,
+  product_form,
+  cascade,
+  envelope,
+  dominated,
+};
+
+/// The name on the command line: "auto", "gap-free" and so on.
+std::string to_string(Method method);
+
+/// The inverse of to_string. Throws InputError.
+Method parse_method(std::string_view name);
+
+/// What a run settled on.
+struct RunInfo {
+  Method method = Method::automatic;
+  std::string device;  ///< "cpu", or "cuda:0,1".
+  std::uint64_t seed = 0;
+};
+
+struct Progress {
+  std::uint64_t done = 0;
+  std::optional<std::uint64_t> total;
+  double seconds = 0;
+  /// Of an estimate: the widest half-interval over its value, infinite until every event is seen.
+  std::optional<double> relative_error;
+};
+
+struct RunOptions {
+  /// With the model, the method's stream and a sample's index, the seed fixes that sample on every
+  /// device. The default is the job's seed, or else a random one.
+  std::optional<std::uint64_t> seed;
+  std::uint64_t first = 0;  ///< The index of the first sample.
+  Method method = Method::automatic;
+  std::string device = "auto";  ///< "auto", "cpu", "cuda" or a list such as "cuda:0,1".
+  int threads = 0;              ///< CPU threads; 0 is one a core.
+  /// A replica that has not coupled from this many steps back is a LimitError.
+  std::uint64_t max_steps = 1'000'000'000;
+  std::optional<std::uint64_t> max_memory;  ///< Bytes; the default is three quarters of the machine's.
+  std::filesystem::path job;                ///< A folder in which to keep, and find, finished work.
+
+  /// Both are called on the calling thread: once before any work, and about ten times a second.
+  /// A `progress` that returns false interrupts the run.
+  std::function<void(const RunInfo&)> started;
+  std::function<bool(const Progress&)> progress;
+};
+
+struct DeviceInfo {
+  std::string id;  ///< "cpu" or "cuda:0".
+  std::string name;
+  std::string features;  ///< The vector instructions in use, or the compute capability.
+  int processors = 0;    ///< Cores, or streaming multiprocessors.
+  std::uint64_t memory = 0;
+  bool is_virtual = false;  ///< An emulator, whose times mean nothing.
+};
+
+struct DeviceList {
+  std::vector<DeviceInfo> devices;  ///< The CPU first.
+  std::string no_gpu_reason;        ///< Empty if there is a usable GPU.
+};
+
+DeviceList devices();
+
+}  // namespace exactq

@@ -1,0 +1,136 @@
+// RESTART inside one replica. A trajectory that climbs past a threshold of the importance function
+// splits in two; the copy dies when it falls back below that threshold, and a state at level l counts
+// 2^-l. Copies run depth first, and take their events in turn from one stream.
+#pragma once
+
+#include "kernels/common/program.hpp"
+
+namespace exactq {
+
+inline constexpr uint32_t max_levels = 120;
+
+/// A replica's score stops here rather than wrap.
+inline constexpr uint64_t saturated_score = uint64_t{1} << 62;
+
+/// importance = min(feed - slope * distance, cap - capped_slope * distance), where the distance to
+/// the event is zero in it, and feed weighs the queues that lead there.
+struct SplittingView {
+  const int64_t* feed;      ///< By column, and 0 for the outside.
+  const int64_t* gradient;  ///< Likewise, of a linear distance: max(0, offset + gradient · state).
+  int64_t offset;
+  ProgramView distance;  ///< Instead of that, where the distance is not linear.
+  int64_t slope;
+  int64_t cap;
+  int64_t capped_slope;
+  const int64_t* thresholds;  ///< Of levels 0 to `top + 1`; the first and last are never crossed.
+  uint32_t top;
+  uint32_t window;  ///< Observations of each trajectory, one an event.
+};
+
+/// A trajectory, without its state.
+struct Trial {
+  uint32_t time;
+  uint16_t floor;  ///< It dies below this level.
+  uint16_t level;  ///< It has been split up to this one.
+};
+
+/// What a replica keeps between calls, besides `top + 1` trials and as many states.
+struct SplittingProgress {
+  uint64_t events_used;
+  uint64_t score;  ///< The time spent in the event, in units of 2^-top.
+  int32_t depth;   ///< Of the running trial; negative once all have ended.
+};
+
+template <class Lengths, class Trials>
+class Splitting {
+ public:
+  EXACTQ_PORTABLE Splitting(const ChainView& chain, const SplittingView& plan, Lengths states, Trials trials)
+      : chain_(chain), plan_(plan), states_(states), trials_(trials) {}
+
+  template <class State>
+  EXACTQ_PORTABLE SplittingProgress start(State sample) const {
+    for (uint32_t column = 0; column < chain_.columns; ++column) states_[column] = sample[column];
+    states_[chain_.columns] = 0;
+    trials_[0] = Trial{0, 0, 0};
+    return {0, 0, 0};
+  }
+
+  /// Runs until every trial has ended, or `progress.events_used` reaches `limit`.
+  /// `watch(importance, level, distance)` sees every state that is observed.
+  template <class Events, class Watch>
+  EXACTQ_PORTABLE void run(SplittingProgress& progress, Events& events, const Stream& stream, uint64_t limit,
+                           Watch watch) const {
+    uint64_t used = progress.events_used;
+    uint64_t score = progress.score;
+    int32_t depth = progress.depth;
+    while (depth >= 0 && used < limit) {
+      Trial trial = trials_[depth];
+      const State x = {states_, size_t(depth) * (chain_.columns + 1)};
+      int64_t feed = 0;
+      int64_t linear = plan_.offset;
+      for (uint32_t column = 0; column < chain_.columns; ++column) {
+        feed += plan_.feed[column] * x[column];
+        linear += plan_.gradient[column] * x[column];
+      }
+      if (plan_.distance.size != 0) linear = evaluate(plan_.distance, x);
+      int64_t below = plan_.thresholds[trial.level];
+      int64_t above = plan_.thresholds[trial.level + 1];
+      for (;;) {
+        const int64_t distance = greater(linear, int64_t{0});
+        const int64_t importance =
+            lesser(feed - plan_.slope * distance, plan_.cap - plan_.capped_slope * distance);
+        if (importance >= above) {
+          // This is also where a sample that starts high is split, without which estimates are low.
+          ++trial.level;
+          trials_[depth] = trial;
+          trials_[++depth] = Trial{trial.time, trial.level, trial.level};
+          for (uint32_t column = 0; column <= chain_.columns; ++column)
+            x[chain_.columns + 1 + column] = x[column];
+          break;
+        }
+        if (importance < below) {
+          if (importance < plan_.thresholds[trial.floor]) {
+            --depth;
+            break;
+          }
+          above = below;
+          below = plan_.thresholds[--trial.level];
+          continue;
+        }
+        if (used == limit) {
+          trials_[depth] = trial;
+          break;
+        }
+        watch(importance, trial.level, distance);
+        if (distance == 0)
+          score = lesser(score + (uint64_t{1} << lesser(plan_.top - trial.level, 62U)), saturated_score);
+        if (++trial.time == plan_.window) {
+          --depth;
+          break;
+        }
+        const Change change = apply(chain_, chain_.events[events(used)], x, stream, used);
+        ++used;
+        feed += plan_.feed[change.to] * change.given - plan_.feed[change.from] * change.taken;
+        linear += plan_.gradient[change.to] * change.given - plan_.gradient[change.from] * change.taken;
+        if (plan_.distance.size != 0 && change.taken != 0) linear = evaluate(plan_.distance, x);
+      }
+    }
+    progress = {used, score, depth};
+  }
+
+ private:
+  /// One state of the stack.
+  struct State {
+    Lengths all;
+    size_t first;
+
+    EXACTQ_PORTABLE Length& operator[](size_t column) const { return all[first + column]; }
+  };
+
+  const ChainView& chain_;
+  const SplittingView& plan_;
+  Lengths states_;
+  Trials trials_;
+};
+
+}  // namespace exactq

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "kernels/common/portable.hpp"
+
+namespace exactq {
+
+/// A sum of 128-bit products, with the halves summed apart so that it cannot overflow.
+struct WideSum {
+  uint128 low;
+  uint128 high;
+
+  static EXACTQ_PORTABLE WideSum product(uint64_t a, uint64_t b) {
+    const uint128 whole = uint128{a} * b;
+    return {uint64_t(whole), whole >> 64};
+  }
+};
+
+/// What a tally must know of its observable.
+struct TallyRule {
+  uint64_t ceiling;  ///< The greatest value that a replica can have.
+  uint32_t partner;  ///< The other observable of its ratio, or itself.
+};
+
+/// Exact totals of one observable over replicas. Job files hold these as they are.
+struct Tally {
+  uint128 sum;
+  WideSum squares;
+  WideSum cross;  ///< Products with the partner.
+  uint64_t above_zero;
+  uint64_t below_ceiling;
+  uint64_t least;
+  uint64_t greatest;
+
+  static EXACTQ_PORTABLE Tally none() { return {0, {0, 0}, {0, 0}, 0, 0, ~uint64_t{0}, 0}; }
+
+  static EXACTQ_PORTABLE Tally of(uint64_t value, uint64_t partner, uint64_t ceiling) {
+    return {value,
+            WideSum::product(value, value),
+            WideSum::product(value, partner),
+            value > 0,
+            value < ceiling,
+            value,
+            value};
+  }
+
+  EXACTQ_PORTABLE Tally operator+(const Tally& other) const {
+    return {sum + other.sum,
+            {squares.low + other.squares.low, squares.high + other.squares.high},
+            {cross.low + other.cross.low, cross.high + other.cross.high},
+            above_zero + other.above_zero,
+            below_ceiling + other.below_ceiling,
+            lesser(least, other.least),
+            greater(greatest, other.greatest)};
+  }
+};
+
+}  // namespace exactq

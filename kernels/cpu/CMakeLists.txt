@@ -1,0 +1,13 @@
+find_package(hwy 1.0 REQUIRED CONFIG)
+
+exactq_component(cpu
+  SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp implication.cpp innovations.cpp simd.cpp states.cpp
+  LIBRARIES hwy::hwy)
+
+# These targets add build time and no width, or have vectors whose width is not a constant.
+set(skipped HWY_SSSE3 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV)
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.5)
+  list(APPEND skipped HWY_AVX3_ZEN4 HWY_AVX3_SPR)
+endif()
+list(JOIN skipped "|" skipped)
+target_compile_definitions(exactq_cpu PRIVATE "HWY_DISABLED_TARGETS=(${skipped})")

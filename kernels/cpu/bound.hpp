@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "kernels/common/diagram_layout.hpp"
+#include "kernels/common/implication_layout.hpp"
+
+namespace exactq::cpu {
+
+/// Consecutive events of one replica's past: `ids[k]` is the one at time `first + k`. Times count
+/// backward, so the last of them happens first.
+struct PastEvents {
+  std::span<const uint32_t> ids;
+  Stream stream;
+  uint64_t first;
+};
+
+/// Something that holds every trajectory of a replica. It keeps its content in memory that the
+/// caller supplies, aligned to 64 bytes, so one object serves every thread.
+class Bound {
+ public:
+  virtual ~Bound() = default;
+
+  [[nodiscard]] virtual size_t bytes() const = 0;
+  virtual void reset(void* memory) const = 0;
+  virtual void advance(void* memory, const PastEvents& events) const = 0;
+  /// Whether one state is left, which it then writes.
+  virtual bool collapsed(void* memory, Length* state) const = 0;
+  /// How many steps make that test worth its cost.
+  [[nodiscard]] virtual uint32_t check_interval() const { return 32; }
+  /// Whether the times of the tests affect when it collapses.
+  [[nodiscard]] virtual bool checks_steer() const { return false; }
+};
+
+/// Diagram layouts pad their rows to this many, which every vector width divides.
+inline constexpr uint32_t diagram_row_multiple = 16;
+
+std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Length> states);
+std::unique_ptr<Bound> diagram_bound(const ChainView& chain, const DiagramView& view);
+std::unique_ptr<Bound> gap_free_bound(const ChainView& chain, const DiagramView& view);
+std::unique_ptr<Bound> class_diagram_bound(const ChainView& chain, const ClassDiagramView& view);
+std::unique_ptr<Bound> implication_bound(const ChainView& chain, const ImplicationView& view);
+std::unique_ptr<Bound> cascade_bound(const ChainView& chain, const CascadeView& view);
+
+/// Its memory is the lower state and then the upper, each with the outside's entry.
+std::unique_ptr<Bound> envelope_bound(const ChainView& chain);
+
+}  // namespace exactq::cpu

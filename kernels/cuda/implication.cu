@@ -1,0 +1,99 @@
+// The implication bound, alone and as the stages of the cascade.
+#include "kernels/cuda/least_states.cuh"
+
+namespace exactq::cuda {
+
+EXACTQ_LANES uint32_t& possible_slots() {
+  __shared__ uint32_t count;
+  return count;
+}
+
+template <class Words>
+class Implication {
+ public:
+  using View = ImplicationView;
+
+  EXACTQ_LANES Implication(const ChainView& /*chain*/, const View& view, void* memory)
+      : table_(view, memory) {}
+
+  EXACTQ_LANES void reset() const { table_.reset(); }
+  EXACTQ_LANES void step(const Event& event, const Stream& /*stream*/, uint64_t /*time*/) const {
+    table_.step(event.from, event.to, event.rank);
+  }
+  EXACTQ_LANES bool collapsed(Length* state) const { return table_.collapsed({state, 1}, possible_slots()); }
+
+ private:
+  LeastStates<Words> table_;
+};
+
+class Cascade {
+ public:
+  using View = CascadeView;
+
+  EXACTQ_LANES Cascade(const ChainView& chain, const View& view, void* memory)
+      : chain_(chain), view_(view), stage_(static_cast<uint32_t*>(memory)), known_(stage_ + 1) {}
+
+  EXACTQ_LANES void reset() const {
+    clear_bound(stage_, view_.bytes);
+    with_table(0, [](const auto& table) { table.reset(); });
+  }
+
+  EXACTQ_LANES void step(const Event& event, const Stream& /*stream*/, uint64_t /*time*/) const {
+    Change change{};
+    const StageMove move = cascade_event(chain_, view_, event, *stage_, known_, change);
+    if (move.from != nobody) {
+      with_table(*stage_, [&](const auto& table) { table.step(move.from, move.to, move.rank); });
+    } else if (change.taken != 0) {
+      __syncthreads();
+      if (threadIdx.x == 0) commit(change, known_);
+      __syncthreads();
+    }
+  }
+
+  EXACTQ_LANES bool collapsed(Length* state) const {
+    for (uint32_t stage = *stage_;;) {
+      bool found = false;
+      with_table(stage, [&](const auto& table) {
+        found = table.collapsed({known_ + view_.class_of_stage[stage], view_.classes}, possible_slots());
+      });
+      if (!found) return false;
+      if (++stage == view_.classes) break;
+      if (threadIdx.x == 0) *stage_ = stage;
+      with_table(stage, [](const auto& table) { table.reset(); });
+    }
+    for (uint32_t column = threadIdx.x; column < chain_.columns; column += blockDim.x)
+      state[column] = known_[column];
+    return true;
+  }
+
+ private:
+  template <class Use>
+  EXACTQ_LANES void with_table(uint32_t stage, Use use) const {
+    const ImplicationView bound = view_.bounds[stage];
+    void* memory = reinterpret_cast<char*>(stage_) + view_.table_offset;
+    if (bound.packing == Packing::unary) {
+      use(LeastStates<UnaryWords>(bound, memory));
+    } else {
+      use(LeastStates<CountWords>(bound, memory));
+    }
+  }
+
+  const ChainView& chain_;
+  const View& view_;
+  uint32_t* stage_;
+  Length* known_;
+};
+
+cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
+                               cudaStream_t stream) {
+  if (view.packing == Packing::unary)
+    return launch_bound<Implication<UnaryWords>>(chain, view, round, stream);
+  return launch_bound<Implication<CountWords>>(chain, view, round, stream);
+}
+
+cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,
+                           cudaStream_t stream) {
+  return launch_bound<Cascade>(chain, view, round, stream);
+}
+
+}  // namespace exactq::cuda

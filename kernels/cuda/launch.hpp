@@ -1,0 +1,130 @@
+// The kernels' launchers. Each queues its work on a stream, and returns the launch's status.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include "kernels/common/diagram_layout.hpp"
+#include "kernels/common/envelope.hpp"
+#include "kernels/common/implication_layout.hpp"
+#include "kernels/common/splitting.hpp"
+#include "kernels/common/tally.hpp"
+
+namespace exactq::cuda {
+
+/// As in 75.
+int oldest_architecture();
+
+/// What a block kernel may declare besides its replica.
+inline constexpr size_t static_shared_bytes = 64;
+
+inline constexpr uint64_t still_open = ~uint64_t{0};
+
+/// A batch. Replica r has the sample index `first + r`, and a slot is a place in the `open` list.
+struct Replicas {
+  uint64_t seed;
+  uint64_t first;
+  uint32_t* open;
+  uint32_t open_count;
+  uint32_t width;       ///< Of a state, with the outside's entry.
+  Length* states;       ///< [replica][column]
+  uint64_t* remaining;  ///< By replica: how many events its state has yet to meet, or `still_open`.
+
+  [[nodiscard]] EXACTQ_PORTABLE Stream stream(uint32_t replica, uint32_t phase) const {
+    return {seed, first + replica, phase};
+  }
+  [[nodiscard]] EXACTQ_PORTABLE Length* state(uint32_t replica) const {
+    return states + size_t{replica} * width;
+  }
+};
+
+/// The times [first, last).
+struct Slice {
+  uint64_t first;
+  uint64_t last;
+};
+
+/// One slice of a round, with a replica a block.
+struct BlockRound {
+  Replicas replicas;
+  Slice slice;            ///< It crosses no multiple of `slice_steps`, which is a power of two.
+  uint32_t* innovations;  ///< [slot][time % slice_steps]
+  uint32_t slice_steps;
+  char* bounds;  ///< By slot: where a bound waits between slices, and lives if it outgrows shared memory.
+  size_t bound_bytes;
+  size_t shared_limit;
+  uint32_t threads;
+  uint32_t check_interval;
+  bool opens;  ///< The round's first slice.
+};
+
+struct StatesView {
+  const Length* states;
+  uint32_t count;
+};
+
+cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t stream);
+cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t stream);
+
+cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
+                          cudaStream_t stream);
+cudaError_t launch_diagram(const ChainView& chain, const DiagramView& view, const BlockRound& round,
+                           cudaStream_t stream);
+cudaError_t launch_gap_free(const ChainView& chain, const DiagramView& view, const BlockRound& round,
+                            cudaStream_t stream);
+cudaError_t launch_class_diagram(const ChainView& chain, const ClassDiagramView& view,
+                                 const BlockRound& round, cudaStream_t stream);
+cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
+                               cudaStream_t stream);
+cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,
+                           cudaStream_t stream);
+
+/// Takes each of `count` collapsed replicas up to `steps` nearer to time 0.
+cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
+                                uint64_t steps, cudaStream_t stream);
+
+cudaError_t launch_product_form(const MarginalsView& form, const Replicas& replicas, cudaStream_t stream);
+cudaError_t launch_product_form(const ConvolutionView& form, const Replicas& replicas, cudaStream_t stream);
+cudaError_t launch_product_form(const ClassWalkView& form, const Replicas& replicas, cudaStream_t stream);
+
+/// One slice of an open network's round, with a replica a thread.
+struct OpenRound {
+  Replicas replicas;
+  Slice slice;
+  Length* bounds;   ///< [slot]: the lower state, the upper and the dominator's.
+  uint32_t* fired;  ///< [time / 32][slot]
+  DominatorView dominator;
+  bool dominated;
+  bool opens;
+  bool timing;  ///< Run the chain's own events, and stop at the step that closes the envelope.
+};
+
+cudaError_t launch_dominator(const OpenRound& round, cudaStream_t stream);
+cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t stream);
+
+/// Adds some observations to `sums`, which is [observable][replica].
+cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
+                           uint32_t count, Slice observations, uint64_t* sums, cudaStream_t stream);
+
+/// The arrays interleave `count` replicas. One that ends is closed, and its score written.
+struct SplittingRound {
+  uint32_t phase;
+  uint32_t count;
+  uint64_t event_limit;
+  Length* states;
+  Trial* trials;
+  SplittingProgress* progress;
+  uint64_t* scores;
+  bool opens;
+};
+
+cudaError_t launch_splitting(const ChainView& chain, const SplittingView& plan, const Replicas& replicas,
+                             const SplittingRound& round, cudaStream_t stream);
+
+cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums, uint32_t count,
+                           Tally* tallies, cudaStream_t stream);
+
+/// Lists the replicas that are still open. Without `scratch`, only says how many bytes it needs.
+cudaError_t select_open(void* scratch, size_t& scratch_bytes, const Replicas& replicas, uint32_t* selected,
+                        uint32_t* selected_count, cudaStream_t stream);
+
+}  // namespace exactq::cuda

@@ -1,0 +1,92 @@
+// Innovations, plain trajectories and direct draws.
+#include <algorithm>
+
+#include "kernels/cuda/per_thread.cuh"
+
+namespace exactq::cuda {
+namespace {
+
+__global__ void open_all(Replicas replicas) {
+  const uint32_t replica = thread_number();
+  if (replica >= replicas.open_count) return;
+  replicas.open[replica] = replica;
+  replicas.remaining[replica] = still_open;
+}
+
+/// A block fills one replica's buffer, four events a thread at a time.
+__global__ void generate_innovations(AliasView alias, BlockRound round) {
+  const uint32_t replica = round.replicas.open[blockIdx.x];
+  if (round.replicas.remaining[replica] != still_open) return;
+  const Stream stream = round.replicas.stream(replica, phase::past);
+  auto* buffer = reinterpret_cast<uint4*>(round.innovations + size_t{blockIdx.x} * round.slice_steps);
+  for (uint64_t time = round.slice.first / 4 * 4 + 4 * threadIdx.x; time < round.slice.last;
+       time += 4 * block_threads) {
+    const Block high = stream.block(time / 4, Part::high);
+    buffer[(time & (round.slice_steps - 1)) / 4] = {
+        alias.pick(high.a, stream, time), alias.pick(high.b, stream, time + 1),
+        alias.pick(high.c, stream, time + 2), alias.pick(high.d, stream, time + 3)};
+  }
+}
+
+__global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t count, uint64_t steps) {
+  const uint32_t replica = thread_number();
+  if (replica >= count || replicas.remaining[replica] == 0) return;
+  const Stream stream = replicas.stream(replica, phase::past);
+  const uint64_t last = replicas.remaining[replica];
+  const uint64_t first = last - lesser(last, steps);
+  with_staged(replicas.state(replica), replicas.width, [&](Strided<Length> x) {
+    // Block by block, so that the lanes of a warp, whose times differ, run Philox together.
+    for (uint64_t time = last; time > first;) {
+      const Block high = stream.block((time - 1) / 4, Part::high);
+      do {
+        --time;
+        apply(chain, chain.events[chain.alias.pick(high.word(time), stream, time)], x, stream, time);
+      } while (time % 4 != 0 && time > first);
+    }
+  });
+  replicas.remaining[replica] = first;
+}
+
+template <class Form>
+__global__ void draw_product_form(Form form, Replicas replicas) {
+  const uint32_t replica = thread_number();
+  if (replica < replicas.open_count)
+    form.draw(replicas.stream(replica, phase::product_form), replicas.state(replica));
+}
+
+template <class Form>
+cudaError_t launch_form(const Form& form, const Replicas& replicas, cudaStream_t stream) {
+  return launch_threads(draw_product_form<Form>, replicas.open_count, 0, stream, form, replicas);
+}
+
+}  // namespace
+
+int oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
+
+cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t stream) {
+  return launch_threads(open_all, replicas.open_count, 0, stream, replicas);
+}
+
+cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t stream) {
+  generate_innovations<<<round.replicas.open_count, block_threads, 0, stream>>>(alias, round);
+  return cudaGetLastError();
+}
+
+cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
+                                uint64_t steps, cudaStream_t stream) {
+  return launch_threads(follow_trajectories, count, replicas.width, stream, chain, replicas, count, steps);
+}
+
+cudaError_t launch_product_form(const MarginalsView& form, const Replicas& replicas, cudaStream_t stream) {
+  return launch_form(form, replicas, stream);
+}
+
+cudaError_t launch_product_form(const ConvolutionView& form, const Replicas& replicas, cudaStream_t stream) {
+  return launch_form(form, replicas, stream);
+}
+
+cudaError_t launch_product_form(const ClassWalkView& form, const Replicas& replicas, cudaStream_t stream) {
+  return launch_form(form, replicas, stream);
+}
+
+}  // namespace exactq::cuda

@@ -1,0 +1,52 @@
+// The reference: a block follows every state's trajectory, each thread its own few.
+#include "kernels/cuda/block_round.cuh"
+
+namespace exactq::cuda {
+
+class AllStates {
+ public:
+  using View = StatesView;
+
+  __device__ AllStates(const ChainView& chain, const View& view, void* memory)
+      : chain_(chain), view_(view), lengths_(static_cast<Length*>(memory)) {}
+
+  __device__ void reset() const {
+    const size_t width = chain_.columns + 1;
+    clear_bound(lengths_, view_.count * width * sizeof(Length));
+    for (uint32_t index = threadIdx.x; index < view_.count; index += blockDim.x)
+      for (size_t column = 0; column < width; ++column)
+        state(index)[column] = view_.states[index * width + column];
+  }
+
+  __device__ void step(const Event& event, const Stream& stream, uint64_t time) const {
+    for (uint32_t index = threadIdx.x; index < view_.count; index += blockDim.x)
+      apply(chain_, event, state(index), stream, time);
+  }
+
+  __device__ bool collapsed(Length* result) const {
+    __syncthreads();
+    bool same = true;
+    for (uint32_t index = threadIdx.x; same && index < view_.count; index += blockDim.x)
+      same = envelope_closed(chain_.columns, state(0), state(index));
+    if (__syncthreads_and(same) == 0) return false;
+    for (uint32_t column = threadIdx.x; column < chain_.columns; column += blockDim.x)
+      result[column] = state(0)[column];
+    return true;
+  }
+
+ private:
+  [[nodiscard]] __device__ Strided<Length> state(uint32_t index) const {
+    return {lengths_ + index, view_.count};
+  }
+
+  const ChainView& chain_;
+  const View& view_;
+  Length* lengths_;
+};
+
+cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
+                          cudaStream_t stream) {
+  return launch_bound<AllStates>(chain, view, round, stream);
+}
+
+}  // namespace exactq::cuda
