@@ -1,0 +1,48 @@
+#pragma once
+
+#include "host/statistics/expression.hpp"
+#include "host/statistics/intervals.hpp"
+#include "host/statistics/metrics.hpp"
+#include "host/statistics/pilot.hpp"
+
+namespace exactq {
+
+/// What a pilot settles. A job keeps it, so that every resume measures the same thing.
+struct PilotChoices {
+  uint64_t window = 0;
+  std::vector<SplittingPlan> splittings;
+};
+
+/// Knows what to measure for an estimate, and how to read the totals.
+class Estimator {
+ public:
+  /// Throws InputError for bad options or queries.
+  Estimator(const Network& network, const EstimateOptions& options);
+
+  [[nodiscard]] PilotChoices tune(Pilot& pilot) const;
+  /// Must come before the rest.
+  const Measurement& adopt(const PilotChoices& choices);
+
+  /// Fills in everything that follows from the totals.
+  [[nodiscard]] Estimate read(std::span<const Tally> tallies, uint64_t replicas) const;
+  /// The worst of the queries' or, without any, of the mean lengths'; infinite if it cannot be trusted.
+  [[nodiscard]] double relative_error(std::span<const Tally> tallies, uint64_t replicas) const;
+
+ private:
+  struct Asked {
+    Quantity quantity;
+    std::optional<Distance> distance;  ///< If it is estimated by splitting,
+    size_t splitting = 0;              ///< and the place of its plan.
+  };
+
+  [[nodiscard]] QueryEstimate answer(const Intervals& intervals, size_t index, uint64_t replicas) const;
+
+  EstimateOptions options_;
+  StateTerms state_;
+  Observables observables_;
+  Metrics metrics_;
+  std::vector<Asked> asked_;
+  Measurement measurement_;
+};
+
+}  // namespace exactq

@@ -1,0 +1,253 @@
+#include "host/statistics/expression.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+
+#include "host/model/messages.hpp"
+#include "host/model/spelling.hpp"
+#include "host/statistics/tokens.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr int deepest_nesting = 100;
+constexpr size_t most_instructions = 1'000'000;
+
+Distance distance_of(Term term) {
+  Distance distance = {std::move(term), {}};
+  if (distance.term.linear) distance.slopes = distance.term.linear->coefficients;
+  return distance;
+}
+
+/// To where both conditions hold, or either.
+Distance joined(Distance left, const Distance& right, bool both) {
+  left.term = both ? greatest_of(std::move(left.term), 0) + greatest_of(right.term, 0) : least_of(std::move(left.term), right.term);
+  left.slopes.insert(left.slopes.end(), right.slopes.begin(), right.slopes.end());
+  return left;
+}
+
+Expression negated(Expression condition) {
+  condition.value = combine(Op::equal, std::move(condition.value), 0);
+  std::swap(condition.distances->first, condition.distances->second);
+  return condition;
+}
+
+Expression connected(Expression left, const Expression& right, bool both) {
+  return {combine(both ? Op::min : Op::max, std::move(left.value), right.value),
+          {{joined(std::move(left.distances->first), right.distances->first, both),
+            joined(std::move(left.distances->second), right.distances->second, !both)}}};
+}
+
+Expression compared(const std::string& relation, const Term& left, const Term& right) {
+  if (relation == ">") return compared("<", right, left);
+  if (relation == ">=") return compared("<=", right, left);
+  if (relation == "!=") return negated(compared("==", left, right));
+  if (relation == "==") {
+    Expression both = connected(compared("<=", left, right), compared("<=", right, left), true);
+    both.value = combine(Op::equal, left, right);
+    // The two sides' slopes would cancel. A rare equality is usually reached from below.
+    both.distances->first.slopes = distance_of(left.is_constant() ? left - right : right - left).slopes;
+    return both;
+  }
+  const bool strict = relation == "<";
+  return {combine(strict ? Op::less : Op::less_equal, left, right),
+          {{distance_of(left - right + int64_t{strict}), distance_of(right - left + int64_t{!strict})}}};
+}
+
+class Parser {
+ public:
+  Parser(std::string_view text, const StateTerms& state) : text_(text), tokens_(tokenize(text)), state_(state) {
+    for (const Queue& queue : state.network().model.queues) queues_.emplace(queue.name, queues_.size());
+  }
+
+  Expression parse(QueryKind kind) {
+    try {
+      Expression result = disjunction();
+      if (next().kind != TokenKind::end) fail(next(), "expected an operator, or the end; a name with spaces needs quotes");
+      if (kind == QueryKind::probability && !result.distances)
+        fail(next(), "a probability needs a condition; add a comparison such as >= 5, or ask for the mean");
+      return result;
+    } catch (const TermOverflow& overflow) {
+      fail(tokens_[position_ - 1], fmt::format("{}; simplify it", overflow.what()));
+    }
+  }
+
+ private:
+  [[nodiscard]] const Token& next() const { return tokens_[position_]; }
+  [[noreturn]] void fail(const Token& token, const std::string& problem) const { refuse_expression(text_, token.offset, problem); }
+
+  /// Keywords are read in any letter case, unless a queue has that very name.
+  bool accept(std::string_view word) {
+    const Token& token = next();
+    const auto same = [](char typed, char wanted) { return (typed | 32) == wanted; };
+    const bool found = token.kind == TokenKind::symbol ? token.text == word
+                       : token.kind == TokenKind::name &&
+                             (token.text == word || (!queues_.contains(token.text) && std::ranges::equal(token.text, word, same)));
+    position_ += found;
+    return found;
+  }
+
+  void expect(std::string_view word) {
+    if (!accept(word)) fail(next(), fmt::format("expected \"{}\"", word));
+  }
+
+  template <class Rule>
+  Expression nested(Rule rule) {
+    if (++depth_ > deepest_nesting) fail(next(), fmt::format("it is nested over {} deep; simplify it", deepest_nesting));
+    Expression result = (this->*rule)();
+    --depth_;
+    return result;
+  }
+
+  void require_condition(const Expression& part, const Token& start) const {
+    if (!part.distances) fail(start, "and, or and not need conditions; compare this with something, as in > 0");
+  }
+
+  template <class Rule>
+  Expression connective(const char* word, bool both, Rule rule) {
+    const Token* start = &next();
+    Expression result = (this->*rule)();
+    while (accept(word)) {
+      require_condition(result, *start);
+      start = &next();
+      const Expression right = (this->*rule)();
+      require_condition(right, *start);
+      result = connected(std::move(result), right, both);
+    }
+    return result;
+  }
+
+  Expression disjunction() { return connective("or", false, &Parser::conjunction); }
+  Expression conjunction() { return connective("and", true, &Parser::negation); }
+
+  Expression negation() {
+    if (!accept("not")) return comparison();
+    const Token& start = next();
+    Expression inner = nested(&Parser::negation);
+    require_condition(inner, start);
+    return negated(std::move(inner));
+  }
+
+  /// A chain such as 2 <= a < 5 holds if each link does.
+  Expression comparison() {
+    Expression left = sum();
+    std::optional<Expression> chain;
+    for (;;) {
+      const std::string& relation = next().text;
+      if (!std::ranges::any_of(std::array{"<", "<=", ">", ">=", "==", "!="}, [&](const char* word) { return accept(word); })) break;
+      Expression right = sum();
+      Expression link = compared(relation, left.value, right.value);
+      charge(link.value);
+      chain = chain ? connected(std::move(*chain), link, true) : std::move(link);
+      left = std::move(right);
+    }
+    return chain ? std::move(*chain) : std::move(left);
+  }
+
+  Expression sum() {
+    Expression result = product();
+    for (bool adds = false; (adds = accept("+")) || accept("-");)
+      result = {combine(adds ? Op::add : Op::subtract, std::move(result.value), product().value), {}};
+    return result;
+  }
+
+  Expression product() {
+    Expression result = factor();
+    while (accept("*")) {
+      result = {std::move(result.value) * factor().value, {}};
+    }
+    return result;
+  }
+
+  Expression factor() {
+    if (accept("-")) return {nested(&Parser::factor).value * -1, {}};
+    if (accept("(")) {
+      Expression inner = nested(&Parser::disjunction);
+      expect(")");
+      return inner;
+    }
+    const Token& token = next();
+    if (token.kind == TokenKind::integer) return {integer(), {}};
+    if (token.kind == TokenKind::name && tokens_[position_ + 1].kind == TokenKind::symbol && tokens_[position_ + 1].text == "(") return call();
+    Term term = length();
+    charge(term);
+    return {std::move(term), {}};
+  }
+
+  int64_t integer() {
+    const Token& token = tokens_[position_++];
+    int64_t value = 0;
+    if (std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc() || value > 1'000'000'000'000'000'000)
+      fail(token, "this number is over 1e18; use a smaller one");
+    return value;
+  }
+
+  Expression call() {
+    const Token& name = next();
+    position_ += 2;
+    std::string function = name.text;
+    for (char& letter : function) letter |= 32;
+    if (function == "full") {
+      const uint32_t index = queue();
+      expect(")");
+      Expression full = compared(">=", state_.queue(index), state_.network().model.queues[index].capacity);
+      charge(full.value);
+      return full;
+    }
+    if (function != "min" && function != "max")
+      fail(name, fmt::format("unknown function {}; the functions are min, max and full", in_quotes(name.text)));
+    Term result = nested(&Parser::disjunction).value;
+    while (accept(",")) result = combine(function == "min" ? Op::min : Op::max, std::move(result), nested(&Parser::disjunction).value);
+    expect(")");
+    return {std::move(result), {}};
+  }
+
+  const Token& name(const char* what) {
+    if (next().kind != TokenKind::name && next().kind != TokenKind::quoted) fail(next(), fmt::format("expected {}", what));
+    return tokens_[position_++];
+  }
+
+  uint32_t queue() {
+    const Token& token = name("a queue's name, a number or a bracket");
+    if (const auto found = queues_.find(token.text); found != queues_.end()) return found->second;
+    std::vector<std::string> names;
+    for (const Queue& known : state_.network().model.queues) names.push_back(known.name);
+    const std::string nearest = nearest_spelling(token.text, names);
+    const bool plain = nearest.find_first_of(" -+*/.,()<>=!") == std::string::npos;
+    fail(token, fmt::format("no queue is named {}; did you mean {}{}?", in_quotes(token.text), in_quotes(nearest), plain ? "" : ", with its quotes"));
+  }
+
+  Term length() {
+    const uint32_t index = queue();
+    if (!accept(".")) return state_.queue(index);
+    const Token& token = name("a class's name");
+    std::vector<std::string> names;
+    for (const CustomerClass& members : state_.network().model.classes) names.push_back(members.name);
+    if (names.empty()) fail(token, "this network has no classes; name the queue alone");
+    const auto found = std::ranges::find(names, token.text);
+    if (found == names.end()) fail(token, fmt::format("no class is named {}; {}", in_quotes(token.text), did_you_mean(token.text, names)));
+    return state_.column(index * names.size() + (found - names.begin()));
+  }
+
+  /// Names and chains expand to more code than their text, so the text's limit is not enough.
+  void charge(const Term& term) {
+    if ((instructions_ += term.code.size()) > most_instructions) throw TermOverflow("it is too long");
+  }
+
+  std::string_view text_;
+  std::vector<Token> tokens_;
+  const StateTerms& state_;
+  std::map<std::string, uint32_t> queues_;
+  size_t position_ = 0;
+  size_t instructions_ = 0;
+  int depth_ = 0;
+};
+
+}  // namespace
+
+Expression parse_expression(const Query& query, const StateTerms& state) { return Parser(query.expression, state).parse(query.kind); }
+
+}  // namespace exactq

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+
+#include <exactq/estimate.hpp>
+
+#include "host/statistics/observables.hpp"
+
+namespace exactq {
+
+/// Fewer replicas than this do not make a sum normal.
+inline constexpr uint64_t enough_replicas = 30;
+
+/// Turns the tallies of independent replicas into intervals. docs/statistics.md gives the rules.
+class Intervals {
+ public:
+  Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas, double confidence);
+
+  [[nodiscard]] Interval mean(const Quantity& quantity) const;
+  [[nodiscard]] Interval ratio(const Quantity& numerator, const Quantity& denominator) const;
+  /// How many replicas saw the quantity leave whichever end of its range fewer did, if that is too few
+  /// to go by their spread.
+  [[nodiscard]] std::optional<uint64_t> few_witnesses(const Quantity& quantity) const;
+
+  struct Splitting {
+    Interval probability;
+    double effective_replicas;  ///< How many equal scores would spread the sum as evenly.
+    bool saturated;
+  };
+  [[nodiscard]] Splitting splitting(size_t index) const;
+
+ private:
+  [[nodiscard]] long double average(uint32_t observable) const;
+  /// Of two averages, which must be the same or partners.
+  [[nodiscard]] long double covariance(uint32_t observable, uint32_t other) const;
+  [[nodiscard]] bool is_normal(const Quantity& quantity) const;
+  [[nodiscard]] std::pair<double, double> bounds(uint32_t observable) const;
+
+  const Measurement& measurement_;
+  std::span<const Tally> tallies_;
+  uint64_t replicas_;
+  double confidence_;
+  double student_;
+};
+
+/// The half-width over the value; 0 for a known value, and infinite for an unknown 0.
+double relative_error(const Interval& interval);
+
+}  // namespace exactq

@@ -1,0 +1,212 @@
+#include "host/statistics/metrics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/analysis/dominator.hpp"
+
+namespace exactq {
+namespace {
+
+// Rates within a flow, and shares of a server, are whole multiples of 2^-32 of the total.
+constexpr int64_t unit = int64_t{1} << 32;
+constexpr int64_t most_lengths_a_queue = 1000;
+constexpr int64_t most_lengths = 100'000;
+
+struct Scaled {
+  Term term;
+  double scale = 1;
+};
+
+/// A sum of rates, each times a term.
+class Flow {
+ public:
+  void add(double rate, Term term) {
+    if (rate == 0 || term.high == 0) return;
+    if (term.is_constant()) {
+      steady_ += rate * double(term.low);
+    } else {
+      parts_.push_back({std::move(term), rate});
+    }
+  }
+
+  /// With `precise`, it keeps its fine unit for a division that follows.
+  [[nodiscard]] Scaled total(bool precise = false) const {
+    double sum = steady_;
+    for (const Scaled& part : parts_) sum += part.scale;
+    if (sum == 0) return {};
+    const auto weight = [&](double rate) { return rate == 0 ? 0 : std::max<int64_t>(1, std::llround(rate / sum * unit)); };
+    int64_t divisor = precise ? 1 : weight(steady_);
+    for (const Scaled& part : parts_) divisor = std::gcd(divisor, weight(part.scale));
+    int64_t weights = weight(steady_) / divisor;
+    Term term;
+    for (const Scaled& part : parts_) {
+      term = std::move(term) + part.term * (weight(part.scale) / divisor);
+      weights += weight(part.scale) / divisor;
+    }
+    return {std::move(term) + weight(steady_) / divisor, sum / double(weights)};
+  }
+
+ private:
+  double steady_ = 0;
+  std::vector<Scaled> parts_;
+};
+
+Term busy_servers(const StateTerms& state, uint32_t queue) {
+  return least_of(state.queue(queue), state.network().model.queues[queue].servers);
+}
+
+/// Whether a router has no room for a customer leaving `source`, whose own place counts as free.
+Term router_full(const StateTerms& state, const Router& router, int source) {
+  Term full = 1;
+  for (const int queue : router.to) full = least_of(std::move(full), queue == source ? Term(0) : state.full(queue));
+  return full;
+}
+
+/// The chance that a customer served at `queue` leaves it along `route`: 1 or 0.
+Term leaves(const StateTerms& state, uint32_t queue, const Route& route) {
+  const Model& model = state.network().model;
+  if (route.negative || route_drops(model, route)) return 1;
+  if (route.target == Target::queue) return state.has_room(route.index);
+  return combine(Op::equal, router_full(state, model.routers[route.index], int(queue)), 0);
+}
+
+/// By queue, then by router: what is sent there to be lost if it finds no room, and what kills there.
+struct Inflows {
+  explicit Inflows(const StateTerms& state) {
+    const Model& model = state.network().model;
+    const size_t queues = model.queues.size();
+    losable.resize(queues + model.routers.size());
+    kills.resize(queues);
+    for (size_t router = 0; router < model.routers.size(); ++router) losable[queues + router].add(model.routers[router].arrivals, 1);
+    for (uint32_t queue = 0; queue < queues && state.network().kind == NetworkKind::open; ++queue) {
+      const Queue& source = model.queues[queue];
+      losable[queue].add(source.arrivals, 1);
+      kills[queue].push_back({least_of(state.queue(queue), 1), source.negative_arrivals});
+      for (const Route& route : source.service[0].routes) {
+        if (route.target == Target::exit || is_self_route(route, queue)) continue;
+        const double rate = source.service[0].rate * route.probability;
+        if (route.negative) {
+          const Term victim = combine(Op::less, uint32_t(route.index) == queue, state.queue(route.index));
+          kills[route.index].push_back({busy_servers(state, queue) * victim, rate});
+        } else if (route.target == Target::queue && route_drops(model, route)) {
+          losable[route.index].add(rate, busy_servers(state, queue));
+        } else if (route_drops(model, route) && std::ranges::count(model.routers[route.index].to, int(queue)) == 0) {
+          losable[queues + route.index].add(rate, busy_servers(state, queue));
+        }
+      }
+    }
+  }
+
+  std::vector<Flow> losable;
+  std::vector<std::vector<Scaled>> kills;
+};
+
+Scaled single_class_throughput(const StateTerms& state, uint32_t queue, const std::vector<Scaled>& kills) {
+  const Service& service = state.network().model.queues[queue].service[0];
+  Flow open_routes;
+  Flow all;
+  const bool killed = std::ranges::any_of(kills, [](const Scaled& kill) { return kill.scale > 0; });
+  for (const Route& route : service.routes) {
+    if (is_self_route(route, queue)) continue;
+    const Term open = leaves(state, queue, route);
+    if (killed) all.add(service.rate * route.probability, open * busy_servers(state, queue));
+    open_routes.add(service.rate * route.probability, open);
+  }
+  for (const Scaled& kill : kills) all.add(kill.scale, kill.term);
+  if (killed) return all.total();
+  const Scaled a_server = open_routes.total();
+  return {a_server.term * busy_servers(state, queue), a_server.scale};
+}
+
+/// A class holds its tickets' share of a contested server, and a server for each ticket elsewhere.
+std::vector<Term> tickets_of(const StateTerms& state, uint32_t queue, const std::vector<uint32_t>& visitors) {
+  const Network& network = state.network();
+  const Queue& station = network.model.queues[queue];
+  const auto present = [&](uint32_t kind) { return state.column(queue * network.classes() + kind); };
+  Term longest = 1;
+  for (const uint32_t kind : visitors) longest = greatest_of(std::move(longest), present(kind));
+  std::vector<Term> tickets;
+  Term ahead;
+  for (const uint32_t kind : visitors) {
+    if (!network.contested(queue) || station.discipline == Discipline::priority) {
+      tickets.push_back(least_of(present(kind), station.servers) * combine(Op::equal, ahead, 0));
+    } else {
+      tickets.push_back(station.discipline == Discipline::sharing ? present(kind) : combine(Op::equal, present(kind), longest));
+    }
+    if (network.contested(queue)) ahead = std::move(ahead) + present(kind);
+  }
+  return tickets;
+}
+
+void add_classes(const StateTerms& state, uint32_t queue, Observables& observables, QueueMetrics& metrics) {
+  const Network& network = state.network();
+  const Queue& station = network.model.queues[queue];
+  const std::vector<uint32_t> visitors = network.visitors(queue);
+  const std::vector<Term> tickets = tickets_of(state, queue, visitors);
+  const bool divided = network.contested(queue) && station.discipline != Discipline::priority;
+  const Term all_tickets = greatest_of(std::accumulate(tickets.begin(), tickets.end(), Term()), 1);
+  const auto share = [&](Term term, int64_t most) {
+    return divided ? least_of(combine(Op::divide, std::move(term), all_tickets), most) : term;
+  };
+  Flow departures;
+  for (size_t place = 0; place < visitors.size(); ++place) {
+    const uint32_t kind = visitors[place];
+    const double rate = leaving_rate(network.model, queue, kind);
+    const Term held = share(tickets[place] * (divided ? unit : 1), unit);
+    const double scale = divided ? 1.0 / unit : 1;
+    const Quantity length = observables.add(state.column(queue * network.classes() + kind));
+    metrics.classes.push_back({kind, length, station.servers == unlimited ? Quantity{} : observables.add(held, scale),
+                               rate == 0 ? Quantity{} : observables.add_denominator(held, scale * rate, length)});
+    departures.add(rate, tickets[place]);
+  }
+  std::ranges::sort(metrics.classes, {}, &ClassMetrics::kind);
+  const Scaled total = departures.total(divided);
+  metrics.throughput = observables.add_denominator(share(total.term, 2 * unit), total.scale, metrics.length);
+}
+
+std::vector<Quantity> distribution_of(const StateTerms& state, uint32_t queue, Observables& observables) {
+  const Network& network = state.network();
+  const Term length = state.queue(queue);
+  int64_t last = std::min({length.high, most_lengths_a_queue, most_lengths / network.queues()});
+  if (!network.traffic.empty() && network.traffic[queue].stable && network.traffic[queue].inflow > 0) {
+    // Beyond a probability of about 1e-9, no run would see anything.
+    const std::vector<uint64_t> survival = survival_table(network, queue);
+    last = std::min<int64_t>(last, 1 + count_above(survival.data(), survival.size(), uint64_t{1} << 34));
+  }
+  std::vector<Quantity> shares;
+  for (int64_t count = 0; count <= last; ++count)
+    shares.push_back(observables.add(count < last ? combine(Op::equal, length, count) : combine(Op::less_equal, count, length)));
+  return shares;
+}
+
+}  // namespace
+
+Metrics::Metrics(const StateTerms& state, bool distributions, Observables& observables) {
+  const Network& network = state.network();
+  const Inflows inflows(state);
+  const auto loss = [&](size_t place, const Term& full) {
+    const Scaled offered = inflows.losable[place].total();
+    return observables.add(offered.term * full, offered.scale);
+  };
+  for (uint32_t queue = 0; queue < network.queues(); ++queue) {
+    const int servers = network.model.queues[queue].servers;
+    QueueMetrics& metrics = queues.emplace_back();
+    metrics.length = observables.add(state.queue(queue));
+    if (servers != unlimited) metrics.utilization = observables.add(busy_servers(state, queue), 1.0 / servers);
+    metrics.full = observables.add(state.full(queue));
+    metrics.loss_rate = loss(queue, state.full(queue));
+    if (network.kind == NetworkKind::multiclass) {
+      add_classes(state, queue, observables, metrics);
+    } else {
+      const Scaled flow = single_class_throughput(state, queue, inflows.kills[queue]);
+      metrics.throughput = observables.add_denominator(flow.term, flow.scale, metrics.length);
+    }
+    if (distributions) metrics.distribution = distribution_of(state, queue, observables);
+  }
+  for (const Router& router : network.model.routers)
+    router_losses.push_back(loss(network.queues() + router_losses.size(), router_full(state, router, -1)));
+}
+
+}  // namespace exactq

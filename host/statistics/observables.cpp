@@ -1,0 +1,57 @@
+#include "host/statistics/observables.hpp"
+
+#include <algorithm>
+
+namespace exactq {
+namespace {
+
+// Measured: an event costs a fleet about as much as 16 instructions.
+constexpr uint64_t instructions_an_event = 6;
+
+}  // namespace
+
+uint32_t Observables::append(const Term& term) {
+  const uint32_t index = rules_.size();
+  program_.insert(program_.end(), term.code.begin(), term.code.end());
+  if (term.low != 0) program_.push_back({Op::subtract, true, term.low});
+  program_.push_back({Op::record, false, index});
+  rules_.push_back({uint64_t(term.high - term.low), index});
+  return index;
+}
+
+Quantity Observables::add(const Term& term, double scale) {
+  if (term.is_constant()) return {nobody, double(term.low), scale};
+  std::vector<int64_t> key = {term.low, term.high};
+  for (const Instruction& instruction : term.code)
+    key.insert(key.end(), {2 * int64_t(instruction.op) + instruction.immediate, instruction.operand});
+  const auto [entry, is_new] = known_.try_emplace(std::move(key));
+  if (is_new) entry->second = append(term);
+  return {entry->second, double(term.low), scale};
+}
+
+Quantity Observables::add_denominator(const Term& term, double scale, const Quantity& numerator) {
+  Quantity quantity = add(term, scale);
+  if (quantity.observable == nobody || numerator.observable == nobody || quantity.observable == numerator.observable) return quantity;
+  const uint32_t partner = rules_[quantity.observable].partner;
+  if (partner != quantity.observable && partner != numerator.observable) quantity.observable = append(term);
+  rules_[quantity.observable].partner = numerator.observable;
+  return quantity;
+}
+
+Measurement Observables::measurement(uint64_t window) const {
+  Measurement result = {program_, 1, 1, {}, rules_};
+  if (window > 0 && !rules_.empty()) {
+    const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
+    // A replica's sum must fit 64 bits.
+    const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
+    const uint64_t ideal = std::clamp(program_.size() / instructions_an_event, narrowest, window);
+    uint64_t spacing = ideal;
+    while (window % spacing != 0 && spacing > std::max(narrowest, ideal / 2)) --spacing;
+    result.spacing = window % spacing == 0 ? spacing : ideal;
+    result.observations = 1 + window / result.spacing;
+  }
+  for (TallyRule& rule : result.rules) rule.ceiling *= result.observations;
+  return result;
+}
+
+}  // namespace exactq
