@@ -1,0 +1,11 @@
+find_package(pugixml REQUIRED)
+
+exactq_component(svg
+  SOURCES
+    axis.cpp bar_chart.cpp bench_plot.cpp canvas.cpp coupling_plot.cpp diagram_picture.cpp
+    distribution_plot.cpp draw_diagram.cpp labels.cpp panel.cpp sweep_plot.cpp
+  LIBRARIES pugixml::pugixml)
+
+# Drawing is never where a run's time goes, so favour the build's.
+target_compile_options(exactq_svg PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set_target_properties(exactq_svg PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
