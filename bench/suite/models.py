@@ -1,0 +1,124 @@
+"""The suite's models: those stored in bench/models, and those generated for a run."""
+
+import functools
+import json
+import random
+import tempfile
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+FOLDER = Path(__file__).resolve().parent.parent / "models"
+
+CLOSED = (
+    "switch-8",
+    "ring-25",
+    "ring-25-heavy",
+    "dense-5",
+    "dense-5-large",
+    "dense-16",
+    "torus-25",
+    "dense-64",
+    "sparse-200",
+    "rare-16-closed",
+)
+OPEN = ("acyclic-4", "circular-80", "circular-98", "rare-10-open")
+MULTICLASS = ("multi-5", "multi-ring-20", "multi-longest", "multi-8-classes")
+
+Entry = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Model:
+    path: Path
+    settings: tuple[str, ...] = ()
+
+    def with_settings(self, *settings: str) -> "Model":
+        return replace(self, settings=self.settings + settings)
+
+    def with_every_queue(self, key: str, value: float) -> "Model":
+        return self.with_settings(*(f"{queue['name']}.{key}={value}" for queue in self.read()["queue"]))
+
+    def read(self) -> dict[str, Any]:
+        """The file as it stands, without the settings."""
+        return tomllib.loads(self.path.read_text())
+
+
+def stored(name: str) -> Model:
+    return Model(FOLDER / f"{name}.toml")
+
+
+@functools.cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="exactq-bench-")
+
+
+def _pairs(entry: Entry) -> list[str]:
+    return [
+        f"{key} = "
+        + ("{ " + ", ".join(_pairs(value)) + " }" if isinstance(value, dict) else json.dumps(value))
+        for key, value in entry.items()
+    ]
+
+
+def _write(name: str, customers: int | Mapping[str, int], queues: Sequence[Entry]) -> Model:
+    if isinstance(customers, int):
+        lines = [f"customers = {customers}"]
+    else:
+        lines = [f'[[class]]\nname = "{kind}"\ncustomers = {count}' for kind, count in customers.items()]
+    for queue in queues:
+        lines += ["[[queue]]", *_pairs(queue)]
+    path = Path(_scratch().name, f"{name}.toml")
+    path.write_text("\n".join(lines) + "\n")
+    return Model(path)
+
+
+def ring(size: int, customers: int) -> Model:
+    """The closed-network paper's one-way ring, half full."""
+    queues = [
+        {"name": f"q{k}", "rate": 1, "capacity": 2 * customers // size, "route": {f"q{(k + 1) % size}": 1}}
+        for k in range(size)
+    ]
+    return _write(f"ring-{size}-{customers}", customers, queues)
+
+
+def two_way_ring(size: int) -> Model:
+    """The multiclass paper's ring, in which two classes of five mostly go opposite ways."""
+    queues = []
+    for k in range(size):
+        ahead, behind = f"q{(k + 1) % size}", f"q{(k - 1) % size}"
+        route = {"a": {ahead: 0.9, behind: 0.1}, "b": {ahead: 0.1, behind: 0.9}}
+        queues.append({"name": f"q{k}", "rate": 1, "route": route})
+    return _write(f"two-way-ring-{size}", {"a": 5, "b": 5}, queues)
+
+
+def shuffled(model: Model) -> Model:
+    """A closed network with its queues listed in another order."""
+    document = model.read()
+    random.Random(1).shuffle(document["queue"])
+    return _write(f"{model.path.stem}-shuffled", document["customers"], document["queue"])
+
+
+def first_class_alone(model: Model) -> Model:
+    """Of a multiclass network whose first class visits every queue, at the queue's one rate."""
+    document = model.read()
+    first = document["class"][0]
+    queues = [
+        {"name": queue["name"], "rate": queue["rate"], "route": queue["route"][first["name"]]}
+        for queue in document["queue"]
+    ]
+    return _write(f"{model.path.stem}-first-class", first["customers"], queues)
+
+
+def sparse(size: int, capacity: int) -> Model:
+    """A half-full closed network: a ring, and two routes at random from each queue."""
+    generator = random.Random(1)
+    queues = []
+    for k in range(size):
+        hops = [1, *generator.sample(range(2, size), 2)]
+        route = {f"q{(k + hop) % size}": share for hop, share in zip(hops, (0.5, 0.3, 0.2), strict=True)}
+        rate = round(generator.uniform(1, 2), 2)
+        queues.append({"name": f"q{k}", "rate": rate, "capacity": capacity, "route": route})
+    return _write(f"sparse-{size}", size * capacity // 2, queues)

@@ -1,0 +1,32 @@
+"""A section yields Markdown paragraphs for the block of docs/performance.md that has its name."""
+
+from collections.abc import Callable, Iterator
+
+from suite.meter import Meter
+from suite.sections import (
+    baselines,
+    coupling,
+    diagrams,
+    floor,
+    large,
+    multiclass,
+    open_networks,
+    rare,
+    scaling,
+    throughput,
+    windows,
+)
+
+SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
+    "throughput": throughput.measure,
+    "baselines": baselines.measure,
+    "floor": floor.measure,
+    "coupling": coupling.measure,
+    "diagrams": diagrams.measure,
+    "open": open_networks.measure,
+    "multiclass": multiclass.measure,
+    "windows": windows.measure,
+    "rare": rare.measure,
+    "scaling": scaling.measure,
+    "large": large.measure,
+}

@@ -1,0 +1,31 @@
+"""Closed networks of up to a thousand queues."""
+
+from collections.abc import Iterator
+
+from suite import models, process
+from suite.meter import Meter
+from suite.tables import GAVE_UP, number, table
+
+CAPACITY = 4
+
+
+def measure(meter: Meter) -> Iterator[str]:
+    rows: list[list[object]] = []
+    idle = meter.sample_command(models.stored("closed-5"), 100_000)
+    overhead = process.run(idle, keep_output=False, watch_memory=True).peak_bytes
+    for size in (100, 200) if meter.quick else (100, 300, 1000):
+        model, entries = models.sparse(size, CAPACITY), size * size * CAPACITY
+        cells = [f"{size:,}", f"`{meter.inspect(model)['method']}`", f"{entries:,}"]
+        try:
+            finished = process.run(
+                meter.sample_command(model, 1), cpu_limit=120, keep_output=False, watch_memory=True
+            )
+        except process.GaveUp:
+            rows.append([*cells, GAVE_UP, ""])
+            continue
+        rows.append([*cells, number(finished.cpu_seconds), number(finished.peak_bytes / 1e6)])
+    caption = (
+        f"The first sample of a half-full random network of K queues, each with three routes and {CAPACITY} of "
+        f"the N places. Sampling closed-5 takes {number(overhead / 1e6)} MB."
+    )
+    yield table(caption, ["Queues", "Method", "K × N", "Seconds", "Peak MB"], rows)
