@@ -36,7 +36,7 @@ add_subdirectory(kernels/cpu)
 if(EXACTQ_HAVE_CUDA)
   add_subdirectory(kernels/cuda)
 endif()
-foreach(job model analysis sampling)
+foreach(job model analysis sampling statistics toolbox output/svg)
   add_subdirectory(host/${job})
 endforeach()
 
