@@ -14,13 +14,7 @@
 
 namespace exactq {
 
-/// Consecutive sample indices.
-struct Range {
-  uint64_t first = 0;
-  uint64_t count = 0;
-
-  [[nodiscard]] uint64_t end() const { return first + count; }
-};
+using Range = IndexRange;
 
 /// What a range yields: a row of lengths a sample, a Tally an observable, or 64 bits a replica.
 enum class Yield { samples, tallies, coupling_times };

@@ -18,13 +18,18 @@ const EstimateOptions& checked(const EstimateOptions& options) {
   const auto require = [](bool holds, const std::string& message) {
     if (!holds) throw InputError(message);
   };
-  const auto positive = [](std::optional<double> value) { return !value || (*value > 0 && std::isfinite(*value)); };
-  require(options.confidence > 0 && options.confidence < 1, "--confidence must lie between 0 and 1, as in 0.95");
+  const auto positive = [](std::optional<double> value) {
+    return !value || (*value > 0 && std::isfinite(*value));
+  };
+  require(options.confidence > 0 && options.confidence < 1,
+          "--confidence must lie between 0 and 1, as in 0.95");
   require(options.samples != 0, "an estimate needs at least one sample; raise -n");
   require(positive(options.relative_error), "--rel-error must be above 0, as in 0.01 for 1%");
   require(positive(options.seconds), "--time must be above 0 seconds");
-  require(options.window.value_or(0) < longest_window, fmt::format("--window must be below {} events", longest_window));
-  require(options.queries.size() <= most_queries, fmt::format("there are over {} queries; split the run", most_queries));
+  require(options.window.value_or(0) < longest_window,
+          fmt::format("--window must be below {} events", longest_window));
+  require(options.queries.size() <= most_queries,
+          fmt::format("there are over {} queries; split the run", most_queries));
   require(!options.rare || std::ranges::count(options.queries, QueryKind::probability, &Query::kind) > 0,
           "--rare needs an event to look for; add --prob, as in --prob 'cpu >= 20'");
   return options;
@@ -50,7 +55,8 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
     if (!asked.distance) continue;
     fit_levels(choices.splittings.emplace_back(fit_importance(*asked.distance, pilot)), pilot);
     // Splitting leaves time for few replicas, and beside it a window costs next to nothing.
-    if (!options_.window) choices.window = std::max<uint64_t>(choices.window, choices.splittings.back().window);
+    if (!options_.window)
+      choices.window = std::max<uint64_t>(choices.window, choices.splittings.back().window);
   }
   return choices;
 }
@@ -77,15 +83,19 @@ QueryEstimate Estimator::answer(const Intervals& intervals, size_t index, uint64
     } else if (found.effective_replicas > 0 && !found.saturated && found.probability.value < 0.5) {
       result.interval = found.probability;
       if (found.effective_replicas < enough_replicas)
-        result.note = fmt::format("in effect {:.0f} of {} replicas carry the sum, so the interval cannot be trusted; run for longer",
-                                  found.effective_replicas, replicas);
+        result.note = fmt::format(
+            "in effect {:.0f} of {} replicas carry the sum, so the interval cannot be trusted; run for "
+            "longer",
+            found.effective_replicas, replicas);
     }
   } else if (witnesses) {
     const bool probability = result.query.kind == QueryKind::probability;
     const bool seldom = probability && result.interval.value < 0.5;
     result.note = fmt::format("{} in only {} of {} replicas, so the interval is a conservative bound; {}",
-                              seldom ? "seen" : probability ? "seen to fail" : "seen to vary", *witnesses, replicas,
-                              seldom ? "try --rare" : "run for longer");
+                              seldom        ? "seen"
+                              : probability ? "seen to fail"
+                                            : "seen to vary",
+                              *witnesses, replicas, seldom ? "try --rare" : "run for longer");
   }
   return result;
 }
@@ -98,17 +108,26 @@ Estimate Estimator::read(std::span<const Tally> tallies, uint64_t replicas) cons
   result.window = uint64_t{measurement_.observations - 1} * measurement_.spacing;
   result.confidence = options_.confidence;
   for (const QueueMetrics& metrics : metrics_.queues) {
-    QueueEstimate queue = {model.queues[result.queues.size()].name, intervals.mean(metrics.length), intervals.mean(metrics.utilization),
-                           intervals.mean(metrics.throughput), intervals.ratio(metrics.length, metrics.throughput),
-                           intervals.mean(metrics.full), intervals.mean(metrics.loss_rate), {}, {}};
+    QueueEstimate queue = {model.queues[result.queues.size()].name,
+                           intervals.mean(metrics.length),
+                           intervals.mean(metrics.utilization),
+                           intervals.mean(metrics.throughput),
+                           intervals.ratio(metrics.length, metrics.throughput),
+                           intervals.mean(metrics.full),
+                           intervals.mean(metrics.loss_rate),
+                           {},
+                           {}};
     for (const ClassMetrics& part : metrics.classes)
-      queue.classes.push_back({model.classes[part.kind].name, intervals.mean(part.length), intervals.mean(part.utilization),
-                               intervals.mean(part.throughput), intervals.ratio(part.length, part.throughput)});
+      queue.classes.push_back({model.classes[part.kind].name, intervals.mean(part.length),
+                               intervals.mean(part.utilization), intervals.mean(part.throughput),
+                               intervals.ratio(part.length, part.throughput)});
     for (const Quantity& share : metrics.distribution) queue.distribution.push_back(intervals.mean(share));
     result.queues.push_back(std::move(queue));
   }
-  for (const Quantity& loss : metrics_.router_losses) result.routers.push_back({model.routers[result.routers.size()].name, intervals.mean(loss)});
-  for (size_t index = 0; index < asked_.size(); ++index) result.estimates.push_back(answer(intervals, index, replicas));
+  for (const Quantity& loss : metrics_.router_losses)
+    result.routers.push_back({model.routers[result.routers.size()].name, intervals.mean(loss)});
+  for (size_t index = 0; index < asked_.size(); ++index)
+    result.estimates.push_back(answer(intervals, index, replicas));
   return result;
 }
 
@@ -117,7 +136,9 @@ double Estimator::relative_error(std::span<const Tally> tallies, uint64_t replic
   double worst = 0;
   for (size_t index = 0; index < asked_.size(); ++index) {
     const QueryEstimate found = answer(intervals, index, replicas);
-    worst = std::max(worst, asked_[index].distance && !found.note.empty() ? INFINITY : exactq::relative_error(found.interval));
+    worst = std::max(worst, asked_[index].distance && !found.note.empty()
+                                ? INFINITY
+                                : exactq::relative_error(found.interval));
   }
   for (size_t queue = 0; asked_.empty() && queue < metrics_.queues.size(); ++queue)
     worst = std::max(worst, exactq::relative_error(intervals.mean(metrics_.queues[queue].length)));

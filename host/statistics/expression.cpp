@@ -24,7 +24,8 @@ Distance distance_of(Term term) {
 
 /// To where both conditions hold, or either.
 Distance joined(Distance left, const Distance& right, bool both) {
-  left.term = both ? greatest_of(std::move(left.term), 0) + greatest_of(right.term, 0) : least_of(std::move(left.term), right.term);
+  left.term = both ? greatest_of(std::move(left.term), 0) + greatest_of(right.term, 0)
+                   : least_of(std::move(left.term), right.term);
   left.slopes.insert(left.slopes.end(), right.slopes.begin(), right.slopes.end());
   return left;
 }
@@ -59,14 +60,16 @@ Expression compared(const std::string& relation, const Term& left, const Term& r
 
 class Parser {
  public:
-  Parser(std::string_view text, const StateTerms& state) : text_(text), tokens_(tokenize(text)), state_(state) {
+  Parser(std::string_view text, const StateTerms& state)
+      : text_(text), tokens_(tokenize(text)), state_(state) {
     for (const Queue& queue : state.network().model.queues) queues_.emplace(queue.name, queues_.size());
   }
 
   Expression parse(QueryKind kind) {
     try {
       Expression result = disjunction();
-      if (next().kind != TokenKind::end) fail(next(), "expected an operator, or the end; a name with spaces needs quotes");
+      if (next().kind != TokenKind::end)
+        fail(next(), "expected an operator, or the end; a name with spaces needs quotes");
       if (kind == QueryKind::probability && !result.distances)
         fail(next(), "a probability needs a condition; add a comparison such as >= 5, or ask for the mean");
       return result;
@@ -77,15 +80,19 @@ class Parser {
 
  private:
   [[nodiscard]] const Token& next() const { return tokens_[position_]; }
-  [[noreturn]] void fail(const Token& token, const std::string& problem) const { refuse_expression(text_, token.offset, problem); }
+  [[noreturn]] void fail(const Token& token, const std::string& problem) const {
+    refuse_expression(text_, token.offset, problem);
+  }
 
   /// Keywords are read in any letter case, unless a queue has that very name.
   bool accept(std::string_view word) {
     const Token& token = next();
     const auto same = [](char typed, char wanted) { return (typed | 32) == wanted; };
-    const bool found = token.kind == TokenKind::symbol ? token.text == word
-                       : token.kind == TokenKind::name &&
-                             (token.text == word || (!queues_.contains(token.text) && std::ranges::equal(token.text, word, same)));
+    const bool found = token.kind == TokenKind::symbol
+                           ? token.text == word
+                           : token.kind == TokenKind::name &&
+                                 (token.text == word || (!queues_.contains(token.text) &&
+                                                         std::ranges::equal(token.text, word, same)));
     position_ += found;
     return found;
   }
@@ -96,14 +103,16 @@ class Parser {
 
   template <class Rule>
   Expression nested(Rule rule) {
-    if (++depth_ > deepest_nesting) fail(next(), fmt::format("it is nested over {} deep; simplify it", deepest_nesting));
+    if (++depth_ > deepest_nesting)
+      fail(next(), fmt::format("it is nested over {} deep; simplify it", deepest_nesting));
     Expression result = (this->*rule)();
     --depth_;
     return result;
   }
 
   void require_condition(const Expression& part, const Token& start) const {
-    if (!part.distances) fail(start, "and, or and not need conditions; compare this with something, as in > 0");
+    if (!part.distances)
+      fail(start, "and, or and not need conditions; compare this with something, as in > 0");
   }
 
   template <class Rule>
@@ -137,7 +146,9 @@ class Parser {
     std::optional<Expression> chain;
     for (;;) {
       const std::string& relation = next().text;
-      if (!std::ranges::any_of(std::array{"<", "<=", ">", ">=", "==", "!="}, [&](const char* word) { return accept(word); })) break;
+      if (!std::ranges::any_of(std::array{"<", "<=", ">", ">=", "==", "!="},
+                               [&](const char* word) { return accept(word); }))
+        break;
       Expression right = sum();
       Expression link = compared(relation, left.value, right.value);
       charge(link.value);
@@ -171,7 +182,9 @@ class Parser {
     }
     const Token& token = next();
     if (token.kind == TokenKind::integer) return {integer(), {}};
-    if (token.kind == TokenKind::name && tokens_[position_ + 1].kind == TokenKind::symbol && tokens_[position_ + 1].text == "(") return call();
+    if (token.kind == TokenKind::name && tokens_[position_ + 1].kind == TokenKind::symbol &&
+        tokens_[position_ + 1].text == "(")
+      return call();
     Term term = length();
     charge(term);
     return {std::move(term), {}};
@@ -180,7 +193,8 @@ class Parser {
   int64_t integer() {
     const Token& token = tokens_[position_++];
     int64_t value = 0;
-    if (std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc() || value > 1'000'000'000'000'000'000)
+    if (std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc() ||
+        value > 1'000'000'000'000'000'000)
       fail(token, "this number is over 1e18; use a smaller one");
     return value;
   }
@@ -198,15 +212,19 @@ class Parser {
       return full;
     }
     if (function != "min" && function != "max")
-      fail(name, fmt::format("unknown function {}; the functions are min, max and full", in_quotes(name.text)));
+      fail(name,
+           fmt::format("unknown function {}; the functions are min, max and full", in_quotes(name.text)));
     Term result = nested(&Parser::disjunction).value;
-    while (accept(",")) result = combine(function == "min" ? Op::min : Op::max, std::move(result), nested(&Parser::disjunction).value);
+    while (accept(","))
+      result = combine(function == "min" ? Op::min : Op::max, std::move(result),
+                       nested(&Parser::disjunction).value);
     expect(")");
     return {std::move(result), {}};
   }
 
   const Token& name(const char* what) {
-    if (next().kind != TokenKind::name && next().kind != TokenKind::quoted) fail(next(), fmt::format("expected {}", what));
+    if (next().kind != TokenKind::name && next().kind != TokenKind::quoted)
+      fail(next(), fmt::format("expected {}", what));
     return tokens_[position_++];
   }
 
@@ -217,7 +235,8 @@ class Parser {
     for (const Queue& known : state_.network().model.queues) names.push_back(known.name);
     const std::string nearest = nearest_spelling(token.text, names);
     const bool plain = nearest.find_first_of(" -+*/.,()<>=!") == std::string::npos;
-    fail(token, fmt::format("no queue is named {}; did you mean {}{}?", in_quotes(token.text), in_quotes(nearest), plain ? "" : ", with its quotes"));
+    fail(token, fmt::format("no queue is named {}; did you mean {}{}?", in_quotes(token.text),
+                            in_quotes(nearest), plain ? "" : ", with its quotes"));
   }
 
   Term length() {
@@ -228,7 +247,9 @@ class Parser {
     for (const CustomerClass& members : state_.network().model.classes) names.push_back(members.name);
     if (names.empty()) fail(token, "this network has no classes; name the queue alone");
     const auto found = std::ranges::find(names, token.text);
-    if (found == names.end()) fail(token, fmt::format("no class is named {}; {}", in_quotes(token.text), did_you_mean(token.text, names)));
+    if (found == names.end())
+      fail(token,
+           fmt::format("no class is named {}; {}", in_quotes(token.text), did_you_mean(token.text, names)));
     return state_.column(index * names.size() + (found - names.begin()));
   }
 
@@ -248,6 +269,8 @@ class Parser {
 
 }  // namespace
 
-Expression parse_expression(const Query& query, const StateTerms& state) { return Parser(query.expression, state).parse(query.kind); }
+Expression parse_expression(const Query& query, const StateTerms& state) {
+  return Parser(query.expression, state).parse(query.kind);
+}
 
 }  // namespace exactq

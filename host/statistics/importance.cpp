@@ -17,7 +17,7 @@ constexpr int64_t farthest = int64_t{1} << 36;
 
 /// What plain trajectories show of the way to the event.
 struct Survey {
-  std::vector<double> mean;            ///< By column.
+  std::vector<double> mean;             ///< By column.
   std::map<int64_t, double> distances;  ///< How often each was seen.
   double offered = 1;                   ///< Events that would bring it nearer if they fired,
   double fired = 1;                     ///< and those that did.
@@ -71,7 +71,8 @@ double tail_slope(const std::map<int64_t, double>& distances) {
 
 /// By column, the logarithm of the factor by which one more customer makes the event likelier. A
 /// customer is worth the mean of where it goes next, but no more than its own queue's tail allows.
-std::vector<double> customer_worth(const Network& network, const std::vector<double>& pull, const Survey& seen, double slope) {
+std::vector<double> customer_worth(const Network& network, const std::vector<double>& pull,
+                                   const Survey& seen, double slope) {
   std::vector<double> factor(network.columns(), 1);
   for (int sweep = 0; sweep < 100; ++sweep) {
     for (uint32_t column = 0; column < network.columns(); ++column) {
@@ -81,10 +82,14 @@ std::vector<double> customer_worth(const Network& network, const std::vector<dou
       double leaving = 0;
       for (const Route& route : network.model.queues[queue].service[kind].routes) {
         if (is_self_route(route, queue)) continue;
-        double next = route.target == Target::queue && !route.negative ? factor[route.index * network.classes() + kind] : 1;
+        double next = route.target == Target::queue && !route.negative
+                          ? factor[route.index * network.classes() + kind]
+                          : 1;
         if (route.target == Target::router) {
           const std::vector<int>& choices = network.model.routers[route.index].to;
-          next = std::accumulate(choices.begin(), choices.end(), 0.0, [&](double sum, int to) { return sum + factor[to]; }) / double(choices.size());
+          next = std::accumulate(choices.begin(), choices.end(), 0.0,
+                                 [&](double sum, int to) { return sum + factor[to]; }) /
+                 double(choices.size());
         }
         onward += route.probability * next;
         leaving += route.probability;

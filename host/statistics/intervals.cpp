@@ -12,19 +12,28 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
-long double value_of(const WideSum& sum) { return static_cast<long double>(sum.high) * 0x1p64L + static_cast<long double>(sum.low); }
+long double value_of(const WideSum& sum) {
+  return static_cast<long double>(sum.high) * 0x1p64L + static_cast<long double>(sum.low);
+}
 
 }  // namespace
 
-Intervals::Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas, double confidence)
-    : measurement_(measurement), tallies_(tallies), replicas_(replicas), confidence_(confidence),
+Intervals::Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas,
+                     double confidence)
+    : measurement_(measurement),
+      tallies_(tallies),
+      replicas_(replicas),
+      confidence_(confidence),
       student_(replicas > 1 ? student_quantile(confidence, double(replicas - 1)) : infinity) {}
 
-long double Intervals::average(uint32_t observable) const { return static_cast<long double>(tallies_[observable].sum) / replicas_; }
+long double Intervals::average(uint32_t observable) const {
+  return static_cast<long double>(tallies_[observable].sum) / replicas_;
+}
 
 long double Intervals::covariance(uint32_t observable, uint32_t other) const {
   if (observable == nobody || other == nobody) return 0;
-  const long double products = value_of(observable == other ? tallies_[observable].squares : tallies_[observable].cross);
+  const long double products =
+      value_of(observable == other ? tallies_[observable].squares : tallies_[observable].cross);
   return (products / replicas_ - average(observable) * average(other)) / (replicas_ - 1);
 }
 
@@ -37,7 +46,8 @@ std::optional<uint64_t> Intervals::few_witnesses(const Quantity& quantity) const
 
 bool Intervals::is_normal(const Quantity& quantity) const {
   if (quantity.observable == nobody) return true;
-  return !few_witnesses(quantity) && tallies_[quantity.observable].least < tallies_[quantity.observable].greatest;
+  return !few_witnesses(quantity) &&
+         tallies_[quantity.observable].least < tallies_[quantity.observable].greatest;
 }
 
 // A variable spreads most when it takes only the ends of its range, which makes it binomial. Besides,
@@ -48,13 +58,16 @@ std::pair<double, double> Intervals::bounds(uint32_t observable) const {
   const auto trials = double(replicas_);
   const double successes = std::min(double(tally.sum) / ceiling, trials);
   const double as_binomial = successes < 1 ? 0 : ceiling * binomial_low(confidence_, successes, trials);
-  const double from_above = trials - successes < 1 ? ceiling : ceiling * binomial_high(confidence_, successes, trials);
+  const double from_above =
+      trials - successes < 1 ? ceiling : ceiling * binomial_high(confidence_, successes, trials);
   return {std::max(as_binomial, binomial_low(confidence_, double(tally.above_zero), trials)),
           std::min(from_above, ceiling - binomial_low(confidence_, double(tally.below_ceiling), trials))};
 }
 
 Interval Intervals::mean(const Quantity& quantity) const {
-  const auto scaled = [&](double sum) { return quantity.scale * (quantity.least + sum / measurement_.observations); };
+  const auto scaled = [&](double sum) {
+    return quantity.scale * (quantity.least + sum / measurement_.observations);
+  };
   if (quantity.observable == nobody) return {scaled(0), scaled(0), scaled(0)};
   const auto centre = double(average(quantity.observable));
   const auto ceiling = double(measurement_.rules[quantity.observable].ceiling);
@@ -62,12 +75,14 @@ Interval Intervals::mean(const Quantity& quantity) const {
     const auto [low, high] = bounds(quantity.observable);
     return {scaled(centre), scaled(std::min(low, centre)), scaled(std::max(high, centre))};
   }
-  const double margin = student_ * std::sqrt(std::max(0.0, double(covariance(quantity.observable, quantity.observable))));
+  const double margin =
+      student_ * std::sqrt(std::max(0.0, double(covariance(quantity.observable, quantity.observable))));
   return {scaled(centre), scaled(std::max(0.0, centre - margin)), scaled(std::min(ceiling, centre + margin))};
 }
 
 Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator) const {
-  if (numerator.observable == denominator.observable && numerator.observable != nobody && numerator.least == denominator.least) {
+  if (numerator.observable == denominator.observable && numerator.observable != nobody &&
+      numerator.least == denominator.least) {
     const double exact = numerator.scale / denominator.scale;
     return {exact, exact, exact};
   }
@@ -84,7 +99,8 @@ Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator
                                2 * up * down * covariance(denominator.observable, numerator.observable) +
                                down * down * covariance(denominator.observable, denominator.observable);
   // The two can be proportional in every state seen, and not in all: as in a queue that never had to wait.
-  if (top.value == 0 || !(variance > 1e-12L * up * up * covariance(numerator.observable, numerator.observable)))
+  if (top.value == 0 ||
+      !(variance > 1e-12L * up * up * covariance(numerator.observable, numerator.observable)))
     return {value, top.low / bottom.high, top.high / bottom.low};
   const double factor = std::exp(student_ * std::sqrt(double(variance)) / top.value);
   return {value, value / factor, value * factor};
@@ -98,9 +114,13 @@ Intervals::Splitting Intervals::splitting(size_t index) const {
   const double value = std::ldexp(double(average(observable)) / plan.window, -int(plan.thresholds.size()));
   const auto sum = static_cast<long double>(tally.sum);
   // On the logarithm, since scores are skewed to the right.
-  const double factor = tally.least == tally.greatest ? infinity
-      : std::exp(student_ * double(std::sqrt(std::max(0.0L, covariance(observable, observable))) / average(observable)));
-  return {{value, value / factor, std::max(value, std::min(1.0, value * factor))}, double(sum * sum / value_of(tally.squares)),
+  const double factor =
+      tally.least == tally.greatest
+          ? infinity
+          : std::exp(student_ * double(std::sqrt(std::max(0.0L, covariance(observable, observable))) /
+                                       average(observable)));
+  return {{value, value / factor, std::max(value, std::min(1.0, value * factor))},
+          double(sum * sum / value_of(tally.squares)),
           tally.greatest == saturated_score};
 }
 

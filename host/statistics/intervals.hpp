@@ -14,7 +14,8 @@ inline constexpr uint64_t enough_replicas = 30;
 /// Turns the tallies of independent replicas into intervals. docs/statistics.md gives the rules.
 class Intervals {
  public:
-  Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas, double confidence);
+  Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas,
+            double confidence);
 
   [[nodiscard]] Interval mean(const Quantity& quantity) const;
   [[nodiscard]] Interval ratio(const Quantity& numerator, const Quantity& denominator) const;

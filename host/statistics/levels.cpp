@@ -54,7 +54,8 @@ std::vector<Band> explore(SplittingPlan plan, Pilot& pilot, uint32_t round, uint
     cpu::EventBuffer events(chain.alias, stream);
     // Levels that are too close multiply without end. A run cut short still shows it.
     const uint64_t most_events = uint64_t{8} * plan.window * (view.top + 1);
-    for (SplittingProgress progress = splitting.start(&samples[row * chain.columns]); progress.depth >= 0 && progress.events_used < most_events;) {
+    for (SplittingProgress progress = splitting.start(&samples[row * chain.columns]);
+         progress.depth >= 0 && progress.events_used < most_events;) {
       pilot.heartbeat();
       splitting.run(progress, events, stream, progress.events_used + events_between_heartbeats, watch);
     }
@@ -93,7 +94,8 @@ std::vector<int64_t> thresholds_of(const std::vector<Band>& bands) {
   }
   std::vector<int64_t> thresholds;
   for (const auto& [importance, share] : chance)
-    while (thresholds.size() < max_levels && std::ldexp(share, int(thresholds.size()) + 1) <= 1) thresholds.push_back(importance);
+    while (thresholds.size() < max_levels && std::ldexp(share, int(thresholds.size()) + 1) <= 1)
+      thresholds.push_back(importance);
   return thresholds;
 }
 
@@ -101,7 +103,8 @@ std::vector<int64_t> thresholds_of(const std::vector<Band>& bands) {
 
 void fit_levels(SplittingPlan& plan, Pilot& pilot) {
   uint32_t round = 0;
-  for (uint32_t effort = 1; round < most_rounds && effort <= 8 && plan.thresholds.size() < max_levels; ++round) {
+  for (uint32_t effort = 1; round < most_rounds && effort <= 8 && plan.thresholds.size() < max_levels;
+       ++round) {
     const std::vector<Band> bands = explore(plan, pilot, round, effort);
     const size_t before = plan.thresholds.size();
     plan.thresholds = thresholds_of(bands);
@@ -109,7 +112,8 @@ void fit_levels(SplittingPlan& plan, Pilot& pilot) {
     if (plan.thresholds.size() <= before) effort *= 2;
   }
   plan.thresholds = thresholds_of(explore(plan, pilot, round + 1, 4));
-  // A window must outlast many climbs to the event, and each queue's share of the events shrinks with their number.
+  // A window must outlast many climbs to the event, and each queue's share of the events shrinks with their
+  // number.
   plan.window = base_window * std::min(divide_up(pilot.network().queues(), 8U), 64U);
 }
 

@@ -36,7 +36,9 @@ class Flow {
     double sum = steady_;
     for (const Scaled& part : parts_) sum += part.scale;
     if (sum == 0) return {};
-    const auto weight = [&](double rate) { return rate == 0 ? 0 : std::max<int64_t>(1, std::llround(rate / sum * unit)); };
+    const auto weight = [&](double rate) {
+      return rate == 0 ? 0 : std::max<int64_t>(1, std::llround(rate / sum * unit));
+    };
     int64_t divisor = precise ? 1 : weight(steady_);
     for (const Scaled& part : parts_) divisor = std::gcd(divisor, weight(part.scale));
     int64_t weights = weight(steady_) / divisor;
@@ -60,7 +62,8 @@ Term busy_servers(const StateTerms& state, uint32_t queue) {
 /// Whether a router has no room for a customer leaving `source`, whose own place counts as free.
 Term router_full(const StateTerms& state, const Router& router, int source) {
   Term full = 1;
-  for (const int queue : router.to) full = least_of(std::move(full), queue == source ? Term(0) : state.full(queue));
+  for (const int queue : router.to)
+    full = least_of(std::move(full), queue == source ? Term(0) : state.full(queue));
   return full;
 }
 
@@ -79,7 +82,8 @@ struct Inflows {
     const size_t queues = model.queues.size();
     losable.resize(queues + model.routers.size());
     kills.resize(queues);
-    for (size_t router = 0; router < model.routers.size(); ++router) losable[queues + router].add(model.routers[router].arrivals, 1);
+    for (size_t router = 0; router < model.routers.size(); ++router)
+      losable[queues + router].add(model.routers[router].arrivals, 1);
     for (uint32_t queue = 0; queue < queues && state.network().kind == NetworkKind::open; ++queue) {
       const Queue& source = model.queues[queue];
       losable[queue].add(source.arrivals, 1);
@@ -92,7 +96,8 @@ struct Inflows {
           kills[route.index].push_back({busy_servers(state, queue) * victim, rate});
         } else if (route.target == Target::queue && route_drops(model, route)) {
           losable[route.index].add(rate, busy_servers(state, queue));
-        } else if (route_drops(model, route) && std::ranges::count(model.routers[route.index].to, int(queue)) == 0) {
+        } else if (route_drops(model, route) &&
+                   std::ranges::count(model.routers[route.index].to, int(queue)) == 0) {
           losable[queues + route.index].add(rate, busy_servers(state, queue));
         }
       }
@@ -133,7 +138,9 @@ std::vector<Term> tickets_of(const StateTerms& state, uint32_t queue, const std:
     if (!network.contested(queue) || station.discipline == Discipline::priority) {
       tickets.push_back(least_of(present(kind), station.servers) * combine(Op::equal, ahead, 0));
     } else {
-      tickets.push_back(station.discipline == Discipline::sharing ? present(kind) : combine(Op::equal, present(kind), longest));
+      tickets.push_back(station.discipline == Discipline::sharing
+                            ? present(kind)
+                            : combine(Op::equal, present(kind), longest));
     }
     if (network.contested(queue)) ahead = std::move(ahead) + present(kind);
   }
@@ -157,8 +164,9 @@ void add_classes(const StateTerms& state, uint32_t queue, Observables& observabl
     const Term held = share(tickets[place] * (divided ? unit : 1), unit);
     const double scale = divided ? 1.0 / unit : 1;
     const Quantity length = observables.add(state.column(queue * network.classes() + kind));
-    metrics.classes.push_back({kind, length, station.servers == unlimited ? Quantity{} : observables.add(held, scale),
-                               rate == 0 ? Quantity{} : observables.add_denominator(held, scale * rate, length)});
+    metrics.classes.push_back(
+        {kind, length, station.servers == unlimited ? Quantity{} : observables.add(held, scale),
+         rate == 0 ? Quantity{} : observables.add_denominator(held, scale * rate, length)});
     departures.add(rate, tickets[place]);
   }
   std::ranges::sort(metrics.classes, {}, &ClassMetrics::kind);
@@ -177,7 +185,8 @@ std::vector<Quantity> distribution_of(const StateTerms& state, uint32_t queue, O
   }
   std::vector<Quantity> shares;
   for (int64_t count = 0; count <= last; ++count)
-    shares.push_back(observables.add(count < last ? combine(Op::equal, length, count) : combine(Op::less_equal, count, length)));
+    shares.push_back(observables.add(count < last ? combine(Op::equal, length, count)
+                                                  : combine(Op::less_equal, count, length)));
   return shares;
 }
 
@@ -194,7 +203,8 @@ Metrics::Metrics(const StateTerms& state, bool distributions, Observables& obser
     const int servers = network.model.queues[queue].servers;
     QueueMetrics& metrics = queues.emplace_back();
     metrics.length = observables.add(state.queue(queue));
-    if (servers != unlimited) metrics.utilization = observables.add(busy_servers(state, queue), 1.0 / servers);
+    if (servers != unlimited)
+      metrics.utilization = observables.add(busy_servers(state, queue), 1.0 / servers);
     metrics.full = observables.add(state.full(queue));
     metrics.loss_rate = loss(queue, state.full(queue));
     if (network.kind == NetworkKind::multiclass) {

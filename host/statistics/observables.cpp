@@ -31,7 +31,9 @@ Quantity Observables::add(const Term& term, double scale) {
 
 Quantity Observables::add_denominator(const Term& term, double scale, const Quantity& numerator) {
   Quantity quantity = add(term, scale);
-  if (quantity.observable == nobody || numerator.observable == nobody || quantity.observable == numerator.observable) return quantity;
+  if (quantity.observable == nobody || numerator.observable == nobody ||
+      quantity.observable == numerator.observable)
+    return quantity;
   const uint32_t partner = rules_[quantity.observable].partner;
   if (partner != quantity.observable && partner != numerator.observable) quantity.observable = append(term);
   rules_[quantity.observable].partner = numerator.observable;

@@ -20,7 +20,8 @@ class Observables {
   /// The denominator of a ratio, whose tally also holds its products with the numerator.
   Quantity add_denominator(const Term& term, double scale, const Quantity& numerator);
 
-  /// Observes about `window` events after each sample, at a spacing that keeps observing cheaper than stepping.
+  /// Observes about `window` events after each sample, at a spacing that keeps observing cheaper than
+  /// stepping.
   [[nodiscard]] Measurement measurement(uint64_t window) const;
 
  private:

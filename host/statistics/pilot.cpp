@@ -19,8 +19,11 @@ constexpr uint64_t pilot_replicas = 8;
 }  // namespace
 
 Pilot::Pilot(Task task, int threads, std::function<void()> heartbeat)
-    : task_(std::move(task)), threads_(std::min<int>(threads, pilot_replicas)), heartbeat_(std::move(heartbeat)) {
-  if (task_.method != Method::product_form) task_.method = choose_coupling_method(network(), stream_of(task_.method)).method;
+    : task_(std::move(task)),
+      threads_(std::min<int>(threads, pilot_replicas)),
+      heartbeat_(std::move(heartbeat)) {
+  if (task_.method != Method::product_form)
+    task_.method = choose_coupling_method(network(), stream_of(task_.method)).method;
 }
 
 Payload Pilot::run(Yield yield, Range range) const {

@@ -18,7 +18,8 @@ std::pair<Wide, Wide> range_of(Op op, const Term& a, const Term& b) {
     case Op::add: return {Wide{a.low} + b.low, Wide{a.high} + b.high};
     case Op::subtract: return {Wide{a.low} - b.high, Wide{a.high} - b.low};
     case Op::multiply:
-      return std::minmax({Wide{a.low} * b.low, Wide{a.low} * b.high, Wide{a.high} * b.low, Wide{a.high} * b.high});
+      return std::minmax(
+          {Wide{a.low} * b.low, Wide{a.low} * b.high, Wide{a.high} * b.low, Wide{a.high} * b.high});
     case Op::divide: return std::minmax({a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high});
     case Op::min: return {std::min(a.low, b.low), std::min(a.high, b.high)};
     case Op::max: return {std::max(a.low, b.low), std::max(a.high, b.high)};
@@ -63,7 +64,10 @@ std::optional<LinearForm> linear_form(Op op, std::optional<LinearForm> left, con
 }  // namespace
 
 Term::Term(int64_t constant)
-    : code{{Op::constant, false, constant}}, low(constant), high(constant), linear(LinearForm{constant, {}}) {}
+    : code{{Op::constant, false, constant}},
+      low(constant),
+      high(constant),
+      linear(LinearForm{constant, {}}) {}
 
 Term combine(Op op, Term left, const Term& right) {
   if (commutes(op) && left.is_constant() && !right.is_constant()) return combine(op, right, left);

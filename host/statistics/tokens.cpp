@@ -11,18 +11,23 @@ namespace {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool continues_character(char c) { return (c & 0xC0) == 0x80; }
-bool in_name(char c) { return is_digit(c) || c == '_' || ((c | 32) >= 'a' && (c | 32) <= 'z') || (c & 0x80) != 0; }
+bool in_name(char c) {
+  return is_digit(c) || c == '_' || ((c | 32) >= 'a' && (c | 32) <= 'z') || (c & 0x80) != 0;
+}
 
-std::size_t characters(std::string_view text) { return text.size() - std::ranges::count_if(text, continues_character); }
+std::size_t characters(std::string_view text) {
+  return text.size() - std::ranges::count_if(text, continues_character);
+}
 
 /// Symbols as they are typed or pasted, and what each stands for. Longer ones come first.
 constexpr std::pair<std::string_view, std::string_view> symbols[] = {
-    {"<=", "<="}, {">=", ">="}, {"==", "=="},  {"!=", "!="}, {"≤", "<="}, {"≥", ">="}, {"≠", "!="},
-    {"−", "-"},   {"&&", "and"}, {"||", "or"}, {"=", "=="},  {"!", "not"}, {"<", "<"}, {">", ">"},
-    {"+", "+"},   {"-", "-"},   {"*", "*"},    {"(", "("},   {")", ")"},  {",", ","},  {".", "."}};
+    {"<=", "<="}, {">=", ">="},  {"==", "=="}, {"!=", "!="}, {"≤", "<="},  {"≥", ">="}, {"≠", "!="},
+    {"−", "-"},   {"&&", "and"}, {"||", "or"}, {"=", "=="},  {"!", "not"}, {"<", "<"},  {">", ">"},
+    {"+", "+"},   {"-", "-"},    {"*", "*"},   {"(", "("},   {")", ")"},   {",", ","},  {".", "."}};
 
 const std::pair<std::string_view, std::string_view>* symbol_at(std::string_view rest) {
-  const auto* found = std::ranges::find_if(symbols, [&](const auto& symbol) { return rest.starts_with(symbol.first); });
+  const auto* found =
+      std::ranges::find_if(symbols, [&](const auto& symbol) { return rest.starts_with(symbol.first); });
   return found == std::end(symbols) ? nullptr : found;
 }
 
@@ -33,13 +38,16 @@ Token read_quoted(std::string_view expression, std::size_t& offset) {
     if (expression[offset] == '\\' && offset + 1 < expression.size()) ++offset;
     token.text += expression[offset];
   }
-  if (offset++ == expression.size()) refuse_expression(expression, token.offset, "this quote is never closed");
+  if (offset++ == expression.size())
+    refuse_expression(expression, token.offset, "this quote is never closed");
   return token;
 }
 
 Token read_word(std::string_view expression, std::size_t& offset) {
   const std::size_t start = offset;
-  while (offset < expression.size() && in_name(expression[offset]) && symbol_at(expression.substr(offset)) == nullptr) ++offset;
+  while (offset < expression.size() && in_name(expression[offset]) &&
+         symbol_at(expression.substr(offset)) == nullptr)
+    ++offset;
   const std::string word(expression.substr(start, offset - start));
   if (!std::ranges::all_of(word, is_digit)) return {TokenKind::name, word, start};
   if (expression.substr(offset).starts_with('.'))
@@ -51,7 +59,8 @@ Token read_word(std::string_view expression, std::size_t& offset) {
 
 std::vector<Token> tokenize(std::string_view expression) {
   if (expression.size() > longest_expression)
-    throw InputError(fmt::format("an expression of {} bytes is too long; the limit is {}", expression.size(), longest_expression));
+    throw InputError(fmt::format("an expression of {} bytes is too long; the limit is {}", expression.size(),
+                                 longest_expression));
   std::vector<Token> tokens;
   for (std::size_t offset = 0; offset < expression.size();) {
     const char c = expression[offset];
@@ -83,9 +92,10 @@ void refuse_expression(std::string_view expression, std::size_t offset, const st
   std::string shown(expression.substr(first, last - first));
   std::ranges::replace_if(shown, [](char c) { return c >= 0 && c < ' '; }, ' ');
   const std::string lead = first > 0 ? "  ..." : "  ";
-  throw InputError(fmt::format("at position {} of the expression: {}\n{}{}{}\n{}^", characters(expression.substr(0, offset)) + 1,
-                               problem, lead, shown, last < expression.size() ? "..." : "",
-                               std::string(lead.size() + characters(expression.substr(first, offset - first)), ' ')));
+  throw InputError(fmt::format(
+      "at position {} of the expression: {}\n{}{}{}\n{}^", characters(expression.substr(0, offset)) + 1,
+      problem, lead, shown, last < expression.size() ? "..." : "",
+      std::string(lead.size() + characters(expression.substr(first, offset - first)), ' ')));
 }
 
 }  // namespace exactq

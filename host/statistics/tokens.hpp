@@ -21,6 +21,7 @@ inline constexpr std::size_t longest_expression = 200'000;
 std::vector<Token> tokenize(std::string_view expression);
 
 /// Throws InputError, showing the expression with a mark under `offset`.
-[[noreturn]] void refuse_expression(std::string_view expression, std::size_t offset, const std::string& problem);
+[[noreturn]] void refuse_expression(std::string_view expression, std::size_t offset,
+                                    const std::string& problem);
 
 }  // namespace exactq

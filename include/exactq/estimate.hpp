@@ -52,7 +52,7 @@ struct ClassEstimate {
 struct QueueEstimate {
   std::string name;
   Interval length;
-  Interval utilization;  ///< The busy share of its servers; of a delay station, the mean number busy.
+  Interval utilization;  ///< The busy share of its servers; 0 at a delay station.
   Interval throughput;   ///< Customers who really leave, in a unit of time.
   Interval response_time;
   Interval full;
@@ -86,6 +86,7 @@ struct Estimate {
   std::vector<QueueEstimate> queues;
   std::vector<RouterEstimate> routers;
   std::vector<QueryEstimate> estimates;  ///< In the order of the queries.
+  std::vector<IndexRange> gaps;          ///< Of merged jobs: the indices that are missing.
 };
 
 /// Estimates steady-state metrics from exact samples. An interrupted run returns what is complete, and

@@ -38,6 +38,15 @@ struct RunInfo {
   std::uint64_t seed = 0;
 };
 
+/// Consecutive sample indices.
+struct IndexRange {
+  std::uint64_t first = 0;
+  std::uint64_t count = 0;
+
+  [[nodiscard]] std::uint64_t end() const { return first + count; }
+  bool operator==(const IndexRange&) const = default;
+};
+
 struct Progress {
   std::uint64_t done = 0;
   std::optional<std::uint64_t> total;
@@ -59,10 +68,11 @@ struct RunOptions {
   std::optional<std::uint64_t> max_memory;  ///< Bytes; the default is three quarters of the machine's.
   std::filesystem::path job;                ///< A folder in which to keep, and find, finished work.
 
-  /// Both are called on the calling thread: once before any work, and about ten times a second.
-  /// A `progress` that returns false interrupts the run.
+  /// These are called on the calling thread: once before any work; about ten times a second, when
+  /// false interrupts the run; and for trouble that it survives, such as a damaged record in a job.
   std::function<void(const RunInfo&)> started;
   std::function<bool(const Progress&)> progress;
+  std::function<void(const std::string&)> warn;
 };
 
 struct DeviceInfo {
