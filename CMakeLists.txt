@@ -3,6 +3,7 @@ project(exactq VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "Exact samples from the steady state of queueing networks")
 
 set(EXACTQ_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
+set(EXACTQ_MPI AUTO CACHE STRING "Build the MPI plugin: ON, OFF, or AUTO if MPI is installed")
 option(EXACTQ_BUILD_TESTS "Build the tests" OFF)
 option(EXACTQ_BUILD_BENCH "Build the benchmark suite" OFF)
 option(EXACTQ_FUZZ "Build the fuzzers; needs clang" OFF)
@@ -36,7 +37,7 @@ add_subdirectory(kernels/cpu)
 if(EXACTQ_HAVE_CUDA)
   add_subdirectory(kernels/cuda)
 endif()
-foreach(job model analysis sampling statistics toolbox output/svg)
+foreach(job model analysis sampling statistics files jobs runs toolbox output output/svg cli)
   add_subdirectory(host/${job})
 endforeach()
 

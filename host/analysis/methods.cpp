@@ -36,7 +36,7 @@ std::string contest_obstacle(const Network& network, Discipline needed, const ch
   const Queue* queue = find_queue(network, [&](uint32_t index) {
     return network.contested(index) && network.model.queues[index].discipline != needed;
   });
-  return queue == nullptr ? "" : fmt::format("the discipline of queue '{}' is not {}", queue->name, name);
+  return queue == nullptr ? "" : fmt::format("the discipline of queue \"{}\" is not {}", queue->name, name);
 }
 
 std::string product_form_obstacle(const Network& network) {
@@ -48,7 +48,7 @@ std::string product_form_obstacle(const Network& network) {
                : "a queue can be full and the routing is not reversible";
   if (const Queue* queue =
           find_queue(network, [&](uint32_t index) { return network.table.capacity[index] != no_limit; }))
-    return fmt::format("queue '{}' has a capacity", queue->name);
+    return fmt::format("queue \"{}\" has a capacity", queue->name);
   const auto negative = [](const Event& event) { return event.kind == EventKind::negative; };
   return std::ranges::any_of(network.table.events, negative) ? "it has negative customers" : "";
 }
@@ -68,7 +68,7 @@ std::string cascade_obstacle(const Network& network) {
 std::string finite_obstacle(const Network& network) {
   const Queue* queue = find_queue(
       network, [&](uint32_t index) { return network.table.capacity[index * network.classes()] == no_limit; });
-  return queue == nullptr ? "" : fmt::format("queue '{}' is unlimited", queue->name);
+  return queue == nullptr ? "" : fmt::format("queue \"{}\" is unlimited", queue->name);
 }
 
 /// Rough times for the slowest queue to forget a start from full, and from its dominator.
@@ -113,7 +113,7 @@ std::string to_string(Method method) { return names.at(size_t(method)); }
 Method parse_method(std::string_view name) {
   const auto* found = std::ranges::find(names, name);
   if (found != names.end()) return Method(found - names.begin());
-  throw InputError(fmt::format("unknown method '{}'; did you mean '{}'? The methods are {}", name,
+  throw InputError(fmt::format("unknown method \"{}\"; did you mean \"{}\"? The methods are {}", name,
                                nearest_spelling(name, {names.begin(), names.end()}), fmt::join(names, ", ")));
 }
 

@@ -16,11 +16,12 @@ namespace {
 
 /// What keeps an open network from having a bounding network, or nothing.
 std::string unbounded_by(const Model& model) {
-  if (!model.routers.empty()) return fmt::format("router '{}'", model.routers[0].name);
+  if (!model.routers.empty()) return fmt::format("router \"{}\"", model.routers[0].name);
   for (size_t queue = 0; queue < model.queues.size(); ++queue) {
     for (const Route& route : model.queues[queue].service[0].routes) {
       if (route.target != Target::queue || route.negative || is_self_route(route, queue)) continue;
-      if (!route_drops(model, route)) return fmt::format("blocking at '{}'", model.queues[route.index].name);
+      if (!route_drops(model, route))
+        return fmt::format("blocking at \"{}\"", model.queues[route.index].name);
     }
   }
   return "";
@@ -38,11 +39,11 @@ std::vector<QueueTraffic> bounding_traffic(const Model& model, uint64_t max_memo
     if (queue.capacity != unlimited) continue;
     if (!obstacle.empty())
       throw InputError(fmt::format(
-          "{}: queue '{}' is unlimited, which cannot be sampled in a network with {}; give it a capacity",
+          "{}: queue \"{}\" is unlimited, which cannot be sampled in a network with {}; give it a capacity",
           where(model, queue.line), queue.name, obstacle));
     if (!traffic[index].stable)
       throw InputError(
-          fmt::format("{}: queue '{}' is unlimited and unstable: with no losses and no negative customers "
+          fmt::format("{}: queue \"{}\" is unlimited and unstable: with no losses and no negative customers "
                       "its load is {:.6g}, and "
                       "must be below {}; give it a capacity, a higher rate or more servers",
                       where(model, queue.line), queue.name, traffic[index].load, greatest_stable_load));

@@ -17,7 +17,7 @@ constexpr int most_threads = 4096;
 std::vector<int> parse_gpu_list(const std::string& device) {
   const auto refuse = [&] {
     throw InputError(
-        fmt::format("unknown device '{}'; use auto, cpu, cuda or a list such as cuda:0,1", device));
+        fmt::format("unknown device \"{}\"; use auto, cpu, cuda or a list such as cuda:0,1", device));
   };
   if (!device.starts_with("cuda:")) refuse();
   std::vector<int> numbers;

@@ -23,6 +23,8 @@ struct SplittingPlan {
   std::vector<int64_t> thresholds;  ///< Of levels 1 and up.
   uint32_t window = 1;
 
+  bool operator==(const SplittingPlan&) const = default;
+
   SplittingView place(Arena& arena) const {
     std::vector<int64_t> fenced = {INT64_MIN};
     fenced.insert(fenced.end(), thresholds.begin(), thresholds.end());

@@ -15,6 +15,7 @@ using Clock = std::chrono::steady_clock;
 
 constexpr auto tick_period = std::chrono::milliseconds(100);
 constexpr double range_seconds = 0.2;
+constexpr double most_ranges_a_second = 200;
 constexpr uint64_t range_words = 1 << 19;
 constexpr uint64_t vector_multiple = 32;
 
@@ -36,14 +37,11 @@ class Scheduler {
         const auto start = Clock::now();
         Payload payload = engine.run(*range, stop_);
         const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-        wanted = uint64_t(std::min(double(range->count) * range_seconds / seconds,
-                                   8.0 * double(std::max(wanted, range->count))));
+        wanted = next_size(std::max(wanted, range->count), double(range->count) / seconds);
         const std::lock_guard lock(mutex_);
         finished_.emplace(range->first, Finished{*range, std::move(payload)});
         changed_.notify_all();
       }
-    } catch (const Interrupted&) {
-      halt(nullptr);
     } catch (...) {
       halt(std::current_exception());
     }
@@ -52,7 +50,8 @@ class Scheduler {
     changed_.notify_all();
   }
 
-  void collect() {
+  Verdict collect() {
+    Verdict last = Verdict::proceed;
     auto next_tick = Clock::now() + tick_period;
     std::unique_lock lock(mutex_);
     for (;;) {
@@ -66,7 +65,8 @@ class Scheduler {
         verdict = std::max(verdict, schedule_.tick ? schedule_.tick() : Verdict::proceed);
         next_tick = Clock::now() + tick_period;
       }
-      if (verdict == Verdict::stop) return;
+      last = std::max(last, verdict);
+      if (verdict == Verdict::stop) return last;
       lock.lock();
       if (verdict == Verdict::drain) end_ = next_;
       if (ready) {
@@ -76,6 +76,7 @@ class Scheduler {
       changed_.notify_all();
     }
     if (failure_) std::rethrow_exception(failure_);
+    return last;
   }
 
   void halt(const std::exception_ptr& failure) {
@@ -91,6 +92,15 @@ class Scheduler {
     Payload payload;
   };
 
+  [[nodiscard]] uint64_t next_size(uint64_t last, double rate) const {
+    // Many engines take longer ranges, so that the results that arrive each second stay few.
+    const double seconds = std::max(range_seconds, double(engine_count_) / most_ranges_a_second);
+    // Windows cost less in full vectors, which are worth a longer range.
+    const bool fill = task_.yield == Yield::tallies && rate * 10 * range_seconds > vector_multiple;
+    return uint64_t(
+        std::min(std::max(rate * seconds, fill ? double(vector_multiple) : 1.0), 32.0 * double(last)));
+  }
+
   std::optional<Range> claim(uint64_t wanted, uint64_t efficient) {
     std::unique_lock lock(mutex_);
     // Bounds the results that wait behind a slow range or a slow consumer.
@@ -98,11 +108,14 @@ class Scheduler {
     if (next_ >= end_ || stop_.raised()) return std::nullopt;
     uint64_t count = wanted;
     // Ranges shrink toward the end, so that the engines finish together.
-    if (engine_count_ > 1) count = std::min(count, (end_ - next_) / (2 * engine_count_));
+    if (engine_count_ > 1)
+      count = std::min(count, std::max((end_ - next_) / (2 * engine_count_),
+                                       task_.yield == Yield::tallies ? vector_multiple : 1));
     if (task_.yield != Yield::tallies && efficient == 1)
       count = std::min(count, range_words / task_.payload_words(1));
     if (task_.yield != Yield::tallies) count = std::min(count, 32 * range_words / task_.payload_words(1));
-    count = std::max(count > vector_multiple ? count / vector_multiple * vector_multiple : count, efficient);
+    count = std::max(count > vector_multiple ? count / vector_multiple * vector_multiple : count,
+                     std::min(efficient, divide_up<uint64_t>(schedule_.range.count, engine_count_)));
     count = std::min(count, (schedule_.boundary ? std::min(end_, schedule_.boundary(next_)) : end_) - next_);
     ++undelivered_;
     next_ += count;
@@ -126,19 +139,20 @@ class Scheduler {
 
 }  // namespace
 
-void run_schedule(const Task& task, const Engines& engines, const Schedule& schedule) {
+Verdict run_schedule(const Task& task, const Engines& engines, const Schedule& schedule) {
   Scheduler scheduler(task, engines, schedule);
   std::vector<std::jthread> threads;
   threads.reserve(engines.size());
   try {
     for (const auto& engine : engines)
       threads.emplace_back([&scheduler, &engine] { scheduler.work(*engine); });
-    scheduler.collect();
+    const Verdict verdict = scheduler.collect();
+    scheduler.halt(nullptr);
+    return verdict;
   } catch (...) {
     scheduler.halt(nullptr);
     throw;
   }
-  scheduler.halt(nullptr);
 }
 
 }  // namespace exactq

@@ -25,7 +25,7 @@ struct Schedule {
 };
 
 /// Shares ranges among the engines as they fall idle, each on its own thread. If one fails, what was
-/// finished before its range is delivered, and its exception is thrown.
-void run_schedule(const Task& task, const Engines& engines, const Schedule& schedule);
+/// finished before its range is delivered, and its exception is thrown. Returns the gravest verdict.
+Verdict run_schedule(const Task& task, const Engines& engines, const Schedule& schedule);
 
 }  // namespace exactq

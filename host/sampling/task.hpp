@@ -22,10 +22,10 @@ enum class Yield { samples, tallies, coupling_times };
 /// A range's yield as plain words, which is how it is stored and sent.
 using Payload = std::vector<uint32_t>;
 
-template <class T>
-Payload to_payload(const std::vector<T>& values) {
-  Payload payload(values.size() * sizeof(T) / sizeof(uint32_t));
-  if (!values.empty()) std::memcpy(payload.data(), values.data(), values.size() * sizeof(T));
+template <class Values>
+Payload to_payload(const Values& values) {
+  Payload payload(values.size() * sizeof(values[0]) / sizeof(uint32_t));
+  if (!payload.empty()) std::memcpy(payload.data(), values.data(), payload.size() * sizeof(uint32_t));
   return payload;
 }
 
@@ -34,6 +34,10 @@ std::vector<T> from_payload(const Payload& payload) {
   std::vector<T> values(payload.size() * sizeof(uint32_t) / sizeof(T));
   if (!values.empty()) std::memcpy(values.data(), payload.data(), values.size() * sizeof(T));
   return values;
+}
+
+inline void add_tallies(std::vector<Tally>& total, const std::vector<Tally>& part) {
+  for (size_t rule = 0; rule < total.size(); ++rule) total[rule] = total[rule] + part.at(rule);
 }
 
 /// Asks engines on other threads to abandon their ranges.

@@ -1,5 +1,4 @@
-exactq_component(statistics
-  SOURCES estimator.cpp expression.cpp importance.cpp intervals.cpp levels.cpp metrics.cpp observables.cpp
-          pilot.cpp quantiles.cpp term.cpp tokens.cpp)
-set_source_files_properties(expression.cpp metrics.cpp estimator.cpp observables.cpp term.cpp tokens.cpp
-  PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
+exactq_component(statistics COLD
+  SOURCES estimator.cpp expression.cpp intervals.cpp metrics.cpp observables.cpp pilot.cpp quantiles.cpp term.cpp
+          tokens.cpp)
+exactq_component(fitting UNITY SOURCES importance.cpp levels.cpp)

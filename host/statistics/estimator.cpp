@@ -11,7 +11,7 @@
 namespace exactq {
 namespace {
 
-constexpr uint64_t longest_window = uint64_t{1} << 32;
+constexpr uint64_t window_limit = uint64_t{1} << 32;
 constexpr size_t most_queries = 10'000;
 
 const EstimateOptions& checked(const EstimateOptions& options) {
@@ -26,8 +26,8 @@ const EstimateOptions& checked(const EstimateOptions& options) {
   require(options.samples != 0, "an estimate needs at least one sample; raise -n");
   require(positive(options.relative_error), "--rel-error must be above 0, as in 0.01 for 1%");
   require(positive(options.seconds), "--time must be above 0 seconds");
-  require(options.window.value_or(0) < longest_window,
-          fmt::format("--window must be below {} events", longest_window));
+  require(options.window.value_or(0) < window_limit,
+          fmt::format("--window must be below {} events", window_limit));
   require(options.queries.size() <= most_queries,
           fmt::format("there are over {} queries; split the run", most_queries));
   require(!options.rare || std::ranges::count(options.queries, QueryKind::probability, &Query::kind) > 0,
@@ -50,19 +50,21 @@ Estimator::Estimator(const Network& network, const EstimateOptions& options)
 }
 
 PilotChoices Estimator::tune(Pilot& pilot) const {
-  PilotChoices choices = {options_.window ? *options_.window : pilot.window(), {}};
+  uint64_t window = options_.window ? *options_.window : pilot.window();
+  PilotChoices choices;
   for (const Asked& asked : asked_) {
     if (!asked.distance) continue;
     fit_levels(choices.splittings.emplace_back(fit_importance(*asked.distance, pilot)), pilot);
     // Splitting leaves time for few replicas, and beside it a window costs next to nothing.
-    if (!options_.window)
-      choices.window = std::max<uint64_t>(choices.window, choices.splittings.back().window);
+    if (!options_.window) window = std::max<uint64_t>(window, choices.splittings.back().window);
   }
+  choices.spacing = observables_.spacing(window);
+  choices.observations = 1 + window / choices.spacing;
   return choices;
 }
 
 const Measurement& Estimator::adopt(const PilotChoices& choices) {
-  measurement_ = observables_.measurement(choices.window);
+  measurement_ = observables_.measurement(choices.spacing, choices.observations);
   measurement_.splittings = choices.splittings;
   for (size_t plan = 0; plan < choices.splittings.size(); ++plan)
     measurement_.rules.push_back({saturated_score, uint32_t(measurement_.rules.size())});

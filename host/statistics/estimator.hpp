@@ -9,8 +9,12 @@ namespace exactq {
 
 /// What a pilot settles. A job keeps it, so that every resume measures the same thing.
 struct PilotChoices {
-  uint64_t window = 0;
+  uint32_t spacing = 1;
+  uint32_t observations = 1;
   std::vector<SplittingPlan> splittings;
+
+  [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
+  bool operator==(const PilotChoices&) const = default;
 };
 
 /// Knows what to measure for an estimate, and how to read the totals.
@@ -22,6 +26,7 @@ class Estimator {
   [[nodiscard]] PilotChoices tune(Pilot& pilot) const;
   /// Must come before the rest.
   const Measurement& adopt(const PilotChoices& choices);
+  [[nodiscard]] const Measurement& measurement() const { return measurement_; }
 
   /// Fills in everything that follows from the totals.
   [[nodiscard]] Estimate read(std::span<const Tally> tallies, uint64_t replicas) const;

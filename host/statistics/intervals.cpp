@@ -12,10 +12,6 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
-long double value_of(const WideSum& sum) {
-  return static_cast<long double>(sum.high) * 0x1p64L + static_cast<long double>(sum.low);
-}
-
 }  // namespace
 
 Intervals::Intervals(const Measurement& measurement, std::span<const Tally> tallies, uint64_t replicas,
@@ -33,7 +29,7 @@ long double Intervals::average(uint32_t observable) const {
 long double Intervals::covariance(uint32_t observable, uint32_t other) const {
   if (observable == nobody || other == nobody) return 0;
   const long double products =
-      value_of(observable == other ? tallies_[observable].squares : tallies_[observable].cross);
+      (observable == other ? tallies_[observable].squares : tallies_[observable].cross).value();
   return (products / replicas_ - average(observable) * average(other)) / (replicas_ - 1);
 }
 
@@ -120,7 +116,7 @@ Intervals::Splitting Intervals::splitting(size_t index) const {
           : std::exp(student_ * double(std::sqrt(std::max(0.0L, covariance(observable, observable))) /
                                        average(observable)));
   return {{value, value / factor, std::max(value, std::min(1.0, value * factor))},
-          double(sum * sum / value_of(tally.squares)),
+          double(sum * sum / tally.squares.value()),
           tally.greatest == saturated_score};
 }
 

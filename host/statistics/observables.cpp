@@ -5,7 +5,7 @@
 namespace exactq {
 namespace {
 
-// Measured: an event costs a fleet about as much as 16 instructions.
+// An observation is made once in as many events as take a few times longer than it does.
 constexpr uint64_t instructions_an_event = 6;
 
 }  // namespace
@@ -40,19 +40,20 @@ Quantity Observables::add_denominator(const Term& term, double scale, const Quan
   return quantity;
 }
 
-Measurement Observables::measurement(uint64_t window) const {
-  Measurement result = {program_, 1, 1, {}, rules_};
-  if (window > 0 && !rules_.empty()) {
-    const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
-    // A replica's sum must fit 64 bits.
-    const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
-    const uint64_t ideal = std::clamp(program_.size() / instructions_an_event, narrowest, window);
-    uint64_t spacing = ideal;
-    while (window % spacing != 0 && spacing > std::max(narrowest, ideal / 2)) --spacing;
-    result.spacing = window % spacing == 0 ? spacing : ideal;
-    result.observations = 1 + window / result.spacing;
-  }
-  for (TallyRule& rule : result.rules) rule.ceiling *= result.observations;
+uint32_t Observables::spacing(uint64_t window) const {
+  if (window == 0 || rules_.empty()) return std::max<uint64_t>(window, 1);
+  const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
+  // A replica's sum must fit 64 bits.
+  const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
+  const uint64_t ideal = std::clamp(program_.size() / instructions_an_event, narrowest, window);
+  uint64_t spacing = ideal;
+  while (window % spacing != 0 && spacing > std::max(narrowest, ideal / 2)) --spacing;
+  return window % spacing == 0 ? spacing : ideal;
+}
+
+Measurement Observables::measurement(uint32_t spacing, uint32_t observations) const {
+  Measurement result = {program_, spacing, observations, {}, rules_};
+  for (TallyRule& rule : result.rules) rule.ceiling *= observations;
   return result;
 }
 

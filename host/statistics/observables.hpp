@@ -20,9 +20,9 @@ class Observables {
   /// The denominator of a ratio, whose tally also holds its products with the numerator.
   Quantity add_denominator(const Term& term, double scale, const Quantity& numerator);
 
-  /// Observes about `window` events after each sample, at a spacing that keeps observing cheaper than
-  /// stepping.
-  [[nodiscard]] Measurement measurement(uint64_t window) const;
+  /// The events between a window's observations, such that observing is cheaper than stepping.
+  [[nodiscard]] uint32_t spacing(uint64_t window) const;
+  [[nodiscard]] Measurement measurement(uint32_t spacing, uint32_t observations) const;
 
  private:
   uint32_t append(const Term& term);

@@ -34,4 +34,11 @@ class Interrupted : public Error {
   Interrupted() : Error("interrupted") {}
 };
 
+/// The code with which the command exits for an error.
+inline int exit_code(const std::exception& error) {
+  if (dynamic_cast<const InputError*>(&error) != nullptr) return 2;
+  if (dynamic_cast<const LimitError*>(&error) != nullptr) return 3;
+  return dynamic_cast<const Interrupted*>(&error) != nullptr ? 130 : 1;
+}
+
 }  // namespace exactq

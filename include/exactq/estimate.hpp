@@ -100,7 +100,8 @@ struct SweepPoint {
 
 struct Sweep {
   std::string key;
-  std::vector<SweepPoint> points;  ///< Fewer than asked for if the last was interrupted.
+  std::vector<SweepPoint> points;
+  bool interrupted = false;  ///< If so, later points are missing, and the last may have been cut short.
 };
 
 /// Estimates at each value of `setting`, as in "cpu.capacity=5:30:5" or "customers=2,4,8". The points

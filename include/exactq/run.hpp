@@ -36,6 +36,7 @@ struct RunInfo {
   Method method = Method::automatic;
   std::string device;  ///< "cpu", or "cuda:0,1".
   std::uint64_t seed = 0;
+  int ranks = 1;  ///< Of MPI. The device is rank 0's.
 };
 
 /// Consecutive sample indices.

@@ -26,6 +26,8 @@ struct Instruction {
   Op op;
   bool immediate;  ///< A binary operation's right side is the operand, not the top of the stack.
   int64_t operand;
+
+  bool operator==(const Instruction&) const = default;
 };
 
 inline constexpr int max_stack_depth = 40;

@@ -13,6 +13,10 @@ struct WideSum {
     const uint128 whole = uint128{a} * b;
     return {uint64_t(whole), whole >> 64};
   }
+
+  [[nodiscard]] long double value() const {
+    return static_cast<long double>(high) * 0x1p64L + static_cast<long double>(low);
+  }
 };
 
 /// What a tally must know of its observable.

@@ -50,8 +50,7 @@ class CpuEngine final : public Engine, Batch {
     for (Range part = {range.first, 0}; part.end() < range.end();) {
       part = {part.end(), std::min(most, range.end() - part.end())};
       draw(part);
-      std::ranges::transform(total, tally_samples(*tables_, part, samples_, stop), total.begin(),
-                             std::plus());
+      add_tallies(total, tally_samples(*tables_, part, samples_, stop));
     }
     return to_payload(total);
   }

@@ -8,6 +8,7 @@ namespace exactq {
 namespace {
 
 constexpr size_t streams_a_gpu = 2;
+constexpr uint64_t virtual_batch = 64;
 constexpr uint64_t largest_batch = 1 << 22;
 
 class CudaEngine final : public Engine {
@@ -45,6 +46,7 @@ class CudaEngine final : public Engine {
 
   /// Enough to give every processor a few dozen warps.
   [[nodiscard]] uint64_t efficient_count() const override {
+    if (tables_->is_virtual) return std::min(capacity_, virtual_batch);
     const bool by_thread = !tables_->block_method || task_.yield == Yield::tallies;
     return std::min<uint64_t>(capacity_, tables_->processors * (by_thread ? 256 : 32));
   }
@@ -66,7 +68,7 @@ class CudaEngine final : public Engine {
     if (task_.yield == Yield::samples) {
       batch_->append_samples(payload, effort);
     } else {
-      std::ranges::transform(total, batch_->tally(effort), total.begin(), std::plus());
+      add_tallies(total, batch_->tally(effort));
     }
   }
 

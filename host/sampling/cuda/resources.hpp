@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <exactq/error.hpp>
+#include <exactq/run.hpp>
 
 #include "host/analysis/arena.hpp"
 #include "kernels/cuda/buffer.hpp"
@@ -22,6 +23,8 @@ class DeviceMemoryError : public SystemError {
 
 /// Throws SystemError, naming the current GPU and the `action`, unless `status` is success.
 void check(cudaError_t status, const char* action);
+
+DeviceInfo describe_gpu(int gpu);
 
 /// Device memory that only grows.
 class DeviceMemory {

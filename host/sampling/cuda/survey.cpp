@@ -18,7 +18,24 @@ std::string explain(cudaError_t status) {
   return cudaGetErrorString(status);
 }
 
+cudaDeviceProp properties_of(int gpu) {
+  cudaDeviceProp properties{};
+  check(cudaGetDeviceProperties(&properties, gpu), "reading a GPU's properties");
+  return properties;
+}
+
 }  // namespace
+
+DeviceInfo describe_gpu(int gpu) {
+  const cudaDeviceProp properties = properties_of(gpu);
+  const std::string name = properties.name;
+  return {fmt::format("cuda:{}", gpu),
+          name,
+          fmt::format("compute capability {}.{}", properties.major, properties.minor),
+          properties.multiProcessorCount,
+          properties.totalGlobalMem,
+          name.starts_with("Virtual GPU")};
+}
 
 GpuSurvey survey_gpus() {
   GpuSurvey survey;
@@ -29,20 +46,15 @@ GpuSurvey survey_gpus() {
     return survey;
   }
   for (int number = 0; number < count; ++number) {
-    cudaDeviceProp properties{};
-    check(cudaGetDeviceProperties(&properties, number), "reading a GPU's properties");
-    const std::string capability =
-        fmt::format("compute capability {}.{}", properties.major, properties.minor);
+    const DeviceInfo device = describe_gpu(number);
+    const cudaDeviceProp properties = properties_of(number);
     if (10 * properties.major + properties.minor < cuda::oldest_architecture()) {
-      survey.problem = fmt::format("{} has {}, and this build needs {:.1f} or later", properties.name,
-                                   capability, cuda::oldest_architecture() / 10.0);
+      survey.problem = fmt::format("{} has {}, and this build needs {:.1f} or later", device.name,
+                                   device.features, cuda::oldest_architecture() / 10.0);
       continue;
     }
-    const std::string name = properties.name;
     survey.numbers.push_back(number);
-    survey.devices.push_back({fmt::format("cuda:{}", number), name, capability,
-                              properties.multiProcessorCount, properties.totalGlobalMem,
-                              name.starts_with("Virtual GPU")});
+    survey.devices.push_back(device);
   }
   return survey;
 }

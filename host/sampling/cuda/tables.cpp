@@ -74,6 +74,7 @@ CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu
   const Network& network = *task.network;
   check(cudaSetDevice(gpu), "starting");
   processors = attribute(cudaDevAttrMultiProcessorCount, gpu);
+  is_virtual = describe_gpu(gpu).is_virtual;
   shared_limit = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, gpu) - cuda::static_shared_bytes;
   const auto usable_memory = [&] {
     size_t free = 0;

@@ -26,6 +26,7 @@ struct CudaTables {
   Task task;
   int gpu;
   uint32_t processors;
+  bool is_virtual;
   size_t shared_limit;  ///< For one block, once it has opted in.
   size_t budget;        ///< The bytes left for replicas.
   std::unique_ptr<DeviceArena> arena = std::make_unique<DeviceArena>();

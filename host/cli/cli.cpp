@@ -1,0 +1,102 @@
+#include "host/cli/cli.hpp"
+
+#include <fmt/core.h>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/console.hpp"
+#include "host/cli/signals.hpp"
+#include "host/files/whole_file.hpp"
+#include "host/jobs/checksum.hpp"
+#include "host/jobs/cluster.hpp"
+#include "host/model/messages.hpp"
+#include "host/model/spelling.hpp"
+
+namespace exactq::cli {
+namespace {
+
+/// CLI11 would only list the words that it did not expect.
+void refuse_unknown(const CLI::App& app) {
+  const CLI::App& command = app.get_subcommands().empty() ? app : *app.get_subcommands()[0];
+  const std::vector<std::string> extras = app.remaining(true);
+  if (extras.empty()) return;
+  const std::string word = extras[0].substr(0, extras[0].find('='));
+  std::vector<std::string> known;
+  if (word.starts_with('-')) {
+    for (const CLI::Option* option : command.get_options())
+      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+    throw InputError(fmt::format("{} has no option {}; {}", command.get_name(), in_quotes(word),
+                                 did_you_mean(word, known)));
+  }
+  if (&command != &app)
+    throw InputError(fmt::format("{} did not expect {}; an expression with spaces needs quotes",
+                                 command.get_name(), in_quotes(extras[0])));
+  for (const CLI::App* other : app.get_subcommands({})) known.push_back(other->get_name());
+  throw InputError(fmt::format("there is no command {}; {} See exactq --help", in_quotes(word),
+                               did_you_mean(word, known)));
+}
+
+void parse_and_run(int argc, const char* const* argv) {
+  CLI::App app(
+      "Exact samples, and estimates with no warm-up bias, from the steady state of queueing networks.",
+      "exactq");
+  app.set_version_flag("--version", "exactq " + version());
+  app.footer(
+      "Start with: exactq estimate MODEL.toml\n"
+      "Exit codes: 0 done, 1 system failure, 2 bad usage or model, 3 limit reached, 130 interrupted.");
+  app.require_subcommand(1);
+  for (const auto add : {add_estimate, add_sample, add_inspect, add_coupling, add_bench, add_diagram,
+                         add_devices, add_convert, add_merge, add_completion})
+    add(app);
+  for (CLI::App* command : app.get_subcommands({})) command->footer("");
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    app.exit(request, text, text);
+    WholeFile("-").write(text.str());
+  } catch (const CLI::ParseError& error) {
+    refuse_unknown(app);
+    if (app.get_subcommands().empty()) throw InputError("a command is needed\n\n" + app.help());
+    throw InputError(
+        fmt::format("{}; see exactq {} --help", error.what(), app.get_subcommands()[0]->get_name()));
+  }
+}
+
+/// Runs the action, and turns what it throws into a message and an exit code.
+int guarded(const std::function<void()>& action) {
+  try {
+    action();
+    return 0;
+  } catch (const ClosedPipe&) {
+    return 0;
+  } catch (const std::bad_alloc&) {
+    say("out of memory; set --max-memory to what is free, or use fewer --threads");
+    return 1;
+  } catch (const std::exception& error) {
+    say(error.what());
+    return exit_code(error);
+  }
+}
+
+}  // namespace
+
+int run(int argc, const char* const* argv) {
+  const SignalCatcher signals;
+  std::unique_ptr<Transport> transport;
+  if (const int code = guarded([&] { transport = open_transport(); }); code != 0) return code;
+  if (!transport) return guarded([&] { parse_and_run(argc, argv); });
+
+  uint64_t arguments = 0;
+  for (int index = 1; index < argc; ++index) arguments = checksum(argv[index], arguments);
+  const bool same_command = transport->agree(arguments);
+  if (transport->placement().rank != 0) return guarded([&] { serve(*transport, interrupted); });
+  return guarded([&] {
+    const Cluster cluster(*transport);
+    if (!same_command)
+      throw InputError(
+          "the MPI ranks have different arguments; give all the same, or set EXACTQ_MPI=0 to run them apart");
+    parse_and_run(argc, argv);
+  });
+}
+
+}  // namespace exactq::cli

@@ -1,0 +1,59 @@
+#include <sys/resource.h>
+
+#include <exactq/merge.hpp>
+
+#include "host/cli/console.hpp"
+#include "host/cli/results.hpp"
+
+namespace exactq::cli {
+namespace {
+
+/// Every job's records stay open, and an array may have more jobs than the usual soft limit.
+void allow_many_files() {
+  rlimit files{};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+struct MergeCommand {
+  void define(CLI::App& command) {
+    command.add_option("DIR", folders, "Folders that --job made")->required()->type_name("DIR");
+    add_value(command, "--confidence", "C", confidence, read_share,
+              "Of an estimate's intervals (default: 0.95)");
+    command.add_flag("--complete", complete, "Refuse gaps, rather than warn of them");
+    command.add_flag("-q,--quiet")->description("Accepted as elsewhere; a merge shows no progress");
+    results.define(command, {"csv", "npy", "text", "json"});
+    results.define_plot(command, "Draw an estimate's queue-length distributions");
+  }
+
+  void run() {
+    allow_many_files();
+    const MergedJobs jobs({folders.begin(), folders.end()});
+    if (complete && !jobs.gaps().empty()) throw InputError(jobs.warnings().back());
+    for (const std::string& warning : jobs.warnings()) warn(warning);
+    if (jobs.holds_estimate()) {
+      results.restrict({"text", "json", "csv"});
+      results.open();
+      return results.write_report(jobs.estimate(confidence));
+    }
+    if (results.plots()) throw InputError("these jobs hold samples, which have no plot; leave --plot out");
+    results.restrict({"csv", "npy"});
+    results.open();
+    results.write_samples(jobs.columns(), jobs.size(),
+                          [&](const SampleSink& sink) { jobs.stream_samples(sink); });
+  }
+
+  std::vector<std::string> folders;
+  double confidence = 0.95;
+  bool complete = false;
+  Results results;
+};
+
+}  // namespace
+
+void add_merge(CLI::App& app) {
+  add_command<MergeCommand>(app, "merge", "Join the samples, or the estimates, of several jobs");
+}
+
+}  // namespace exactq::cli

@@ -1,0 +1,94 @@
+#include "host/cli/results.hpp"
+
+#include <fmt/format.h>
+
+#include "host/cli/console.hpp"
+#include "host/model/messages.hpp"
+#include "host/model/text.hpp"
+
+namespace exactq::cli {
+namespace {
+
+bool has(const std::vector<std::string>& formats, const std::string& format) {
+  return std::ranges::find(formats, format) != formats.end();
+}
+
+std::string extension_of(const std::filesystem::path& path) {
+  const std::string dotted = path.extension().string();
+  return dotted.empty() ? "" : folded(dotted.substr(1));
+}
+
+void require_apart(const std::string& output, const std::string& other, const char* what) {
+  if (output.empty() || other.empty() || output == "-" || other == "-") return;
+  std::error_code error;
+  const auto place = [&](const std::string& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+  };
+  if (place(output) == place(other) && !error && !std::filesystem::is_character_file(output, error))
+    throw InputError(fmt::format("writing {} would replace {}; choose another name", output, what));
+}
+
+}  // namespace
+
+void Results::define(CLI::App& command, std::vector<std::string> formats) {
+  formats_ = std::move(formats);
+  add_text(command, "--output,-o", "FILE", path_,
+           "Write here, replacing the file only once the new one is whole");
+  if (formats_.size() > 1)
+    add_text(command, "--format", fmt::format("{}", fmt::join(formats_, "|")).c_str(), format_,
+             "The default follows the file's extension, or else is the first");
+  if (has(formats_, "json")) command.add_flag("--json", json_, "The same as --format json");
+}
+
+void Results::define_plot(CLI::App& command, const std::string& help) {
+  add_text(command, "--plot", "FILE.svg", plot_path_, help);
+}
+
+void Results::settle_format() {
+  format_ = folded(format_);
+  if (json_ && !format_.empty() && format_ != "json")
+    throw InputError("--json contradicts --format; give one of them");
+  if (json_) format_ = "json";
+  if (format_.empty()) format_ = has(formats_, extension_of(path_)) ? extension_of(path_) : formats_[0];
+  if (!has(formats_, format_))
+    throw InputError(fmt::format("the format cannot be {} here; choose {}", in_quotes(format_),
+                                 fmt::join(formats_, " or ")));
+  const std::string& picture = format_ == "svg" ? path_ : plot_path_;
+  if (is_one_of(extension_of(picture), {"png", "pdf", "jpg", "jpeg", "gif", "eps"}))
+    throw InputError(
+        fmt::format("pictures are SVG, and {} is named as something else; end the name in .svg", picture));
+}
+
+void Results::open(const std::string& input) {
+  settle_format();
+  require_apart(path_, input, "the model");
+  require_apart(plot_path_, input, "the model");
+  require_apart(plot_path_, path_, "the other output");
+  file_.emplace(path_);
+  if (plots()) plot_.emplace(plot_path_);
+}
+
+void Results::write(const std::string& text) {
+  clear_progress();
+  file_->write(text);
+  file_->commit();
+}
+
+void Results::write_plot(const std::string& picture) {
+  plot_->write(picture);
+  plot_->commit();
+}
+
+void Results::write_samples(const std::vector<std::string>& columns, std::uint64_t count,
+                            const std::function<void(const SampleSink&)>& stream) {
+  SampleWriter writer(*file_, format_ == "npy" ? SampleFormat::npy : SampleFormat::csv, columns, count);
+  const bool shares_the_screen = file_->is_terminal();
+  stream([&](std::span<const std::int32_t> rows) {
+    if (shares_the_screen) clear_progress();
+    writer.write(rows);
+  });
+  clear_progress();
+  writer.commit();
+}
+
+}  // namespace exactq::cli

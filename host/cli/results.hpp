@@ -1,0 +1,52 @@
+// Where a subcommand's results go, and in what form.
+#pragma once
+
+#include <exactq/report.hpp>
+#include <exactq/sample.hpp>
+
+#include "host/cli/options.hpp"
+#include "host/output/sample_writer.hpp"
+
+namespace exactq::cli {
+
+class Results {
+ public:
+  /// The first format is the default, unless the file's extension names another.
+  void define(CLI::App& command, std::vector<std::string> formats);
+  void define_plot(CLI::App& command, const std::string& help);
+  /// Narrows the formats, once it is known what there is to write.
+  void restrict(std::vector<std::string> formats) { formats_ = std::move(formats); }
+
+  /// Comes before the work, so that a bad path costs no time. Refuses to replace `input`.
+  void open(const std::string& input = "");
+  [[nodiscard]] bool plots() const { return !plot_path_.empty(); }
+
+  void write(const std::string& text);
+  /// Calls `stream` with a sink for `count` samples.
+  void write_samples(const std::vector<std::string>& columns, std::uint64_t count,
+                     const std::function<void(const SampleSink&)>& stream);
+
+  template <class Report>
+  void write_report(const Report& report) {
+    std::string text = format_ == "json" ? to_json(report) : to_text(report);
+    if constexpr (requires { to_csv(report); })
+      if (format_ == "csv") text = to_csv(report);
+    write(text);
+    if constexpr (requires { to_svg(report); })
+      if (plots()) write_plot(to_svg(report));
+  }
+
+ private:
+  void settle_format();
+  void write_plot(const std::string& picture);
+
+  std::vector<std::string> formats_;
+  std::string format_;
+  bool json_ = false;
+  std::string path_;
+  std::string plot_path_;
+  std::optional<WholeFile> file_;
+  std::optional<WholeFile> plot_;
+};
+
+}  // namespace exactq::cli

@@ -1,0 +1,63 @@
+#include "host/jobs/message.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+namespace exactq {
+namespace {
+
+struct Head {
+  Say say;
+  uint32_t slot;
+  uint64_t first;
+  uint64_t count;
+};
+
+}  // namespace
+
+Packet to_packet(int rank, const Message& message) {
+  const Head head = {message.say, message.slot, message.range.first, message.range.count};
+  return {rank, std::string(reinterpret_cast<const char*>(&head), sizeof head) + message.body};
+}
+
+Message to_message(const Packet& packet) {
+  Head head{};
+  std::memcpy(&head, packet.bytes.data(), sizeof head);
+  return {head.say, head.slot, {head.first, head.count}, packet.bytes.substr(sizeof head)};
+}
+
+Message failure_message(uint32_t slot) {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return {Say::failed, slot, {}, char(exit_code(error)) + std::string(error.what())};
+  }
+}
+
+void rethrow_failure(const Message& message, int rank) {
+  if (message.say != Say::failed) return;
+  const std::string text = fmt::format("on rank {}: {}", rank, message.body.substr(1));
+  switch (uint8_t(message.body[0])) {
+    case 2: throw InputError(text);
+    case 3: throw LimitError(text);
+    case 130: throw Interrupted();
+    default: throw SystemError(text);
+  }
+}
+
+DeviceChoice choose_rank_devices(const std::string& device, int threads, const Placement& placement) {
+  DeviceChoice choice = choose_devices(device, threads);
+  if (placement.local_ranks == 1) return choice;
+  if (threads == 0)
+    choice.threads =
+        std::clamp(int(std::thread::hardware_concurrency()) / placement.local_ranks, 1, choice.threads);
+  const std::vector<int> all = std::exchange(choice.gpus, {});
+  if (all.empty()) return choice;
+  for (size_t turn = placement.local_rank % all.size(); turn < all.size(); turn += placement.local_ranks)
+    choice.gpus.push_back(all[turn]);
+  return choice;
+}
+
+}  // namespace exactq

@@ -1,0 +1,46 @@
+// What rank 0 and the other ranks say to each other. A slot is one of a rank's engines.
+#pragma once
+
+#include <exception>
+
+#include "host/jobs/transport.hpp"
+#include "host/sampling/devices.hpp"
+
+namespace exactq {
+
+enum class Say : uint32_t {
+  start,   ///< Make engines. The body is a Setup, a line with the device, and a manifest.
+  ready,   ///< The answer. `range.count` engines, each efficient from `range.first` replicas.
+  run,     ///< Give `range` to the slot.
+  result,  ///< The answer: a payload.
+  cancel,  ///< Abandon the slot's range, which is still answered.
+  failed,  ///< Instead of an answer: an exit code as a byte, and a message.
+  quit,
+};
+
+struct Setup {
+  uint64_t max_steps;
+  uint64_t max_memory;  ///< 0 for the rank's own default.
+  int32_t threads;
+  Yield yield;
+};
+
+struct Message {
+  Say say = Say::quit;
+  uint32_t slot = 0;
+  Range range;
+  std::string body;
+};
+
+Packet to_packet(int rank, const Message& message);
+Message to_message(const Packet& packet);
+
+/// The exception in flight, as an answer.
+Message failure_message(uint32_t slot);
+/// Throws what a `failed` message stands for; returns if it is another kind.
+void rethrow_failure(const Message& message, int rank);
+
+/// A rank's share of its machine: GPUs in turn, and an even part of the cores unless `threads` is given.
+DeviceChoice choose_rank_devices(const std::string& device, int threads, const Placement& placement);
+
+}  // namespace exactq

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "host/statistics/estimator.hpp"
+
+namespace exactq {
+
+struct EstimateRecipe {
+  EstimateOptions asked;  ///< Only what is measured counts: the queries, window, rare and distributions.
+  PilotChoices choices;
+  uint64_t layout = 0;  ///< A fingerprint of the measurement that these gave.
+};
+
+/// All that fixes what each index yields, in a form that can be stored and sent.
+struct Recipe {
+  std::string model;  ///< As TOML.
+  Method method = Method::automatic;
+  uint64_t seed = 0;
+  std::optional<EstimateRecipe> estimate;
+};
+
+uint64_t layout_of(const Measurement& measurement);
+
+/// An estimator that measures as the recipe's did. Throws InputError if this release's would not.
+Estimator estimator_of(const Network& network, const EstimateRecipe& recipe, double confidence = 0.95);
+
+/// What makes `other` yield something else than `kept`, as in "seed 2, not 1"; empty if nothing does.
+/// Pilots' choices are left out.
+std::string difference(const Recipe& kept, const Recipe& other);
+
+}  // namespace exactq

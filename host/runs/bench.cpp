@@ -1,0 +1,121 @@
+#include <algorithm>
+#include <cmath>
+
+#include <exactq/bench.hpp>
+
+#include "host/analysis/methods.hpp"
+#include "host/runs/run.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr uint64_t most_compared_words = 1 << 24;
+// Enough to check a virtual GPU, which is thousands of times slower than a core.
+constexpr uint64_t virtual_samples = 8;
+
+/// One device's engines, timed on the samples from the first on.
+class Contestant {
+ public:
+  Contestant(const Task& task, const DeviceChoice& choice, const RunOptions& options)
+      : task_(task), options_(options), engines_(make_engines(task, choice)) {}
+
+  /// Returns the seconds taken, and keeps the first samples.
+  double draw(uint64_t count) {
+    for (const auto& engine : engines_) engine->effort = {};
+    samples.clear();
+    const Stopwatch watch;
+    Progress progress = {0, count, 0, std::nullopt};
+    const auto deliver = [&](Range done, const Payload& payload) {
+      if (samples.size() < most_compared_words) samples.insert(samples.end(), payload.begin(), payload.end());
+      progress.done += done.count;
+      return Verdict::proceed;
+    };
+    const auto tick = [&] {
+      progress.seconds = watch.seconds();
+      if (options_.progress && !options_.progress(progress)) throw Interrupted();
+      return Verdict::proceed;
+    };
+    run_schedule(task_, engines_, {range_of(options_, count), deliver, tick, {}});
+    return watch.seconds();
+  }
+
+  /// How many samples take about that long. This is also the warm-up.
+  uint64_t calibrate(double seconds) {
+    for (uint64_t count = engines_.size();; count *= 4)
+      if (const double taken = draw(count); taken > seconds / 5 || count >> 40 != 0)
+        return std::max<uint64_t>(engines_.size(), std::llround(double(count) * seconds / taken));
+  }
+
+  Throughput time(uint64_t count, int repeats) {
+    Throughput result;
+    std::vector<double> rates;
+    double events = 0;
+    for (int repeat = 0; repeat < repeats; ++repeat) {
+      rates.push_back(double(count) / draw(count));
+      for (const auto& engine : engines_) {
+        events += double(engine->effort.events) / repeats;
+        result.kernel_seconds += engine->effort.kernel_seconds / repeats;
+        result.transfer_seconds += engine->effort.transfer_seconds / repeats;
+      }
+    }
+    std::ranges::sort(rates);
+    result.samples_per_second = (rates[(repeats - 1) / 2] + rates[repeats / 2]) / 2;
+    result.slowest = rates.front();
+    result.fastest = rates.back();
+    result.events_per_second = result.samples_per_second * events / double(count);
+    return result;
+  }
+
+  Payload samples;
+
+ private:
+  const Task& task_;
+  const RunOptions& options_;
+  Engines engines_;
+};
+
+DeviceBench measure_device(const DeviceInfo& device, Contestant& contestant, const BenchOptions& what) {
+  DeviceBench result = {device, what.samples.value_or(virtual_samples), 0, true, std::nullopt};
+  if (device.is_virtual || what.samples) contestant.draw(result.samples);
+  if (device.is_virtual) return result;
+  if (!what.samples) result.samples = contestant.calibrate(what.seconds);
+  result.throughput = contestant.time(result.samples, what.repeats);
+  return result;
+}
+
+}  // namespace
+
+BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions& options) {
+  if (what.samples == 0) throw InputError("a benchmark needs at least one sample; raise -n");
+  if (what.repeats < 1 || what.repeats > 1000) throw InputError("--repeats must be from 1 to 1000");
+  if (!(what.seconds > 0 && what.seconds <= 1e6))
+    throw InputError("--time must be above 0 and at most 1e6 seconds");
+  const DeviceChoice choice = choose_devices(options.device, options.threads);
+  const std::shared_ptr<const Network> network = network_of(model, options);
+  const Task task = task_of(network, resolve_method(*network, options.method),
+                            options.seed ? *options.seed : random_seed(), options);
+  if (options.started) options.started({task.method, choice.name(), task.seed});
+
+  const DeviceList list = devices();
+  BenchReport report = {task.method, task.seed, choice.threads, what.repeats, {}, list.no_gpu_reason};
+  if (choice.gpus.empty() && list.no_gpu_reason.empty()) report.no_gpu_reason = "only the CPU was asked for";
+  Contestant cpu(task, {{}, choice.threads}, options);
+  report.devices.push_back(measure_device(list.devices[0], cpu, what));
+  for (const int number : choice.gpus) {
+    const DeviceChoice alone = {{number}, choice.threads};
+    Contestant gpu(task, alone, options);
+    DeviceBench result =
+        measure_device(*std::ranges::find(list.devices, alone.name(), &DeviceInfo::id), gpu, what);
+    const size_t words = std::min(cpu.samples.size(), gpu.samples.size());
+    result.compared = words / network->columns();
+    result.agrees =
+        std::ranges::equal(std::span(cpu.samples).first(words), std::span(gpu.samples).first(words));
+    if (result.throughput)
+      result.throughput->speedup =
+          result.throughput->samples_per_second / report.devices[0].throughput->samples_per_second;
+    report.devices.push_back(std::move(result));
+  }
+  return report;
+}
+
+}  // namespace exactq

@@ -1,0 +1,156 @@
+#include "host/runs/run.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+
+#include "host/analysis/memory.hpp"
+#include "host/analysis/methods.hpp"
+#include "host/jobs/cluster.hpp"
+#include "host/sampling/cpu/tables.hpp"
+#include "host/sampling/footprint.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr double report_period = 0.05;
+
+uint64_t memory_limit(const RunOptions& options) {
+  return options.max_memory.value_or(default_memory_limit());
+}
+
+Placement placement() {
+  return Cluster::current() != nullptr ? Cluster::current()->placement() : Placement{};
+}
+
+/// The fastest method that has the same samples.
+Method fastest_like(const Network& network, Method method) {
+  return method == Method::product_form ? method : choose_coupling_method(network, stream_of(method)).method;
+}
+
+}  // namespace
+
+std::string version() { return EXACTQ_VERSION; }
+
+uint64_t random_seed() {
+  std::random_device entropy;
+  return std::uniform_int_distribution<uint64_t>(0, (uint64_t{1} << 48) - 1)(entropy);
+}
+
+std::shared_ptr<const Network> network_of(const Model& model, const RunOptions& options) {
+  return std::make_shared<const Network>(model, memory_limit(options));
+}
+
+Task task_of(std::shared_ptr<const Network> network, Method method, uint64_t seed,
+             const RunOptions& options) {
+  if (options.max_steps == 0) throw InputError("--max-steps must be at least 1");
+  // No run lives to see the end of time, so a greater limit means none.
+  return {std::move(network),    method,         seed, std::min(options.max_steps, end_of_time / 2),
+          memory_limit(options), Yield::samples, {}};
+}
+
+Range range_of(const RunOptions& options, std::optional<uint64_t> count) {
+  if (options.first >= first_pilot_index || count.value_or(0) > first_pilot_index - options.first)
+    throw InputError(fmt::format("sample indices end at {}; lower --first or -n", first_pilot_index - 1));
+  return {options.first, count.value_or(first_pilot_index - options.first)};
+}
+
+Run::Run(std::shared_ptr<const Network> network, const RunOptions& options, Yield yield,
+         const EstimateOptions* asked)
+    : options_(options), devices_(choose_rank_devices(options.device, options.threads, placement())) {
+  const Method method = resolve_method(*network, options.method);
+  task_ = task_of(std::move(network), method, options.seed ? *options.seed : random_seed(), options);
+  task_.yield = yield;
+  // Before a job is begun with it.
+  if (devices_.gpus.empty())
+    require_room(task_, footprint(*task_.network, method, cpu_shape()), task_.max_memory);
+
+  if (!options.job.empty()) job_.emplace(options.job, Job::Access::write);
+  recipe_ = {to_toml(task_.network->model), method, task_.seed, std::nullopt};
+  if (asked != nullptr) recipe_.estimate = {*asked, {}, 0};
+  if (job_ && job_->manifest()) {
+    const Recipe& kept = job_->manifest()->recipe;
+    if (!options.seed) recipe_.seed = kept.seed;
+    if (options.method == Method::automatic) recipe_.method = kept.method;
+    job_->require_match(recipe_, options.first);
+    if (options.method == Method::automatic) recipe_.method = fastest_like(*task_.network, kept.method);
+    task_.seed = recipe_.seed;
+    task_.method = recipe_.method;
+  }
+  if (options.started) options.started(info());
+}
+
+RunInfo Run::info() const { return {task_.method, devices_.name(), task_.seed, placement().ranks}; }
+
+const EstimateRecipe* Run::resumed_estimate() const {
+  return job_ && job_->manifest() ? &job_->manifest()->recipe.estimate.value() : nullptr;
+}
+
+void Run::measure(const PilotChoices& choices, const Measurement& measurement) {
+  recipe_.estimate->choices = choices;
+  recipe_.estimate->layout = layout_of(measurement);
+  task_.measurement = measurement;
+}
+
+void Run::report(Progress progress) {
+  progress.seconds = seconds();
+  if (!options_.progress || progress.seconds < reported_ + report_period) return;
+  reported_ = progress.seconds;
+  if (!options_.progress(progress)) throw Interrupted();
+}
+
+bool Run::tick(const Schedule& schedule) const {
+  return !schedule.tick || schedule.tick() == Verdict::proceed;
+}
+
+void Run::cover(const Schedule& schedule, bool planned) {
+  const Range all = schedule.range;
+  if (!job_) {
+    if (all.count > 0) compute(schedule, all, nullptr);
+    return;
+  }
+  job_->plan(recipe_, {all.first, planned ? all.count : 0});
+  Records& records = job_->records([&] { report({}); });
+  if (const std::string damage = records.damage(); !damage.empty() && options_.warn)
+    options_.warn(damage + "; what they held is computed again");
+
+  uint64_t next = all.first;
+  bool going = true;
+  for (const auto& [first, record] : records.found()) {
+    if (!going || first >= all.end()) break;
+    if (next < first) going = compute(schedule, {next, first - next}, &records);
+    next = std::min(record.range.end(), all.end());
+    going = going && replay(schedule, record, {first, next - first});
+  }
+  if (going && next < all.end()) compute(schedule, {next, all.end() - next}, &records);
+  job_->sync();
+}
+
+bool Run::replay(const Schedule& schedule, const Record& record, Range wanted) {
+  // Sums cannot be cut short.
+  if (wanted != record.range && task_.yield == Yield::tallies) return compute(schedule, wanted, nullptr);
+  Payload payload = job_->records().read(record);
+  payload.resize(task_.payload_words(wanted.count));
+  const bool going = schedule.deliver(wanted, payload) == Verdict::proceed;
+  // A time budget is for new work: what the job holds is always used.
+  static_cast<void>(tick(schedule));
+  return going;
+}
+
+bool Run::compute(const Schedule& schedule, Range range, Records* keep) {
+  if (!tick(schedule)) return false;
+  if (engines_.empty()) {
+    engines_ = make_engines(task_, devices_);
+    if (Cluster* cluster = Cluster::current())
+      std::ranges::move(cluster->engines(recipe_, task_.yield, options_), std::back_inserter(engines_));
+  }
+  Schedule part = schedule;
+  part.range = range;
+  part.deliver = [&](Range done, const Payload& payload) {
+    if (keep != nullptr) keep->append(done, payload);
+    return schedule.deliver(done, payload);
+  };
+  return run_schedule(task_, engines_, part) == Verdict::proceed;
+}
+
+}  // namespace exactq

@@ -1,0 +1,44 @@
+#include "host/runs/sample.hpp"
+
+#include <fmt/core.h>
+
+#include "host/analysis/memory.hpp"
+#include "host/runs/run.hpp"
+
+namespace exactq {
+
+SampleSink collector(Samples& samples, uint64_t count, uint64_t limit) {
+  require_memory(double(count) * double(samples.columns.size()) * sizeof(std::int32_t), limit,
+                 fmt::format("holding {} samples", count), "draw fewer at a time, or stream them");
+  samples.lengths.reserve(count * samples.columns.size());
+  return [&samples](std::span<const std::int32_t> rows) {
+    samples.lengths.insert(samples.lengths.end(), rows.begin(), rows.end());
+  };
+}
+
+RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink& sink,
+                       const RunOptions& options) {
+  const Range range = range_of(options, count);
+  Run run(network_of(model, options), options, Yield::samples);
+  Progress progress = {0, count, 0, std::nullopt};
+  const auto deliver = [&](Range done, const Payload& payload) {
+    sink(as_rows(payload));
+    progress.done += done.count;
+    return Verdict::proceed;
+  };
+  const auto tick = [&] {
+    run.report(progress);
+    return Verdict::proceed;
+  };
+  run.cover({range, deliver, tick, {}});
+  return run.info();
+}
+
+Samples sample(const Model& model, std::uint64_t count, const RunOptions& options) {
+  Samples samples = {{}, model.columns(), {}};
+  const SampleSink sink = collector(samples, count, options.max_memory.value_or(default_memory_limit()));
+  samples.run = stream_samples(model, count, sink, options);
+  return samples;
+}
+
+}  // namespace exactq
