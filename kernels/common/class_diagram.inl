@@ -150,7 +150,8 @@ class ClassDiagram {
       }
       Lanes::sync();
     }
-    after = {greater(after.low, 0), lesser(after.high, levels() - 1)};
+    // A column that some class never visits has fewer rows than there are levels.
+    after = {greater(after.low, 0), lesser(after.high, int32_t(view_.diagram.columns[index].capacity))};
     const Column rebuilt = columns_.column(index, after);
     for (int32_t word = 0; word < columns_.words(); ++word) {
       for (int32_t value = rebuilt.first; value < rebuilt.last; value += width) {
