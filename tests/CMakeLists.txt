@@ -9,4 +9,6 @@ if(NOT EXACTQ_BUILD_TESTS)
   return()
 endif()
 
-add_subdirectory(model)
+foreach(folder support model sampling statistics)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,138 @@
+// CUDA against the CPU. CTest runs this on two virtual GPUs, and on a real one where there is one.
+#include "tests/support/random_networks.hpp"
+#include "tests/support/runs.hpp"
+
+namespace exactq::test {
+namespace {
+
+class Cuda : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (const std::string reason = devices().no_gpu_reason; !reason.empty())
+      GTEST_SKIP() << "no usable GPU: " << reason;
+  }
+
+  static RunOptions on_gpu(uint64_t seed, Method method = Method::automatic) {
+    RunOptions options = on_cpu(seed, method);
+    options.device = "cuda";
+    return options;
+  }
+
+  static void expect_same(const Model& model, uint64_t seed, const std::vector<Method>& methods,
+                          uint64_t count) {
+    for (const Method method : methods) {
+      const Samples found = sample(model, count, on_gpu(seed, method));
+      ASSERT_THAT(found.run.device, testing::StartsWith("cuda:"));
+      ASSERT_EQ(found.lengths, sample(model, count, on_cpu(seed, method)).lengths)
+          << to_string(method) << "\n"
+          << to_toml(model);
+    }
+  }
+};
+
+TEST_F(Cuda, ClosedNetworks) {
+  RandomNetworks random(21);
+  for (uint64_t seed = 0; seed < 30; ++seed) {
+    const Model model = random.closed(1 + int(seed % 5), random.between(0, 7));
+    expect_same(model, seed, methods_of(model), 4);
+  }
+}
+
+TEST_F(Cuda, ClosedNetworksOnBothSidesOfOneWordAndTwo) {
+  RandomNetworks random(22);
+  for (const int customers : {31, 32, 33, 63, 64, 65})
+    for (const int queues : {2, 3})
+      expect_same(random.closed(queues, customers), customers,
+                  {Method::diagram, Method::gap_free, Method::implication}, 2);
+}
+
+TEST_F(Cuda, BoundsTooLargeForSharedMemory) {
+  // Nearly every place is taken, so these couple soon although they are large.
+  const auto nearly_full = [](int capacity) {
+    Model model = bench_model("dense-5");
+    model.customers = 5 * capacity - 2;
+    for (Queue& queue : model.queues) queue.capacity = capacity;
+    return model;
+  };
+  expect_same(nearly_full(300), 1, {Method::diagram}, 2);
+  expect_same(nearly_full(6000), 1, {Method::gap_free}, 2);
+  Model wide = bench_model("ring-25", {"customers=40"});
+  for (Queue& queue : wide.queues) queue.capacity = 2;
+  expect_same(wide, 1, {Method::implication}, 1);
+}
+
+TEST_F(Cuda, MulticlassNetworks) {
+  RandomNetworks random(23);
+  for (uint64_t seed = 0; seed < 24; ++seed) {
+    const Model model = random.multiclass(seed % 2 == 0);
+    expect_same(model, seed, methods_of(model), 2);
+  }
+}
+
+TEST_F(Cuda, OpenNetworks) {
+  RandomNetworks random(24);
+  for (uint64_t seed = 0; seed < 24; ++seed) {
+    const Model model = random.open(seed % 2 == 0);
+    std::vector<Method> methods = methods_of(model);
+    if (seed % 4 != 0) std::erase(methods, Method::states);
+    expect_same(model, seed, methods, seed % 4 == 0 ? 4 : 70);
+  }
+  expect_same(bench_model("rare-10-open"), 1, {Method::product_form, Method::dominated}, 40);
+}
+
+TEST_F(Cuda, CouplingTimes) {
+  RandomNetworks random(25);
+  for (const Model& model : {random.closed(4, 6), random.multiclass(true), random.open(true)}) {
+    for (const Method method : methods_of(model)) {
+      if (method == Method::product_form) continue;
+      const CouplingTime found = coupling(model, 5, on_gpu(1, method)).methods[0];
+      const CouplingTime expected = coupling(model, 5, on_cpu(1, method)).methods[0];
+      EXPECT_EQ(std::tie(found.mean, found.high), std::tie(expected.mean, expected.high))
+          << to_string(method);
+    }
+  }
+}
+
+TEST_F(Cuda, Estimates) {
+  RandomNetworks random(26);
+  EstimateOptions what;
+  what.samples = 40;
+  what.window = 200;
+  what.distributions = true;
+  what.queries = {{QueryKind::probability, "q0 > 1 or q0 == 0"}};
+  for (const Model& model :
+       {random.closed(3, 4), random.multiclass(true), random.open(true), random.open(false)})
+    EXPECT_EQ(figures(estimate(model, what, on_gpu(1))), figures(estimate(model, what, on_cpu(1))))
+        << to_toml(model);
+}
+
+TEST_F(Cuda, Splitting) {
+  EstimateOptions what;
+  what.samples = 4;
+  what.window = 0;
+  what.rare = true;
+  what.queries = {{QueryKind::probability, "second >= 5"}};
+  const Model model = example_model("tandem", {"first.capacity=5", "second.capacity=5"});
+  const Estimate found = estimate(model, what, on_gpu(1));
+  EXPECT_GT(found.estimates[0].interval.value, 0);
+  EXPECT_EQ(figures(found), figures(estimate(model, what, on_cpu(1))));
+}
+
+TEST_F(Cuda, TheStepLimit) {
+  RunOptions options = on_gpu(1, Method::implication);
+  options.max_steps = 50;
+  EXPECT_THROW(sample(bench_model("switch-8"), 3, options), LimitError);
+  EXPECT_THROW(coupling(bench_model("switch-8"), 3, options), LimitError);
+}
+
+TEST_F(Cuda, BenchComparesAndTimesOnlyRealDevices) {
+  const BenchReport report = bench(bench_model("closed-5"), {16, 0.01, 1}, on_gpu(1));
+  ASSERT_GE(report.devices.size(), 2);
+  const DeviceBench& gpu = report.devices[1];
+  EXPECT_TRUE(gpu.agrees);
+  EXPECT_EQ(gpu.compared, 16);
+  EXPECT_EQ(gpu.throughput.has_value(), !gpu.device.is_virtual);
+}
+
+}  // namespace
+}  // namespace exactq::test

@@ -1,0 +1,186 @@
+#include <cmath>
+
+#include "tests/support/exact_law.hpp"
+#include "tests/support/random_networks.hpp"
+#include "tests/support/runs.hpp"
+
+namespace exactq::test {
+namespace {
+
+using testing::HasSubstr;
+
+/// At a confidence that a sound interval as good as never misses.
+EstimateOptions nearly_certain(uint64_t samples) {
+  EstimateOptions what;
+  what.samples = samples;
+  what.confidence = 1 - 1e-6;
+  return what;
+}
+
+void expect_holds(const Interval& interval, double exact, const char* metric) {
+  EXPECT_LE(interval.low, exact + 1e-9) << metric;
+  EXPECT_GE(interval.high, exact - 1e-9) << metric;
+}
+
+TEST(Estimates, EveryMetricOfSingleClassNetworks) {
+  RandomNetworks random(41);
+  for (uint64_t seed = 0; seed < 60; ++seed) {
+    const Model model = seed % 3 == 0 ? random.closed(3, random.between(1, 6)) : random.open(seed % 3 == 1);
+    SCOPED_TRACE(to_toml(model));
+    EstimateOptions what = nearly_certain(256);
+    what.window = 1000;
+    what.distributions = true;
+    const Estimate found = estimate(model, what, on_cpu(seed));
+    const ExactLaw law(model);
+    for (int index = 0; index < int(model.queues.size()); ++index) {
+      const Queue& queue = model.queues[index];
+      const QueueEstimate& metrics = found.queues[index];
+      const auto chance = [&](int length) {
+        return law.mean([&](const State& x) { return x[index] == length; });
+      };
+      const double busy = law.mean([&](const State& x) { return std::min(x[index], queue.servers); });
+      expect_holds(metrics.length, law.length(index), "length");
+      expect_holds(metrics.utilization, queue.servers == unlimited ? 0 : busy / queue.servers, "utilization");
+      expect_holds(metrics.throughput, law.throughput(index), "throughput");
+      if (law.throughput(index) > 0)
+        expect_holds(metrics.response_time, law.length(index) / law.throughput(index), "response time");
+      expect_holds(metrics.full, chance(queue.capacity), "full");
+      expect_holds(metrics.distribution[0], chance(0), "distribution");
+    }
+  }
+}
+
+TEST(Estimates, LossesBalanceTheFlows) {
+  const Model model = example_model("tandem", {"first.capacity=3", "second.capacity=1"});
+  const ExactLaw law(model);
+  const Estimate found = estimate(model, nearly_certain(256), on_cpu(1));
+  expect_holds(found.queues[0].loss_rate, 3 - law.throughput(0), "first");
+  expect_holds(found.queues[1].loss_rate, law.throughput(0) - law.throughput(1), "second");
+  EXPECT_LT(found.queues[1].loss_rate.high, 1.05 * found.queues[1].loss_rate.low);
+
+  const Model routed =
+      example_model("web-service", {"web1.capacity=3", "web2.capacity=3", "database.capacity=3"});
+  const ExactLaw routed_law(routed);
+  expect_holds(estimate(routed, nearly_certain(256), on_cpu(1)).routers[0].loss_rate,
+               150 - routed_law.throughput(0) - routed_law.throughput(1), "router");
+}
+
+TEST(Estimates, MetricsByClassAndInTotal) {
+  RandomNetworks random(42);
+  for (uint64_t seed = 0; seed < 30; ++seed) {
+    const Model model = random.multiclass(false);
+    if (std::stod(inspect(model).states) > 400) continue;
+    SCOPED_TRACE(to_toml(model));
+    EstimateOptions what = nearly_certain(128);
+    what.window = 1000;
+    what.queries = {{QueryKind::mean, "q1.c0"}};
+    const Estimate found = estimate(model, what, on_cpu(seed));
+    const ExactLaw law(model);
+    const int classes = int(model.classes.size());
+    expect_holds(found.estimates[0].interval, law.length(classes), "query");
+    for (int index = 0; index < int(model.queues.size()); ++index) {
+      double length = 0;
+      double throughput = 0;
+      for (const ClassEstimate& part : found.queues[index].classes) {
+        const int column = index * classes + part.name[1] - '0';
+        expect_holds(part.length, law.length(column), "class length");
+        expect_holds(part.throughput, law.throughput(column), "class throughput");
+        length += law.length(column);
+        throughput += law.throughput(column);
+      }
+      expect_holds(found.queues[index].length, length, "length");
+      expect_holds(found.queues[index].throughput, throughput, "throughput");
+    }
+  }
+}
+
+TEST(Estimates, BareProbabilitiesAreClopperPearson) {
+  EstimateOptions what;
+  what.samples = 100;
+  what.window = 0;
+  what.queries = {{QueryKind::probability, "second >= 20"}};
+  const QueryEstimate found = estimate(example_model("tandem"), what, on_cpu(1)).estimates[0];
+  EXPECT_EQ(found.interval.value, 0);
+  EXPECT_NEAR(found.interval.high, 1 - std::pow(0.025, 0.01), 1e-12);
+  EXPECT_THAT(found.note, HasSubstr("try --rare"));
+}
+
+TEST(Estimates, EachBudgetEndsARun) {
+  const Model model = bench_model("closed-5");
+  EstimateOptions what;
+  what.samples = 100'000'000;
+  what.relative_error = 0.004;
+  const Estimate precise = estimate(model, what, on_cpu(1));
+  EXPECT_EQ(precise.stopped_by, StopReason::relative_error);
+  for (const QueueEstimate& queue : precise.queues)
+    EXPECT_LE(queue.length.high - queue.length.low, 0.008 * queue.length.value);
+  EXPECT_EQ(figures(estimate(model, what, on_cpu(1, Method::automatic, 3))), figures(precise));
+
+  what.relative_error = 1e-9;
+  what.seconds = 0.05;
+  const Estimate timed = estimate(model, what, on_cpu(1, Method::automatic, 2));
+  EXPECT_EQ(timed.stopped_by, StopReason::time);
+  // What a time budget returns is a whole range of indices.
+  what.seconds.reset();
+  what.samples = timed.samples;
+  const Estimate counted = estimate(model, what, on_cpu(1));
+  EXPECT_EQ(counted.stopped_by, StopReason::samples);
+  EXPECT_EQ(figures(counted), figures(timed));
+}
+
+TEST(Estimates, AnInterruptReturnsWhatIsComplete) {
+  EstimateOptions what;
+  what.samples = 1'000'000'000;
+  RunOptions options = on_cpu(1);
+  options.progress = [](const Progress& progress) { return progress.done == 0; };
+  const Estimate found = estimate(bench_model("closed-5"), what, options);
+  EXPECT_EQ(found.stopped_by, StopReason::interrupted);
+  what.samples = found.samples;
+  EXPECT_EQ(figures(estimate(bench_model("closed-5"), what, on_cpu(1))), figures(found));
+}
+
+TEST(Rare, FindsProbabilitiesNearOneInATrillion) {
+  const std::tuple<const char*, const char*, double> events[] = {
+      {"fig-tandem", "full(second)", 6.3614909e-13},
+      {"rare-tandem", "b >= 25", 7.8682026e-13},
+      {"rare-closed", "fast >= 16", 5.0477375e-11}};
+  for (const auto& [name, event, exact] : events) {
+    EstimateOptions what = nearly_certain(64);
+    what.rare = true;
+    what.queries = {{QueryKind::probability, event}};
+    const Interval found =
+        estimate(bench_model(name), what, on_cpu(1, Method::automatic, 2)).estimates[0].interval;
+    EXPECT_THAT(exact, testing::AllOf(testing::Gt(found.low), testing::Lt(found.high))) << name;
+    EXPECT_LT(found.high, 4 * found.low) << name;
+  }
+}
+
+TEST(Rare, SaysWhenFewReplicasCarryTheSum) {
+  EstimateOptions what;
+  what.samples = 5;
+  what.rare = true;
+  what.queries = {{QueryKind::probability, "second >= 12"}};
+  EXPECT_THAT(estimate(example_model("tandem"), what, on_cpu(1)).estimates[0].note,
+              HasSubstr("cannot be trusted"));
+}
+
+TEST(Sweeps, AreEstimatesWithEachSetting) {
+  EstimateOptions what;
+  what.samples = 32;
+  const Sweep found = sweep(example_model("tandem"), "second.rate=2.1:2.3:0.1, 7", what, on_cpu(1));
+  std::vector<std::string> values;
+  for (const auto& [value, point] : found.points) {
+    values.push_back(value);
+    EXPECT_EQ(figures(point),
+              figures(estimate(example_model("tandem", {"second.rate=" + value}), what, on_cpu(1))));
+  }
+  EXPECT_THAT(values, testing::ElementsAre("2.1", "2.2", "2.3", "7"));
+  for (const char* setting : {"second.rate", "second.rate=5:1:1", "second.rate=1:2:0", "second.rate=1,,2",
+                              "second.rate=1:1e9", "second.rate=1,-1"})
+    EXPECT_THAT(message_of<InputError>([&] { sweep(example_model("tandem"), setting, what); }),
+                HasSubstr("--sweep"))
+        << setting;
+}
+
+}  // namespace
+}  // namespace exactq::test
