@@ -1,12 +1,21 @@
-# libFuzzer targets. They need clang, and a library built with -fsanitize=fuzzer-no-link,address,undefined.
+# libFuzzer targets; tests/fuzz/run builds and runs them. Each takes only the code that it exercises, since
+# all of that is compiled afresh under the sanitizers.
 
 function(exactq_fuzzer name)
-  add_executable(${name} ${name}.cpp)
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE exactq fmt::fmt)
+  add_executable(${name} ${name}.cpp ${ARGN})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(${name} PRIVATE exactq_model fmt::fmt)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   exactq_warnings(${name})
 endfunction()
 
 exactq_fuzzer(toml_fuzzer)
 exactq_fuzzer(jmt_fuzzer)
+
+set(expression_sources
+  analysis/alias_table.cpp analysis/dominator.cpp analysis/event_table.cpp analysis/events.cpp
+  analysis/memory.cpp analysis/network.cpp analysis/traffic.cpp
+  statistics/expression.cpp statistics/term.cpp statistics/tokens.cpp)
+list(TRANSFORM expression_sources PREPEND ${PROJECT_SOURCE_DIR}/host/)
+exactq_fuzzer(expression_fuzzer ${expression_sources})

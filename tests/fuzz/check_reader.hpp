@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdio>
-#include <cstdlib>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,15 +7,10 @@
 #include "exactq/error.hpp"
 #include "exactq/model.hpp"
 #include "host/model/encoding.hpp"
+#include "tests/fuzz/require.hpp"
 #include "tests/model/model_dump.hpp"
 
 namespace exactq {
-
-inline void require(bool holds, const char* property, const std::string& evidence) {
-  if (holds) return;
-  std::fprintf(stderr, "violated: %s\n%s\n", property, evidence.c_str());
-  std::abort();
-}
 
 /// Aborts unless the bytes are refused with an InputError fit to print, or give a model in normal form
 /// that survives to_toml. Any other exception escapes, which the fuzzer reports too.
