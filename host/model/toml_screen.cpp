@@ -5,12 +5,15 @@
 #include "host/model/limits.hpp"
 #include "host/model/messages.hpp"
 #include "host/model/schema.hpp"
+#include "host/model/text.hpp"
 
 namespace exactq {
 namespace {
 
 /// Room for the longest name with every byte written as an escape.
 constexpr std::size_t longest_string = 16 * limits::name_bytes;
+
+bool in_bare_word(char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-' || (c & 0x80) != 0; }
 
 /// The position just past the string that opens at `start`.
 std::size_t skip_string(std::string_view text, std::size_t start) {
@@ -41,7 +44,13 @@ void screen_toml(std::string_view text, const PlaceOfLine& place_of) {
   int dots = 0;
   int values = 0;
   std::size_t queues = 0;
+  std::size_t word_bytes = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
+    word_bytes = in_bare_word(text[at]) ? word_bytes + 1 : 0;
+    if (word_bytes > longest_string) {
+      refuse(place_at(at), "a key or number is longer than the limit of {} bytes for a name; shorten it",
+             limits::name_bytes);
+    }
     switch (text[at]) {
       case '"':
       case '\'': {

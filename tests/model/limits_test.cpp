@@ -33,6 +33,7 @@ TEST(Limit, RoutersClassesAndNames) {
   EXPECT_EQ(refusal(edited(fixture("closed"), "disk", longest)), "accepted");
   EXPECT_THAT(refusal(edited(fixture("closed"), "disk", longest + "x")), HasSubstr("limit of 200 bytes"));
   EXPECT_THAT(refusal("name = '" + repeated(longest, 100)), HasSubstr("m:1: a string is longer"));
+  EXPECT_THAT(refusal(repeated(longest, 100) + " = 1"), HasSubstr("m:1: a key or number is longer"));
 }
 
 TEST(Limit, FileSizeAndValues) {
@@ -71,7 +72,7 @@ TEST(Limit, WarningsAndMessagesStayShort) {
   const Model model = read(ring_of(100, 0.995));
   EXPECT_EQ(model.warnings.size(), limits::warnings + 1);
   EXPECT_THAT(model.warnings.back(), HasSubstr("left out"));
-  EXPECT_LT(refusal(repeated("é", 100'000) + " = 1").size(), 300);
+  EXPECT_LT(refusal(repeated("é", 1'000) + " = 1").size(), 300);
 }
 
 TEST(Limit, TheEndsOfTheRateRangeLoadAsTimesToo) {
