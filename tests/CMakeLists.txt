@@ -9,6 +9,6 @@ if(NOT EXACTQ_BUILD_TESTS)
   return()
 endif()
 
-foreach(folder support model sampling statistics)
+foreach(folder support model kernels sampling statistics svg)
   add_subdirectory(${folder})
 endforeach()

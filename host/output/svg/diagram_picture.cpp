@@ -33,15 +33,23 @@ std::string level_label(const std::vector<int>& population, int level) {
   return fmt::format("{}", fmt::join(digits, ", "));
 }
 
+/// The least step of at least `least` levels that repeats the same digits, since round numbers mean nothing
+/// in mixed radix: a class's place value, times a divisor of its radix unless it is the last class.
+int tick_stride(const std::vector<int>& population, int least) {
+  int unit = 1;
+  for (const int customers : std::span(population).first(population.size() - 1)) {
+    for (int count = 1; count <= customers; ++count)
+      if ((customers + 1) % count == 0 && count * unit >= least) return count * unit;
+    unit *= customers + 1;
+  }
+  return (least + unit - 1) / unit * unit;
+}
+
 Axis level_axis(const std::vector<int>& population, int top, double height) {
   const int steps = std::max(1, int(height / 16));
   Axis axis = Axis::between(0, std::max(top, 1), std::min(steps, 16), 1);
   if (population.size() > 1) {
-    // Ticks go where the first classes' digits are 0, since round numbers mean nothing in mixed radix.
-    int stride = 1;
-    for (const int customers : population)
-      for (const int unit = stride; top / stride > steps && stride < unit * (customers + 1); stride += unit) {
-      }
+    const int stride = tick_stride(population, std::max(1, (top + steps - 1) / steps));
     axis.ticks.clear();
     for (int level = 0; level <= top; level += stride) axis.ticks.push_back({double(level), ""});
   }
@@ -59,8 +67,9 @@ Panel lattice_for(const DiagramScene& scene, double top_edge) {
   for (const int customers : scene.population) levels *= customers + 1;
   const int rise = std::max(1, levels - 1);
   const double pitch = std::clamp(std::floor(480.0 / rise), 1.0, 56.0);
-  const Point size = {queues * std::clamp(std::floor(800 / queues), 22.0, 110.0),
-                      std::min(rise * pitch, 600.0)};
+  const Point size = {
+      queues * std::clamp(std::floor(800 / queues), 22.0, std::max(110.0, std::floor(540 / queues))),
+      std::min(rise * pitch, 600.0)};
   Axis y = level_axis(scene.population, levels - 1, size.y);
   const double left = std::ceil(Canvas::margin + 34 + std::max(y.widest_label(tick_size), 24.0));
   return {{left, top_edge}, size, {0, queues, false, {}}, std::move(y)};
@@ -135,7 +144,7 @@ void draw_frame(const Layer& layer, const Panel& lattice, const Columns& columns
   const char* ink = collapsed ? colour::accent : colour::data;
   // Thin lines where they are many, so that the densest column is not one blot.
   const auto densest = double(std::ranges::max(columns, {}, &Column::size).size());
-  const double width = collapsed ? 2.5 : std::clamp(0.4 * lattice.size.y / densest, 0.1, 1.6);
+  const double width = collapsed ? 2.5 : std::clamp(0.25 * lattice.size.y / densest, 0.1, 1.6);
   layer.stroke("arcs", arcs_path(lattice, columns), {ink, width});
   if (lattice.size.y >= 12 * lattice.y.high && lattice.x.high <= 40) draw_nodes(layer, lattice, columns, ink);
 }

@@ -15,7 +15,7 @@ constexpr double room_above = 34;
 constexpr double room_below = 38;
 
 std::size_t panels_across(std::size_t count) {
-  if (count == 4) return 2;
+  if (count == 4 || count == 7 || count == 8) return (count + 1) / 2;
   if (count <= 9) return std::clamp<std::size_t>(count, 1, 3);
   return std::min<std::size_t>(8, std::size_t(std::ceil(std::sqrt(count))));
 }

@@ -177,9 +177,9 @@ void add_legend(const std::vector<Series>& all, std::vector<std::string>& notes)
       }
     }
   };
-  explain("An arrow hangs from the upper bound of a value that was only seen to be 0",
+  explain("An arrow marks an upper bound, where only 0 was seen",
           [](const Series&, const Interval& point, std::size_t) { return only_bounded(point); });
-  explain("An orange point has a note on its interval in the table of results",
+  explain("An orange point has a note in the table of results",
           [](const Series& series, const Interval& point, std::size_t index) {
             return series.doubtful[index] && point.value != 0 && std::isfinite(point.value);
           });

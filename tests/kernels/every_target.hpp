@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "host/sampling/cpu/tables.hpp"
+#include "kernels/cpu/simd.hpp"
+
+namespace exactq::steps {
+
+/// Calls `work` with each instruction set in force.
+inline void on_every_target(auto work) {
+  for (const cpu::SimdTarget& target : cpu::simd_targets()) {
+    cpu::force_simd_target(target.id);
+    work();
+  }
+  cpu::force_simd_target(0);
+}
+
+/// A bound with its memory. It keeps the instruction set that was in force when it was made.
+class RunningBound {
+ public:
+  RunningBound(const Network& network, Method method)
+      : columns_(network.columns()),
+        bound_(place_cpu_bound(network, method, network.table.place(arena_), arena_)),
+        memory_(bound_->bytes()) {
+    // A replica inherits whatever the last one left.
+    std::fill_n(static_cast<uint8_t*>(memory_.data()), bound_->bytes(), 0xA5);
+    bound_->reset(memory_.data());
+  }
+
+  void step(uint32_t event, const Stream& stream = {}, uint64_t time = 0) {
+    bound_->advance(memory_.data(), {{&event, 1}, stream, time});
+  }
+
+  /// Followed by a 0 for the outside.
+  std::optional<std::vector<Length>> only_state() {
+    std::vector<Length> state(columns_ + 1);
+    return bound_->collapsed(memory_.data(), state.data()) ? std::optional(state) : std::nullopt;
+  }
+
+  template <class Cell>
+  const Cell* cells() {
+    return static_cast<const Cell*>(memory_.data());
+  }
+
+  const std::string target = cpu::simd_name();
+  const LaneShape shape = cpu_shape();
+
+ private:
+  uint32_t columns_;
+  HostArena arena_;
+  std::unique_ptr<cpu::Bound> bound_;
+  AlignedBytes memory_;
+};
+
+inline std::deque<RunningBound> bounds_on_every_target(const Network& network, Method method) {
+  std::deque<RunningBound> bounds;
+  on_every_target([&] { bounds.emplace_back(network, method); });
+  return bounds;
+}
+
+}  // namespace exactq::steps
