@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Runs clang-tidy on what build/ compiles: .ci/tidy.py [FOLDER...]
+"""Runs clang-tidy on what build/ compiles: .ci/tidy.py [PATH...]
 
-Nine tenths of clang-tidy's time on a file would go on parsing the standard library, so that is
-precompiled. The build's commands are cut down to the flags that clang and this header both accept.
+Nine tenths of clang-tidy's time on a file goes on parsing the standard library. So the files of a
+target are read as one translation unit, which is halved whenever their private names clash.
 """
 
 import json
@@ -11,35 +11,19 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 BUILD = CHECKOUT / "build"
-SCRATCH = BUILD / "tidy"
-STANDARD = "-std=gnu++20"
 
-PRODUCT_HEADERS = ("bits/stdc++.h", "fmt/format.h")
-TEST_HEADERS = (*PRODUCT_HEADERS, "gmock/gmock.h")
+Flags = tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Unit:
-    file: Path
-    command: list[str]
-
-    @property
-    def sources(self) -> list[Path]:
-        """The file itself, or those that CMake gathered in it."""
-        if self.file.parent.name != "Unity":
-            return [self.file]
-        return [Path(name) for name in re.findall(r'#include "(.+)"', self.file.read_text())]
-
-
-def preprocessor_flags(command: list[str]) -> list[str]:
-    flags = []
+def preprocessor_flags(command: list[str]) -> Flags:
+    flags: list[str] = []
     words = iter(command)
     for word in words:
         if word == "--options-file":
@@ -50,59 +34,59 @@ def preprocessor_flags(command: list[str]) -> list[str]:
             flags += word.split("=", 1)
         elif word.startswith(("-I", "-D")) and word != "-DNDEBUG":
             flags.append(word)
-    return flags
+    return tuple(flags)
 
 
-@cache
-def precompiled(headers: tuple[str, ...]) -> Path:
-    source = SCRATCH / f"{Path(headers[-1]).stem}.hpp"
-    source.write_text("".join(f"#include <{header}>\n" for header in headers))
-    output = source.with_suffix(".pch")
-    subprocess.run(["clang++-22", STANDARD, "-fpch-instantiate-templates", source, "-o", output], check=True)
-    return output
+def cuda_flags(flags: Flags) -> Flags:
+    headers = next(Path(flag) for flag in flags if (Path(flag) / "cuda_runtime.h").exists())
+    toolkit = next(folder for folder in headers.parents if (folder / "bin/nvcc").exists())
+    return (
+        *("-xcuda", "--cuda-host-only", "-nocudalib", "--cuda-gpu-arch=sm_80", f"--cuda-path={toolkit}"),
+        *("-Wno-unknown-cuda-version", "-isystem", f"{headers}/cccl"),
+    )
 
 
-def cuda_flags(command: list[str]) -> list[str]:
-    toolkit = Path(command[command.index("-isystem") + 1]).parent
-    return [
-        *("-xcuda", "--cuda-host-only", "-nocudalib", "-Wno-unknown-cuda-version", "--cuda-gpu-arch=sm_80"),
-        *(f"--cuda-path={toolkit}", "-isystem", f"{toolkit}/include/cccl"),
-    ]
+def find_units(wanted: list[Path]) -> list[tuple[list[Path], Flags]]:
+    units: dict[tuple[str, Flags], list[Path]] = defaultdict(list)
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        file, command = Path(entry["file"]), shlex.split(entry["command"])
+        flags = preprocessor_flags(command)
+        if file.suffix == ".cu":
+            flags += cuda_flags(flags)
+        sources, unit = [file], command[command.index("-o") + 1].partition(".dir/")[0]
+        if file.parent.name == "Unity":
+            sources, unit = list(map(Path, re.findall(r'#include "(.+)"', file.read_text()))), str(file)
+        elif "hwy/foreach_target.h" in file.read_text():
+            unit = str(file)  # It includes itself, once for each instruction set.
+        for source in sources:
+            if not source.is_relative_to(BUILD) and any(map(source.is_relative_to, wanted)):
+                units[unit, flags].append(source)
+    return [(sources, flags) for (_, flags), sources in units.items()]
 
 
-def tidy_command(unit: Unit) -> list[str]:
-    flags = preprocessor_flags(unit.command)
-    if unit.file.suffix == ".cu":
-        flags += cuda_flags(flags)
-    else:
-        is_test = any(source.stem.endswith("_test") for source in unit.sources)
-        flags += ["-include-pch", str(precompiled(TEST_HEADERS if is_test else PRODUCT_HEADERS))]
-    # The files in which CMake gathers sources include .cpp files by design.
-    checks = [] if unit.sources == [unit.file] else ["--checks=-bugprone-suspicious-include"]
-    return ["clang-tidy-22", "--quiet", *checks, str(unit.file), "--", STANDARD, *flags]
-
-
-def passes(command: list[str]) -> bool:
-    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
-    if result.returncode != 0:
-        print(result.stdout, flush=True)
-    return result.returncode == 0
+def findings(sources: list[Path], flags: Flags) -> str:
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=BUILD) as unit:
+        unit.writelines(f'#include "{file}"  // NOLINT(bugprone-suspicious-include)\n' for file in sources)
+        unit.flush()
+        main_file = unit.name if len(sources) > 1 else str(sources[0])
+        command = ["clang-tidy-22", "--quiet", f"--config-file={CHECKOUT}/.clang-tidy", main_file]
+        result = subprocess.run([*command, "--", "-std=gnu++20", *flags], capture_output=True, text=True)
+    if "clang-diagnostic-error" in result.stdout and len(sources) > 1:
+        half = len(sources) // 2
+        return findings(sources[:half], flags) + findings(sources[half:], flags)
+    return f"{result.stdout}{result.stderr}clang-tidy failed on {sources[0]}\n" if result.returncode else ""
 
 
 def main(arguments: list[str]) -> int:
-    folders = [Path(name).resolve() for name in arguments] or [CHECKOUT]
-    entries = json.loads((BUILD / "compile_commands.json").read_text())
-    units = {entry["file"]: Unit(Path(entry["file"]), shlex.split(entry["command"])) for entry in entries}
-
-    def is_wanted(source: Path) -> bool:
-        return not source.is_relative_to(BUILD) and any(map(source.is_relative_to, folders))
-
-    SCRATCH.mkdir(exist_ok=True)
-    commands = [tidy_command(unit) for unit in units.values() if any(map(is_wanted, unit.sources))]
-    with ThreadPoolExecutor(int(os.environ.get("JOBS", len(os.sched_getaffinity(0))))) as pool:
-        failures = list(pool.map(passes, commands)).count(False)
-    print(f"clang-tidy: {len(commands)} translation units, {failures} with findings")
-    return 1 if failures or not commands else 0
+    units = find_units([Path(name).resolve() for name in arguments] or [CHECKOUT])
+    failures = 0
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        for report in pool.map(lambda unit: findings(*unit), units):
+            print(report, end="", flush=True)
+            failures += bool(report)
+    files = sum(len(sources) for sources, _ in units)
+    print(f"clang-tidy: {files} files in {len(units)} units, of which {failures} failed")
+    return 1 if failures or not units else 0
 
 
 if __name__ == "__main__":

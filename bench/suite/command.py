@@ -17,7 +17,8 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bench/run",
-        description="Measures exactq and prints Markdown. A missed target is marked; only a failure exits with 1.",
+        description="Measures exactq and prints Markdown. "
+        "A missed target is marked; only a failure exits with 1.",
     )
     parser.add_argument(
         "sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default all"

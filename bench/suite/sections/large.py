@@ -25,7 +25,7 @@ def measure(meter: Meter) -> Iterator[str]:
             continue
         rows.append([*cells, number(finished.cpu_seconds), number(finished.peak_bytes / 1e6)])
     caption = (
-        f"The first sample of a half-full random network of K queues, each with three routes and {CAPACITY} of "
-        f"the N places. Sampling closed-5 takes {number(overhead / 1e6)} MB."
+        f"The first sample of a half-full random network of K queues, each with three routes and {CAPACITY} "
+        f"of the N places. Sampling closed-5 takes {number(overhead / 1e6)} MB."
     )
     yield table(caption, ["Queues", "Method", "K × N", "Seconds", "Peak MB"], rows)

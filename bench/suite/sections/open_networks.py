@@ -39,8 +39,8 @@ def _acyclic(meter: Meter) -> str:
             [capacity, *map(steps, times), number(bound), within(ratio(bound, mean(times[-1])), 1, 1.3)]
         )
     caption = (
-        "Steps for `envelope` to couple on acyclic-4, by the last queue's rate λ₅. The bound needs every queue "
-        "stable, so it is for λ₅ = 0.6, where the paper finds it within a factor of 1.3."
+        "Steps for `envelope` to couple on acyclic-4, by the last queue's rate λ₅. The bound needs every "
+        "queue stable, so it is for λ₅ = 0.6, where the paper finds it within a factor of 1.3."
     )
     return table(caption, ["Capacity", "λ₅ = 0.2", "λ₅ = 0.4", "λ₅ = 0.6", "Bound", "Bound / measured"], rows)
 
