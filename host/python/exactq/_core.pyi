@@ -1,0 +1,246 @@
+# The native module, built from the C++ files of host/python. include/exactq explains each field.
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Final, Literal, TypeAlias, type_check_only
+
+import numpy as np
+import pandas
+from numpy.typing import NDArray
+
+from exactq._arguments import EstimateSettings, RunSettings
+
+_Rows: TypeAlias = NDArray[np.int32]
+_Kind: TypeAlias = Literal["closed", "open", "multiclass"]
+_Capacities: TypeAlias = Sequence[float] | NDArray[Any]
+
+class Model:
+    kind: Final[_Kind]
+    customers: Final[int | None]
+    queues: Final[list[str]]
+    classes: Final[list[str]]
+    columns: Final[list[str]]
+    warnings: Final[list[str]]
+    def to_toml(self) -> str: ...
+    def to_dict(self) -> dict[str, Any]: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+
+class RunInfo:
+    method: Final[str]
+    device: Final[str]
+    seed: Final[int]
+
+class Progress:
+    done: Final[int]
+    total: Final[int | None]
+    seconds: Final[float]
+    rel_error: Final[float | None]
+
+@type_check_only
+class _Report:
+    def to_text(self) -> str: ...
+    def to_json(self) -> str: ...
+    def to_dict(self) -> dict[str, Any]: ...
+    def to_pandas(self) -> pandas.DataFrame: ...
+
+class Interval:
+    value: Final[float]
+    low: Final[float]
+    high: Final[float]
+    def __float__(self) -> float: ...
+
+@type_check_only
+class _Metrics:
+    name: Final[str]
+    length: Final[Interval]
+    utilization: Final[Interval]
+    throughput: Final[Interval]
+    response_time: Final[Interval]
+
+class ClassEstimate(_Metrics): ...
+
+class QueueEstimate(_Metrics):
+    full: Final[Interval]
+    loss_rate: Final[Interval]
+    classes: Final[list[ClassEstimate]]
+    distribution: Final[list[Interval]]
+
+class RouterEstimate:
+    name: Final[str]
+    loss_rate: Final[Interval]
+
+class QueryEstimate:
+    kind: Final[Literal["probability", "mean"]]
+    expression: Final[str]
+    value: Final[float]
+    low: Final[float]
+    high: Final[float]
+    note: Final[str]
+
+class Estimate(_Report):
+    method: Final[str]
+    device: Final[str]
+    seed: Final[int]
+    first: Final[int]
+    samples: Final[int]
+    window: Final[int]
+    confidence: Final[float]
+    seconds: Final[float]
+    stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted"]]
+    queues: Final[list[QueueEstimate]]
+    routers: Final[list[RouterEstimate]]
+    estimates: Final[list[QueryEstimate]]
+    gaps: Final[list[range]]
+    def queue(self, name: str) -> QueueEstimate: ...
+    def to_csv(self) -> str: ...
+    def to_svg(self) -> str: ...
+
+class SweepPoint:
+    value: Final[str]
+    estimate: Final[Estimate]
+
+class Sweep(_Report):
+    key: Final[str]
+    interrupted: Final[bool]
+    points: Final[list[SweepPoint]]
+    def to_csv(self) -> str: ...
+    def to_svg(self) -> str: ...
+
+class Prediction:
+    name: Final[str]
+    method: Final[str]
+    steps: Final[float]
+    exact: Final[bool]
+    proved: Final[bool]
+
+class QueueInspection:
+    name: Final[str]
+    flow: Final[float | None]
+    stable: Final[bool | None]
+    load: Final[float | None]
+
+class MethodInspection:
+    method: Final[str]
+    bytes: Final[float]
+
+class Inspection(_Report):
+    kind: Final[_Kind]
+    states: Final[str]
+    arcs: Final[float | None]
+    events: Final[int]
+    event_rate: Final[float]
+    queues: Final[list[QueueInspection]]
+    method: Final[str]
+    reason: Final[str]
+    methods: Final[list[MethodInspection]]
+    hyper_stable: Final[bool | None]
+    predictions: Final[list[Prediction]]
+
+class CouplingTime:
+    method: Final[str]
+    mean: Final[float]
+    low: Final[float]
+    high: Final[float]
+    shortest: Final[int]
+    longest: Final[int]
+    skipped: Final[str]
+
+class CouplingReport(_Report):
+    method: Final[str]
+    device: Final[str]
+    seed: Final[int]
+    samples: Final[int]
+    methods: Final[list[CouplingTime]]
+    predictions: Final[list[Prediction]]
+    def to_svg(self) -> str: ...
+
+class DeviceInfo:
+    id: Final[str]
+    name: Final[str]
+    features: Final[str]
+    processors: Final[int]
+    memory: Final[int]
+    is_virtual: Final[bool]
+
+class DeviceList(_Report):
+    devices: Final[list[DeviceInfo]]
+    no_gpu_reason: Final[str]
+
+class Throughput:
+    samples_per_second: Final[float]
+    slowest: Final[float]
+    fastest: Final[float]
+    events_per_second: Final[float]
+    speedup: Final[float]
+    kernel_seconds: Final[float]
+    transfer_seconds: Final[float]
+
+class DeviceBench:
+    device: Final[DeviceInfo]
+    samples: Final[int]
+    compared: Final[int]
+    agrees: Final[bool]
+    throughput: Final[Throughput | None]
+
+class BenchReport(_Report):
+    method: Final[str]
+    seed: Final[int]
+    threads: Final[int]
+    repeats: Final[int]
+    devices: Final[list[DeviceBench]]
+    no_gpu_reason: Final[str]
+    def to_svg(self) -> str: ...
+
+class Diagram:
+    capacities: Final[list[int]]
+    customers: Final[int]
+    collapsed: Final[bool]
+    __hash__: ClassVar[None]  # type: ignore[assignment]
+    def __init__(self, capacities: _Capacities, customers: int) -> None: ...
+    @staticmethod
+    def from_model(model: Model) -> Diagram: ...
+    @staticmethod
+    def from_states(
+        capacities: _Capacities, customers: int, states: Sequence[Sequence[int]] | NDArray[np.integer[Any]]
+    ) -> Diagram: ...
+    def arcs(self) -> _Rows: ...
+    def path_count(self) -> int: ...
+    def states(self, limit: int = ...) -> _Rows: ...
+    def transition(self, source: int, target: int, server: int = 1) -> Diagram: ...
+    def gap_free_hull(self) -> Diagram: ...
+    def to_svg(self, names: Sequence[str] = ()) -> str: ...
+    def __eq__(self, other: object, /) -> bool: ...
+
+def state_space(capacities: _Capacities, customers: int, limit: int = ...) -> _Rows: ...
+def devices() -> DeviceList: ...
+def version() -> str: ...
+
+# What models.py and runs.py are made of.
+
+class Queue: ...
+
+def make_queue(
+    name: str,
+    service: Sequence[tuple[float, Sequence[tuple[int, float]]]],
+    servers: float,
+    capacity: float,
+    arrivals: float,
+    when_full: str,
+    discipline: str,
+    /,
+) -> Queue: ...
+def make_model(queues: list[Queue], customers: int | None, classes: list[tuple[str, int]]) -> Model: ...
+def load_model(path: str, settings: list[str], /) -> Model: ...
+def parse_model(text: bytes, settings: list[str], /) -> Model: ...
+def sample(model: Model, n: int, settings: RunSettings, /) -> _Rows: ...
+def stream(model: Model, n: int, sink: Callable[[_Rows], object], settings: RunSettings, /) -> RunInfo: ...
+def estimate(model: Model, goals: EstimateSettings, settings: RunSettings, /) -> Estimate: ...
+def sweep(model: Model, setting: str, goals: EstimateSettings, settings: RunSettings, /) -> Sweep: ...
+def coupling(model: Model, n: int, settings: RunSettings, /) -> CouplingReport: ...
+def bench(
+    model: Model, n: int | None, time: float | None, repeats: int | None, settings: RunSettings
+) -> BenchReport: ...
+def read_bytes(name: str, text: str, /) -> int: ...
+def inspect(model: Model, /) -> Inspection: ...
+def merge(folders: list[str], confidence: float, warn: Callable[[str], None], /) -> Estimate | _Rows: ...
+def draw_diagram(model: Model, seed: int, after: int | None, animate: bool) -> str: ...

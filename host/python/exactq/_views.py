@@ -1,0 +1,119 @@
+"""The methods of the native classes that are better written in Python."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import tomllib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from exactq._core import (
+    BenchReport,
+    CouplingReport,
+    DeviceList,
+    Diagram,
+    Estimate,
+    Inspection,
+    Interval,
+    Model,
+    QueueEstimate,
+    Sweep,
+)
+
+if TYPE_CHECKING:
+    import pandas
+
+Report: TypeAlias = Estimate | Sweep | Inspection | CouplingReport | BenchReport | DeviceList
+Row: TypeAlias = dict[str, Any]
+
+
+def _fields(record: object) -> Row:
+    members = vars(type(record)).items()
+    return {name: getattr(record, name) for name, member in members if isinstance(member, property)}
+
+
+def describe(record: object) -> str:
+    fields = ", ".join(f"{name}={value!r}" for name, value in _fields(record).items())
+    return f"{type(record).__name__}({fields})"
+
+
+def describe_model(model: Model) -> str:
+    counts = {
+        "queues": len(model.queues),
+        "classes": len(model.classes) or None,
+        "customers": model.customers,
+    }
+    known = ", ".join(f"{name}={count}" for name, count in counts.items() if count is not None)
+    return f"<exactq.Model: {model.kind}, {known}>"
+
+
+def describe_diagram(diagram: Diagram) -> str:
+    sizes = f"queues={len(diagram.capacities)}, customers={diagram.customers}, arcs={len(diagram.arcs())}"
+    return f"<exactq.Diagram: {sizes}>"
+
+
+def from_toml(model: Model) -> Row:
+    return tomllib.loads(model.to_toml())
+
+
+def from_json(report: Report) -> Any:
+    return json.loads(report.to_json())
+
+
+def find_queue(estimate: Estimate, name: str) -> QueueEstimate:
+    queues = {queue.name: queue for queue in estimate.queues}
+    if name not in queues:
+        raise KeyError(f"no queue is named {name!r}; the queues are {', '.join(queues)}")
+    return queues[name]
+
+
+def _intervals(estimate: Estimate) -> Iterator[Row]:
+    """The rows of `to_csv`, with names as they are and infinite bounds kept."""
+
+    def row(name: str, class_name: str, metric: str, found: Any) -> Row:
+        bounds = {"value": found.value, "low": found.low, "high": found.high}
+        return {"name": name, "class": class_name, "metric": metric, **bounds}
+
+    def metrics(name: str, class_name: str, part: object) -> list[Row]:
+        fields = _fields(part).items()
+        return [row(name, class_name, key, found) for key, found in fields if isinstance(found, Interval)]
+
+    for queue in estimate.queues:
+        yield from metrics(queue.name, "", queue)
+        for part in queue.classes:
+            yield from metrics(queue.name, part.name, part)
+        for length, share in enumerate(queue.distribution):
+            yield row(queue.name, "", f"p{length}", share)
+    for router in estimate.routers:
+        yield from metrics(router.name, "", router)
+    for query in estimate.estimates:
+        yield row(query.expression, "", query.kind, query)
+
+
+def _number_or_text(value: str) -> float | str:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(value)
+    return value
+
+
+def _rows(report: Report) -> Any:
+    if isinstance(report, Estimate):
+        return list(_intervals(report))
+    if isinstance(report, Sweep):
+        return [
+            {report.key: _number_or_text(point.value), **row}
+            for point in report.points
+            for row in _intervals(point.estimate)
+        ]
+    table = {Inspection: "queues", CouplingReport: "methods"}.get(type(report), "devices")
+    return from_json(report)[table]
+
+
+def to_frame(report: Report) -> pandas.DataFrame:
+    try:
+        import pandas
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError("to_pandas needs pandas: pip install pandas", name="pandas") from error
+    return pandas.DataFrame(_rows(report))

@@ -1,0 +1,118 @@
+"""The commands, as functions. Each takes a Model or a file's path, and the command's flags as keywords."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Unpack
+
+from exactq import _core
+from exactq._arguments import (
+    EstimateOptions,
+    EstimateSettings,
+    FilePath,
+    RunOptions,
+    RunSettings,
+    Settings,
+    check_keywords,
+    optional_real,
+    optional_whole,
+    real,
+    warn,
+    whole,
+)
+from exactq._core import BenchReport, CouplingReport, Estimate, Inspection, Model, RunInfo, Sweep
+from exactq.models import as_model
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def _prepare(model: Model | FilePath, options: RunOptions, known: type[RunOptions] = RunOptions) -> Model:
+    check_keywords(options, known)
+    return as_model(model, options.get("set"))
+
+
+def sample(model: Model | FilePath, n: float, **options: Unpack[RunOptions]) -> NDArray[np.int32]:
+    """Draws n exact samples: a row each, with a column for each of `model.columns`.
+
+    The keywords are seed, first, method, device, threads, set, max_steps, max_memory and job, as in the
+    command; `started`, which is called with the RunInfo; and `progress`, which is called about ten times
+    a second, and stops the run by returning False.
+    """
+    return _core.sample(_prepare(model, options), whole("n", n), RunSettings(options))
+
+
+def stream(
+    model: Model | FilePath,
+    n: float,
+    sink: Callable[[NDArray[np.int32]], object],
+    **options: Unpack[RunOptions],
+) -> RunInfo:
+    """Passes the rows of `sample` to `sink`, in order and a batch at a time, without keeping them."""
+    return _core.stream(_prepare(model, options), whole("n", n), sink, RunSettings(options))
+
+
+def estimate(model: Model | FilePath, n: float | None = None, **options: Unpack[EstimateOptions]) -> Estimate:
+    """Estimates steady-state metrics, until the first of the budgets n, rel_error and time is reached.
+
+    `prob` and `mean` each take an expression over queue lengths, or a list of them. The other keywords
+    are window, rare, distributions, confidence, and those of `sample`.
+    """
+    model = _prepare(model, options, EstimateOptions)
+    return _core.estimate(model, EstimateSettings(n, options), RunSettings(options))
+
+
+def sweep(
+    model: Model | FilePath,
+    key: str,
+    values: Iterable[float | str] | str,
+    n: float | None = None,
+    **options: Unpack[EstimateOptions],
+) -> Sweep:
+    """An `estimate` for each value of a key such as "cpu.rate". A string of values may be "5:30:5"."""
+    model = _prepare(model, options, EstimateOptions)
+    listed = values if isinstance(values, str) else ",".join(map(str, values))
+    return _core.sweep(model, f"{key}={listed}", EstimateSettings(n, options), RunSettings(options))
+
+
+def inspect(model: Model | FilePath, *, set: Settings | None = None) -> Inspection:
+    """Describes a model without sampling it: its states, loads, methods and bounds on coupling time."""
+    return _core.inspect(as_model(model, set))
+
+
+def coupling(model: Model | FilePath, n: float, **options: Unpack[RunOptions]) -> CouplingReport:
+    """Measures the coupling times of n replicas. The keywords are those of `sample`."""
+    return _core.coupling(_prepare(model, options), whole("n", n), RunSettings(options))
+
+
+def bench(
+    model: Model | FilePath,
+    n: float | None = None,
+    *,
+    time: float | None = None,
+    repeats: int | None = None,
+    **options: Unpack[RunOptions],
+) -> BenchReport:
+    """Times the CPU and each GPU, on n samples or for `time` seconds a repeat, and compares their samples."""
+    budget = optional_whole("n", n), optional_real("time", time), optional_whole("repeats", repeats, bits=31)
+    return _core.bench(_prepare(model, options), *budget, RunSettings(options))
+
+
+def merge(*folders: FilePath, confidence: float = 0.95) -> Estimate | NDArray[np.int32]:
+    """Joins job folders into what one run of `sample` or `estimate` would have returned."""
+    return _core.merge([os.fspath(folder) for folder in folders], real("confidence", confidence), warn)
+
+
+def draw_diagram(
+    model: Model | FilePath,
+    *,
+    after: float | None = None,
+    animate: bool = False,
+    seed: int = 0,
+    set: Settings | None = None,
+) -> str:
+    """A model's diagram as SVG: complete, or after some random events, or animated as it collapses."""
+    events = optional_whole("after", after)
+    return _core.draw_diagram(as_model(model, set), whole("seed", seed), events, bool(animate))

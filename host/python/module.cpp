@@ -1,0 +1,67 @@
+#include <cmath>
+#include <memory>
+
+#include "exactq/error.hpp"
+#include "exactq/run.hpp"
+#include "host/python/bindings.hpp"
+
+namespace exactq::python {
+namespace {
+
+void set_error(const char* type, const Error& error) {
+  const nb::object python_type = nb::module_::import_("exactq.errors").attr(type);
+  PyErr_SetObject(python_type.ptr(), to_message(error.what()).ptr());
+}
+
+void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    set_error("InputError", error);
+  } catch (const LimitError& error) {
+    set_error("LimitError", error);
+  } catch (const Interrupted& error) {
+    set_error("Interrupted", error);
+  } catch (const Error& error) {
+    set_error("SystemFailure", error);
+  }
+}
+
+}  // namespace
+
+Rows to_rows(std::vector<std::int32_t> values, std::size_t columns) {
+  using Values = std::vector<std::int32_t>;
+  auto held = std::make_unique<Values>(std::move(values));
+  const nb::capsule owner(held.get(), [](void* pointer) noexcept { delete static_cast<Values*>(pointer); });
+  Values& owned = *held.release();
+  return Rows(owned.data(), {owned.size() / columns, columns}, owner);
+}
+
+nb::object view(const char* name) { return nb::module_::import_("exactq._views").attr(name); }
+
+nb::str to_message(const std::string& text) {
+  return nb::str(nb::bytes(text.data(), text.size()).attr("decode")("utf-8", "backslashreplace"));
+}
+
+int to_count(double value, const std::string& what) {
+  if (std::isinf(value) && value > 0) return unlimited;
+  if (value != std::floor(value) || std::abs(value) >= unlimited) {
+    throw InputError(what + " is " + nb::repr(nb::float_(value)).c_str() +
+                     "; give a whole number below 2e9, or math.inf for no limit");
+  }
+  return static_cast<int>(value);
+}
+
+}  // namespace exactq::python
+
+NB_MODULE(_core, module) {
+  using namespace exactq::python;
+  // Objects that a program still holds at exit are not leaks of ours.
+  nb::set_leak_warnings(false);
+  nb::register_exception_translator(translate_error);
+  module.def("version", &exactq::version);
+  bind_model(module);
+  bind_results(module);
+  bind_runs(module);
+  bind_diagram(module);
+}

@@ -1,0 +1,195 @@
+#include "exactq/report.hpp"
+#include "host/output/measures.hpp"
+#include "host/python/bindings.hpp"
+
+namespace exactq::python {
+namespace {
+
+/// A part of a result, which prints its fields.
+template <class T>
+nb::class_<T> record(nb::module_& module, const char* name) {
+  return nb::class_<T>(module, name).def("__repr__", [](nb::handle self) { return view("describe")(self); });
+}
+
+/// A whole result, which prints as the command prints it.
+template <class T>
+nb::class_<T> report(nb::module_& module, const char* name) {
+  const auto text = nb::overload_cast<const T&>(&to_text);
+  nb::class_<T> type(module, name);
+  type.def("to_text", text)
+      .def("__repr__", [](nb::handle self) { return self.attr("to_text")().attr("rstrip")(); })
+      .def("to_json", nb::overload_cast<const T&>(&to_json))
+      .def("to_dict", [](nb::handle self) { return view("from_json")(self); })
+      .def("to_pandas", [](nb::handle self) { return view("to_frame")(self); });
+  if constexpr (requires(const T& result) { to_svg(result); })
+    type.def("to_svg", nb::overload_cast<const T&>(&to_svg));
+  if constexpr (requires(const T& result) { to_csv(result); })
+    type.def("to_csv", nb::overload_cast<const T&>(&to_csv));
+  return type;
+}
+
+template <class T>
+std::string method_of(const T& holder) {
+  return to_string(holder.method);
+}
+
+template <class T>
+nb::class_<T> with_run(nb::class_<T> type) {
+  return type.def_prop_ro("method", [](const T& result) { return method_of(result.run); })
+      .def_prop_ro("device", [](const T& result) { return result.run.device; })
+      .def_prop_ro("seed", [](const T& result) { return result.run.seed; });
+}
+
+template <class T>
+nb::class_<T> with_metrics(nb::class_<T> type) {
+  return type.def_ro("name", &T::name)
+      .def_ro("length", &T::length)
+      .def_ro("utilization", &T::utilization)
+      .def_ro("throughput", &T::throughput)
+      .def_ro("response_time", &T::response_time);
+}
+
+void bind_estimates(nb::module_& module) {
+  record<Interval>(module, "Interval")
+      .def_ro("value", &Interval::value)
+      .def_ro("low", &Interval::low)
+      .def_ro("high", &Interval::high)
+      .def("__float__", [](const Interval& interval) { return interval.value; });
+  with_metrics(record<ClassEstimate>(module, "ClassEstimate"));
+  with_metrics(record<QueueEstimate>(module, "QueueEstimate"))
+      .def_ro("full", &QueueEstimate::full)
+      .def_ro("loss_rate", &QueueEstimate::loss_rate)
+      .def_ro("classes", &QueueEstimate::classes)
+      .def_ro("distribution", &QueueEstimate::distribution);
+  record<RouterEstimate>(module, "RouterEstimate")
+      .def_ro("name", &RouterEstimate::name)
+      .def_ro("loss_rate", &RouterEstimate::loss_rate);
+  record<QueryEstimate>(module, "QueryEstimate")
+      .def_prop_ro("kind", [](const QueryEstimate& e) { return keyword(e.query.kind); })
+      .def_prop_ro("expression", [](const QueryEstimate& e) { return e.query.expression; })
+      .def_prop_ro("value", [](const QueryEstimate& e) { return e.interval.value; })
+      .def_prop_ro("low", [](const QueryEstimate& e) { return e.interval.low; })
+      .def_prop_ro("high", [](const QueryEstimate& e) { return e.interval.high; })
+      .def_ro("note", &QueryEstimate::note);
+  with_run(report<Estimate>(module, "Estimate"))
+      .def_ro("first", &Estimate::first)
+      .def_ro("samples", &Estimate::samples)
+      .def_ro("window", &Estimate::window)
+      .def_ro("confidence", &Estimate::confidence)
+      .def_ro("seconds", &Estimate::seconds)
+      .def_prop_ro("stopped_by", [](const Estimate& e) { return keyword(e.stopped_by); })
+      .def_ro("queues", &Estimate::queues)
+      .def_ro("routers", &Estimate::routers)
+      .def_ro("estimates", &Estimate::estimates)
+      .def_prop_ro("gaps",
+                   [](const Estimate& e) {
+                     nb::list gaps;
+                     for (const IndexRange& gap : e.gaps)
+                       gaps.append(nb::module_::import_("builtins").attr("range")(gap.first, gap.end()));
+                     return gaps;
+                   })
+      .def(
+          "queue", [](nb::handle self, const nb::str& name) { return view("find_queue")(self, name); },
+          "name"_a);
+  record<SweepPoint>(module, "SweepPoint")
+      .def_ro("value", &SweepPoint::value)
+      .def_ro("estimate", &SweepPoint::estimate);
+  report<Sweep>(module, "Sweep")
+      .def_ro("key", &Sweep::key)
+      .def_ro("interrupted", &Sweep::interrupted)
+      .def_ro("points", &Sweep::points);
+}
+
+void bind_inspections(nb::module_& module) {
+  record<Prediction>(module, "Prediction")
+      .def_ro("name", &Prediction::name)
+      .def_prop_ro("method", &method_of<Prediction>)
+      .def_ro("steps", &Prediction::steps)
+      .def_ro("exact", &Prediction::exact)
+      .def_ro("proved", &Prediction::proved);
+  record<QueueInspection>(module, "QueueInspection")
+      .def_ro("name", &QueueInspection::name)
+      .def_ro("flow", &QueueInspection::flow)
+      .def_ro("stable", &QueueInspection::stable)
+      .def_ro("load", &QueueInspection::load);
+  record<MethodInspection>(module, "MethodInspection")
+      .def_prop_ro("method", &method_of<MethodInspection>)
+      .def_ro("bytes", &MethodInspection::bytes);
+  report<Inspection>(module, "Inspection")
+      .def_prop_ro("kind", [](const Inspection& inspection) { return keyword(inspection.kind); })
+      .def_ro("states", &Inspection::states)
+      .def_ro("arcs", &Inspection::arcs)
+      .def_ro("events", &Inspection::events)
+      .def_ro("event_rate", &Inspection::event_rate)
+      .def_ro("queues", &Inspection::queues)
+      .def_prop_ro("method", &method_of<Inspection>)
+      .def_ro("reason", &Inspection::reason)
+      .def_ro("methods", &Inspection::methods)
+      .def_ro("hyper_stable", &Inspection::hyper_stable)
+      .def_ro("predictions", &Inspection::predictions);
+  record<CouplingTime>(module, "CouplingTime")
+      .def_prop_ro("method", &method_of<CouplingTime>)
+      .def_ro("mean", &CouplingTime::mean)
+      .def_ro("low", &CouplingTime::low)
+      .def_ro("high", &CouplingTime::high)
+      .def_ro("shortest", &CouplingTime::shortest)
+      .def_ro("longest", &CouplingTime::longest)
+      .def_ro("skipped", &CouplingTime::skipped);
+  with_run(report<CouplingReport>(module, "CouplingReport"))
+      .def_ro("samples", &CouplingReport::samples)
+      .def_ro("methods", &CouplingReport::methods)
+      .def_ro("predictions", &CouplingReport::predictions);
+}
+
+void bind_devices(nb::module_& module) {
+  record<DeviceInfo>(module, "DeviceInfo")
+      .def_ro("id", &DeviceInfo::id)
+      .def_ro("name", &DeviceInfo::name)
+      .def_ro("features", &DeviceInfo::features)
+      .def_ro("processors", &DeviceInfo::processors)
+      .def_ro("memory", &DeviceInfo::memory)
+      .def_ro("is_virtual", &DeviceInfo::is_virtual);
+  report<DeviceList>(module, "DeviceList")
+      .def_ro("devices", &DeviceList::devices)
+      .def_ro("no_gpu_reason", &DeviceList::no_gpu_reason);
+  record<Throughput>(module, "Throughput")
+      .def_ro("samples_per_second", &Throughput::samples_per_second)
+      .def_ro("slowest", &Throughput::slowest)
+      .def_ro("fastest", &Throughput::fastest)
+      .def_ro("events_per_second", &Throughput::events_per_second)
+      .def_ro("speedup", &Throughput::speedup)
+      .def_ro("kernel_seconds", &Throughput::kernel_seconds)
+      .def_ro("transfer_seconds", &Throughput::transfer_seconds);
+  record<DeviceBench>(module, "DeviceBench")
+      .def_ro("device", &DeviceBench::device)
+      .def_ro("samples", &DeviceBench::samples)
+      .def_ro("compared", &DeviceBench::compared)
+      .def_ro("agrees", &DeviceBench::agrees)
+      .def_ro("throughput", &DeviceBench::throughput);
+  report<BenchReport>(module, "BenchReport")
+      .def_prop_ro("method", &method_of<BenchReport>)
+      .def_ro("seed", &BenchReport::seed)
+      .def_ro("threads", &BenchReport::threads)
+      .def_ro("repeats", &BenchReport::repeats)
+      .def_ro("devices", &BenchReport::devices)
+      .def_ro("no_gpu_reason", &BenchReport::no_gpu_reason);
+}
+
+}  // namespace
+
+void bind_results(nb::module_& module) {
+  record<RunInfo>(module, "RunInfo")
+      .def_prop_ro("method", &method_of<RunInfo>)
+      .def_ro("device", &RunInfo::device)
+      .def_ro("seed", &RunInfo::seed);
+  record<Progress>(module, "Progress")
+      .def_ro("done", &Progress::done)
+      .def_ro("total", &Progress::total)
+      .def_ro("seconds", &Progress::seconds)
+      .def_ro("rel_error", &Progress::relative_error);
+  bind_estimates(module);
+  bind_inspections(module);
+  bind_devices(module);
+}
+
+}  // namespace exactq::python
