@@ -6,6 +6,7 @@ set(EXACTQ_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if 
 set(EXACTQ_MPI AUTO CACHE STRING "Build the MPI plugin: ON, OFF, or AUTO if MPI is installed")
 option(EXACTQ_BUILD_TESTS "Build the tests" OFF)
 option(EXACTQ_BUILD_BENCH "Build the benchmark suite" OFF)
+option(EXACTQ_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)
 option(EXACTQ_FUZZ "Build the fuzzers; needs clang" OFF)
 option(EXACTQ_WERROR "Treat warnings as errors" OFF)
 
@@ -40,6 +41,10 @@ endif()
 foreach(job model analysis sampling statistics files jobs runs toolbox output output/svg cli)
   add_subdirectory(host/${job})
 endforeach()
+include(cmake/Install.cmake)
+if(EXACTQ_BUILD_PYTHON)
+  add_subdirectory(host/python)
+endif()
 
 if(EXACTQ_BUILD_TESTS)
   enable_testing()

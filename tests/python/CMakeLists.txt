@@ -1,3 +1,4 @@
+find_package(Python REQUIRED COMPONENTS Interpreter)
 add_test(NAME python
   COMMAND ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(python PROPERTIES
