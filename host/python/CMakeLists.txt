@@ -7,6 +7,9 @@ nanobind_add_module(exactq_python NB_SUPPRESS_WARNINGS diagram.cpp model.cpp mod
 target_include_directories(exactq_python PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(exactq_python PRIVATE exactq_shared)
 exactq_warnings(exactq_python)
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
 
 # build/python/exactq has the layout of the installed package, so the tests can import it.
 set(package ${PROJECT_BINARY_DIR}/python/exactq)

@@ -31,7 +31,7 @@ std::string count_paths(const Columns& columns) { return path_total(columns).str
 
 std::string readable_count(std::string digits) {
   if (digits.size() > 15) return fmt::format("{}.{}e+{}", digits[0], digits.substr(1, 2), digits.size() - 1);
-  for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, ",");
+  for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, 1, ',');
   return digits;
 }
 

@@ -45,7 +45,10 @@ def test_stubs_name_what_the_module_has():
 
 def test_stubs_give_each_field_its_type():
     found = [exactq.load(SWITCH), exactq.Diagram([1, 1], 1), exactq.devices()]
-    found += [exactq.coupling(EXAMPLES / "tandem.toml", 4), exactq.inspect(EXAMPLES / "tandem.toml")]
+    found += [
+        exactq.coupling(EXAMPLES / "tandem.toml", 4),
+        exactq.inspect(CHECKOUT / "bench/models/mm1c.toml"),
+    ]
     found += [exactq.bench(SWITCH, 8, repeats=1), exactq.estimate(EXAMPLES / "two-classes.toml", 8)]
     found += [exactq.sweep(EXAMPLES / "web-service.toml", "web1.rate", [60], 8, prob="web1 > 0")]
     stop = {"started": found.append, "progress": lambda progress: found.append(progress) or False}

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -12,9 +13,9 @@ import numpy as np
 import pytest
 
 import exactq
-from support import SWITCH
+from support import CHECKOUT, SWITCH
 
-# Each would run for days.
+# None would end within the test's patience.
 ENDLESS = {
     "sample": "exactq.sample(model, 1e7, method='states', threads=1, set={'customers': 20}, **hooks)",
     "stream": "exactq.stream(model, 1e15, len, **hooks)",
@@ -88,6 +89,14 @@ def test_stream_passes_the_same_rows():
     batches = []
     run = exactq.stream(SWITCH, 2000, batches.append)
     np.testing.assert_array_equal(np.concatenate(batches), exactq.sample(SWITCH, 2000, seed=run.seed))
+
+
+@pytest.mark.skipif("EXACTQ_VGPU_LIBRARY" not in os.environ, reason="a build without CUDA")
+def test_the_virtual_gpu_gives_the_same_rows():
+    script = f"import exactq; print(exactq.sample({str(SWITCH)!r}, 4, seed=1, device='cuda').tolist())"
+    words = [CHECKOUT / "tools/virtual-gpu", sys.executable, "-c", script]
+    printed = subprocess.run(words, stdout=subprocess.PIPE, text=True, check=True).stdout
+    assert printed == f"{exactq.sample(SWITCH, 4, seed=1, device='cpu').tolist()}\n"
 
 
 def test_a_random_seed_is_logged(caplog):

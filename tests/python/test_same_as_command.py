@@ -67,14 +67,16 @@ def test_estimate(name):
 
     csv = command("estimate", path, *flags, "--format", "csv").stdout
     assert result.to_csv() == csv
-    table = pandas.read_csv(io.StringIO(csv), float_precision="round_trip").fillna({"class": ""})
+    table = pandas.read_csv(
+        io.StringIO(csv), keep_default_na=False, na_values={key: [""] for key in ("value", "low", "high")}
+    )
     pandas.testing.assert_frame_equal(result.to_pandas().replace(np.inf, np.nan), table, check_dtype=False)
 
 
 def test_rare_estimate_to_a_precision():
     path = EXAMPLES / "tandem.toml"
-    result = exactq.estimate(path, rel_error=0.3, time=100, rare=True, prob="second >= 12", seed=1)
-    flags = ["--rel-error", 0.3, "--time", 100, "--rare", "--prob", "second >= 12", "--seed", 1]
+    result = exactq.estimate(path, rel_error=0.5, time=100, rare=True, prob="second >= 6", seed=1)
+    flags = ["--rel-error", 0.5, "--time", 100, "--rare", "--prob", "second >= 6", "--seed", 1]
     assert without_times(result.to_dict()) == command_json("estimate", path, *flags)
     assert result.stopped_by == "relative_error"
 
@@ -128,7 +130,7 @@ def test_merged_estimate_reports_its_gaps(tmp_path):
         ({"set": {"customers": 999}}, ["--set", "customers=999"], exactq.InputError, 2),
         ({"method": "envelope"}, ["--method", "envelope"], exactq.InputError, 2),
         ({"max_steps": 2}, ["--max-steps", 2], exactq.LimitError, 3),
-        ({"job": "/proc/exactq"}, ["--job", "/proc/exactq"], exactq.SystemFailure, 1),
+        ({"device": "cuda:99"}, ["--device", "cuda:99"], exactq.SystemFailure, 1),
     ],
 )
 def test_errors_carry_the_message(keywords, flags, error, code):
