@@ -80,7 +80,7 @@ void draw_distribution(const Layer& layer, const PanelGrid& grid, std::size_t in
   const Point size = grid.panel_size();
   const double tick_room = text_width(number_label(double(shown.last)), tick_size) + 16;
   const Panel panel = grid.panel(
-      index, Axis::between(double(shown.first) - 0.5, double(shown.last) - 0.5, int(size.x / tick_room), 1),
+      index, Axis::between(double(shown.first) - 0.5, double(shown.last) - 0.5, int(size.x / tick_room), 1.0),
       Axis::around(heights, false, int(size.y / 45) + 2));
   panel.draw_axes(layer, queue.name, fmt::format("length (mean {})", number_label(queue.length.value)));
   draw_bars(layer, panel, law, shown);
