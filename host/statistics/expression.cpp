@@ -233,7 +233,11 @@ class Parser {
     if (const auto found = queues_.find(token.text); found != queues_.end()) return found->second;
     std::vector<std::string> names;
     for (const Queue& known : state_.network().model.queues) names.push_back(known.name);
-    const std::string nearest = nearest_spelling(token.text, names);
+    // A name with spaces or signs was most likely typed without its quotes.
+    const auto typed = std::ranges::find_if(names, [&](const std::string& known) {
+      return known.size() > token.text.size() && text_.substr(token.offset).starts_with(known);
+    });
+    const std::string nearest = typed != names.end() ? *typed : nearest_spelling(token.text, names);
     const bool plain = nearest.find_first_of(" -+*/.,()<>=!") == std::string::npos;
     fail(token, fmt::format("no queue is named {}; did you mean {}{}?", in_quotes(token.text),
                             in_quotes(nearest), plain ? "" : ", with its quotes"));

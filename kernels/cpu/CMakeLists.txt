@@ -1,7 +1,8 @@
 find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
-  SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp implication.cpp innovations.cpp simd.cpp states.cpp
+  SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp implication.cpp innovations.cpp
+          least_states.cpp simd.cpp states.cpp
   LIBRARIES hwy::hwy)
 
 # These targets add build time and no width, or have vectors whose width is not a constant.

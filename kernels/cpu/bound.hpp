@@ -40,8 +40,14 @@ std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Leng
 std::unique_ptr<Bound> diagram_bound(const ChainView& chain, const DiagramView& view);
 std::unique_ptr<Bound> gap_free_bound(const ChainView& chain, const DiagramView& view);
 std::unique_ptr<Bound> class_diagram_bound(const ChainView& chain, const ClassDiagramView& view);
-std::unique_ptr<Bound> implication_bound(const ChainView& chain, const ImplicationView& view);
-std::unique_ptr<Bound> cascade_bound(const ChainView& chain, const CascadeView& view);
+/// When the implication bound takes a slot as full or empty. Early is several times faster, and
+/// collapses no later. At the end gives the coupling time that is the same on every device.
+enum class Deciding { early, at_the_end };
+
+std::unique_ptr<Bound> implication_bound(std::span<const Event> events, const ImplicationView& view,
+                                         Deciding deciding);
+std::unique_ptr<Bound> cascade_bound(const ChainView& chain, size_t events, const CascadeView& view,
+                                     Deciding deciding);
 
 /// Its memory is the lower state and then the upper, each with the outside's entry.
 std::unique_ptr<Bound> envelope_bound(const ChainView& chain);

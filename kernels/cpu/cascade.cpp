@@ -1,69 +1,104 @@
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "kernels/cpu/implication.hpp"
+#include "kernels/cpu/trajectory.hpp"
 
 namespace exactq::cpu {
 namespace {
 
+/// What each event means while one class is being coupled.
+struct Stage {
+  Stage(const ChainView& chain, size_t events, const CascadeView& view, uint32_t stage, Deciding deciding)
+      : bound(view.bounds[stage], deciding) {
+    const std::vector<Length> none(chain.columns + 1);
+    for (const Event& event : std::span(chain.events, events)) {
+      Change unused{};
+      const StageMove move = cascade_event(chain, view, event, stage, none.data(), unused);
+      const bool reaches = move.from != nobody;
+      moves.emplace_back(move.from, move.to, move.rank,
+                         reaches ? view.bounds[stage].queues[move.to].capacity - 1 : 0);
+    }
+  }
+
+  Implication bound;
+  std::vector<SpanEvent> moves;  ///< By event: its move if no known class takes it; from `nobody` if none.
+};
+
 class CascadeBound final : public Bound {
  public:
-  CascadeBound(const ChainView& chain, const CascadeView& view) : chain_(chain), view_(view) {
-    for (uint32_t stage = 0; stage < view.classes; ++stage)
-      ops_.push_back(implication_ops(view.bounds[stage]));
+  CascadeBound(const ChainView& chain, size_t events, const CascadeView& view, Deciding deciding)
+      : chain_(chain), view_(view) {
+    for (uint32_t stage = 0; stage < view.classes; ++stage) {
+      stages_.emplace_back(chain, events, view, stage, deciding);
+      bytes_ = greater(bytes_, view.table_offset + stages_.back().bound.bytes());
+    }
   }
 
-  [[nodiscard]] size_t bytes() const override { return view_.bytes; }
+  [[nodiscard]] size_t bytes() const override { return bytes_; }
 
+  /// Classes that are not yet known have no customers in `known`, and so take no event.
   void reset(void* memory) const override {
     stage_of(memory) = 0;
-    ops_[0].reset(view_.bounds[0], table(memory));
+    std::fill_n(known(memory), chain_.columns + 1, 0);
+    stages_[0].bound.reset(bound(memory));
   }
 
+  /// The known classes go first, as nothing that they do depends on the bound.
   void advance(void* memory, const PastEvents& events) const override {
-    const uint32_t stage = stage_of(memory);
-    for (size_t k = events.ids.size(); k-- > 0;) {
-      Change change{};
-      const StageMove move =
-          cascade_event(chain_, view_, chain_.events[events.ids[k]], stage, known(memory), change);
-      if (move.from != nobody) {
-        ops_[stage].step(view_.bounds[stage], table(memory), move);
-      } else {
-        commit(change, known(memory));
+    const Stage& stage = stages_[stage_of(memory)];
+    const bool none_known = stage_of(memory) == 0;
+    std::array<bool, interval> taken{};
+    std::array<uint32_t, interval> reaching;
+    for (std::span<const uint32_t> ids = events.ids; !ids.empty();) {
+      const std::span<const uint32_t> run = ids.last(lesser<size_t>(ids.size(), interval));
+      ids = ids.first(ids.size() - run.size());
+      for (size_t k = run.size(); !none_known && k-- > 0;)
+        taken[k] = apply_by_priority(chain_, chain_.events[run[k]], known(memory));
+      size_t count = 0;
+      for (size_t k = 0; k < run.size(); ++k) {
+        reaching[count] = run[k];
+        count += size_t(!taken[k]) & size_t(stage.moves[run[k]].from != nobody);
       }
+      stage.bound.advance(bound(memory), stage.moves.data(), {reaching.data(), count});
     }
   }
 
   bool collapsed(void* memory, Length* state) const override {
     uint32_t& stage = stage_of(memory);
-    while (ops_[stage].collapsed(view_.bounds[stage], table(memory),
-                                 {known(memory) + view_.class_of_stage[stage], view_.classes})) {
+    while (stages_[stage].bound.collapsed(bound(memory),
+                                          {known(memory) + view_.class_of_stage[stage], view_.classes})) {
       if (stage + 1 == view_.classes) {
         std::copy_n(known(memory), chain_.columns, state);
         return true;
       }
-      ++stage;
-      ops_[stage].reset(view_.bounds[stage], table(memory));
+      stages_[++stage].bound.reset(bound(memory));
     }
     return false;
   }
 
+  [[nodiscard]] uint32_t check_interval() const override { return interval; }
   [[nodiscard]] bool checks_steer() const override { return true; }
 
  private:
+  static constexpr uint32_t interval = 64;
+
   static uint32_t& stage_of(void* memory) { return *static_cast<uint32_t*>(memory); }
   static Length* known(void* memory) { return static_cast<Length*>(memory) + 1; }
-  void* table(void* memory) const { return static_cast<char*>(memory) + view_.table_offset; }
+  void* bound(void* memory) const { return static_cast<char*>(memory) + view_.table_offset; }
 
   ChainView chain_;
   CascadeView view_;
-  std::vector<ImplicationOps> ops_;
+  std::vector<Stage> stages_;
+  size_t bytes_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Bound> cascade_bound(const ChainView& chain, const CascadeView& view) {
-  return std::make_unique<CascadeBound>(chain, view);
+std::unique_ptr<Bound> cascade_bound(const ChainView& chain, size_t events, const CascadeView& view,
+                                     Deciding deciding) {
+  return std::make_unique<CascadeBound>(chain, events, view, deciding);
 }
 
 }  // namespace exactq::cpu

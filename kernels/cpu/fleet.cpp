@@ -1,5 +1,7 @@
 #include "kernels/cpu/fleet.hpp"
 
+#include <cstring>
+
 #include "kernels/cpu/innovations.hpp"
 
 #undef HWY_TARGET_INCLUDE

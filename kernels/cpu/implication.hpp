@@ -1,19 +1,63 @@
+// The implication bound, kept only for the slots still in doubt. docs/methods.md gives the argument.
+//
+// Each queue has a least and a greatest length. An event that moves a customer at all of those lengths,
+// or at none, only shifts them; and once the first slots are decided, that is most events.
 #pragma once
 
 #include "kernels/cpu/bound.hpp"
+#include "kernels/cpu/least_states.hpp"
 
 namespace exactq::cpu {
 
-/// The implication bound's operations for one layout. Tiles are 16, 32 or 64 bytes, every queue's
-/// slots are padded to whole tiles, and rows to 64 bytes.
-struct ImplicationOps {
-  void (*reset)(const ImplicationView& view, void* memory);
-  void (*step)(const ImplicationView& view, void* memory, StageMove move);
-  void (*advance)(const ImplicationView& view, void* memory, const Event* events,
-                  std::span<const uint32_t> ids);
-  bool (*collapsed)(const ImplicationView& view, void* memory, Strided<Length> state);
+/// A queue's least length in the low half, and its greatest in the high.
+using Span = uint64_t;
+
+/// An event as two sums, which set the top bit of each half of a span that is serving, or that has room.
+struct SpanEvent {
+  static constexpr Span both = Span{1} << 32 | 1;
+  static constexpr Span tops = both << 31;
+
+  /// `limit` is the greatest length at which the target has room.
+  SpanEvent(uint32_t source, uint32_t target, Length rank, Length limit)
+      : from(source), to(target), serving(tops - rank * both), room(tops + limit * both) {}
+  explicit SpanEvent(const Event& event) : SpanEvent(event.from, event.to, event.rank, event.limit) {}
+
+  uint32_t from;
+  uint32_t to;
+  Span serving;  ///< Plus the source's span.
+  Span room;     ///< Less the target's.
 };
 
-ImplicationOps implication_ops(const ImplicationView& view);
+class Implication {
+ public:
+  Implication(const ImplicationView& view, Deciding deciding);
+
+  [[nodiscard]] size_t bytes() const { return table_offset_ + view_.bytes(); }
+  void reset(void* memory) const;
+  bool collapsed(void* memory, Strided<Length> state) const;
+
+  /// Takes the events that `ids` names, the last of them first.
+  void advance(void* memory, const SpanEvent* events, std::span<const uint32_t> ids) const;
+
+ private:
+  /// A replica's memory is this, the spans and the table.
+  struct Doubt {
+    uint32_t slots;
+    Length customers;  ///< In those slots.
+    uint64_t changes;  ///< To the table, since slots were last decided.
+  };
+
+  static Doubt& doubt_of(void* memory) { return *static_cast<Doubt*>(memory); }
+  static Span* spans_of(void* memory) { return reinterpret_cast<Span*>(&doubt_of(memory) + 1); }
+  void* table_of(void* memory) const { return static_cast<char*>(memory) + table_offset_; }
+
+  void decide_slots(void* memory) const;
+  bool only_the_state_is_possible(void* memory, Strided<Length> state) const;
+
+  ImplicationView view_;
+  LeastStateOps ops_;
+  size_t table_offset_;
+  uint64_t changes_between_decisions_;
+};
 
 }  // namespace exactq::cpu

@@ -1,5 +1,7 @@
 #include "kernels/cpu/innovations.hpp"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/innovations.cpp"
 #include <hwy/foreach_target.h>

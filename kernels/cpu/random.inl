@@ -61,29 +61,30 @@ class VectorPhilox {
   uint32_t keys_[rounds][2];
 };
 
-/// A table of words, read by permutation while it fits two vectors.
+/// A table of words, read by permutation while it fits four vectors, since gathers are slow.
 class Lookup {
  public:
   Lookup(const uint32_t* table, size_t size) : table_(table), size_(size) {
-    HWY_ALIGN uint32_t head[2 * word_lanes] = {};
-    for (size_t entry = 0; entry < lesser(size, 2 * word_lanes); ++entry) head[entry] = table[entry];
-    first_ = Load(Words(), head);
-    second_ = Load(Words(), head + word_lanes);
+    if (!gathers() && table != nullptr) std::memcpy(head_, table, size * sizeof(uint32_t));
   }
 
   HWY_INLINE WordVector operator()(WordVector index) const {
     const Words d;
-    if (word_lanes < 8 || size_ > 2 * word_lanes)
-      return GatherIndex(d, table_, BitCast(hn::RebindToSigned<Words>(), index));
-    if (size_ <= word_lanes) return TableLookupLanes(first_, IndicesFromVec(d, index));
+    if (gathers()) return GatherIndex(d, table_, BitCast(hn::RebindToSigned<Words>(), index));
     const auto lanes = IndicesFromVec(d, index & Set(d, word_lanes - 1));
-    return IfThenElse(TestBit(index, Set(d, word_lanes)), TableLookupLanes(second_, lanes),
-                      TableLookupLanes(first_, lanes));
+    const auto part = [&](size_t number)
+                          HWY_ATTR { return TableLookupLanes(Load(d, head_ + number * word_lanes), lanes); };
+    if (size_ <= word_lanes) return part(0);
+    const auto odd = TestBit(index, Set(d, word_lanes));
+    const WordVector low = IfThenElse(odd, part(1), part(0));
+    if (size_ <= 2 * word_lanes) return low;
+    return IfThenElse(TestBit(index, Set(d, 2 * word_lanes)), IfThenElse(odd, part(3), part(2)), low);
   }
 
  private:
-  WordVector first_;
-  WordVector second_;
+  [[nodiscard]] bool gathers() const { return word_lanes < 8 || size_ > 4 * word_lanes; }
+
+  HWY_ALIGN uint32_t head_[4 * word_lanes] = {};
   const uint32_t* table_;
   size_t size_;
 };

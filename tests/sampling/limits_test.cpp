@@ -50,7 +50,9 @@ TEST(Limits, TheStepLimitSuggestsABetterMethod) {
 
 TEST(Limits, TooLargeIsRefusedWithItsSize) {
   const auto refusal = [](const std::string& name, Method method) {
-    return message_of<LimitError>([&] { sample(bench_model(name), 1, on_cpu(1, method)); });
+    RunOptions options = on_cpu(1, method);
+    options.max_memory = 100'000'000;
+    return message_of<LimitError>([&] { sample(bench_model(name), 1, options); });
   };
   EXPECT_THAT(refusal("dense-64", Method::states),
               AllOf(HasSubstr("needs"), HasSubstr("--method implication")));

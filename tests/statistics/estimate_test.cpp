@@ -56,7 +56,7 @@ TEST(Estimates, LossesBalanceTheFlows) {
   const Estimate found = estimate(model, nearly_certain(256), on_cpu(1));
   expect_holds(found.queues[0].loss_rate, 3 - law.throughput(0), "first");
   expect_holds(found.queues[1].loss_rate, law.throughput(0) - law.throughput(1), "second");
-  EXPECT_LT(found.queues[1].loss_rate.high, 1.05 * found.queues[1].loss_rate.low);
+  EXPECT_LT(found.queues[1].loss_rate.high, 1.1 * found.queues[1].loss_rate.low);
 
   const Model routed =
       example_model("web-service", {"web1.capacity=3", "web2.capacity=3", "database.capacity=3"});

@@ -48,7 +48,7 @@ ExactLaw::ExactLaw(const Model& model)
 bool ExactLaw::admit(State& state, const Route& route) const {
   const bool router = route.target == Target::router;
   int chosen = -1;
-  for (const int queue : router ? model_.routers[route.index].to : std::vector{route.index}) {
+  for (const int queue : router ? std::span(model_.routers[route.index].to) : std::span(&route.index, 1)) {
     if (state[queue] >= model_.queues[queue].capacity) continue;
     if (chosen < 0 ||
         (model_.routers[route.index].policy == RouterPolicy::shortest && state[queue] < state[chosen]))

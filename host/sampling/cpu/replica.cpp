@@ -3,6 +3,7 @@
 #include "host/analysis/memory.hpp"
 #include "host/sampling/rounds.hpp"
 #include "kernels/cpu/innovations.hpp"
+#include "kernels/cpu/trajectory.hpp"
 
 namespace exactq {
 namespace {
@@ -63,7 +64,7 @@ void follow_trajectory(const ChainView& chain, const cpu::PastEvents& events, Le
     return;
   }
   for (size_t k = events.ids.size(); k-- > 0;)
-    apply(chain, table[events.ids[k]], x, events.stream, events.first + k);
+    cpu::apply_quickly(chain, table[events.ids[k]], x, events.stream, events.first + k);
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ cpu::FleetView place_fleet(const EventTable& drawn, const EventTable& acting,
 LaneShape cpu_shape() { return {false, uint32_t(cpu::simd_bytes())}; }
 
 std::unique_ptr<cpu::Bound> place_cpu_bound(const Network& network, Method method, const ChainView& chain,
-                                            Arena& arena) {
+                                            Arena& arena, cpu::Deciding deciding) {
   switch (method) {
     case Method::states: {
       const std::vector<Length> states = enumerate_states(network);
@@ -42,8 +42,11 @@ std::unique_ptr<cpu::Bound> place_cpu_bound(const Network& network, Method metho
     case Method::gap_free: return cpu::gap_free_bound(chain, place_gap_free(network, cpu_shape(), arena));
     case Method::implication:
       return cpu::implication_bound(
-          chain, place_implication(network.table.capacity, network.population[0], cpu_shape(), arena));
-    case Method::cascade: return cpu::cascade_bound(chain, place_cascade(network, cpu_shape(), arena));
+          network.table.events,
+          place_implication(network.table.capacity, network.population[0], cpu_shape(), arena), deciding);
+    case Method::cascade:
+      return cpu::cascade_bound(chain, network.table.events.size(),
+                                place_cascade(network, cpu_shape(), arena), deciding);
     default: return cpu::envelope_bound(chain);
   }
 }
@@ -56,7 +59,9 @@ CpuTables::CpuTables(Task given)
   if (task.method == Method::product_form) {
     product_form = place_product_form(network, arena);
   } else {
-    bound = place_cpu_bound(network, task.method, chain, arena);
+    bound = place_cpu_bound(
+        network, task.method, chain, arena,
+        task.yield == Yield::coupling_times ? cpu::Deciding::at_the_end : cpu::Deciding::early);
   }
   if (fits_codes(network.table)) fleet = place_fleet(network.table, network.table, {}, arena);
   if (task.method == Method::dominated) {

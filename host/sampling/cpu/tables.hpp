@@ -15,7 +15,7 @@ LaneShape cpu_shape();
 
 /// A coupling method's bound; for `dominated`, the envelope.
 std::unique_ptr<cpu::Bound> place_cpu_bound(const Network& network, Method method, const ChainView& chain,
-                                            Arena& arena);
+                                            Arena& arena, cpu::Deciding deciding = cpu::Deciding::early);
 
 /// A task's constants, which all its CPU threads share.
 struct CpuTables {
