@@ -21,9 +21,9 @@ inline void on_every_target(auto work) {
 /// A bound with its memory. It keeps the instruction set that was in force when it was made.
 class RunningBound {
  public:
-  RunningBound(const Network& network, Method method)
+  RunningBound(const Network& network, Method method, cpu::Deciding deciding = cpu::Deciding::at_the_end)
       : columns_(network.columns()),
-        bound_(place_cpu_bound(network, method, network.table.place(arena_), arena_)),
+        bound_(place_cpu_bound(network, method, network.table.place(arena_), arena_, deciding)),
         memory_(bound_->bytes()) {
     // A replica inherits whatever the last one left.
     std::fill_n(static_cast<uint8_t*>(memory_.data()), bound_->bytes(), 0xA5);
@@ -44,6 +44,8 @@ class RunningBound {
   const Cell* cells() {
     return static_cast<const Cell*>(memory_.data());
   }
+
+  [[nodiscard]] size_t bytes() const { return bound_->bytes(); }
 
   const std::string target = cpu::simd_name();
   const LaneShape shape = cpu_shape();

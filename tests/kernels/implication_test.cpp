@@ -13,7 +13,8 @@ namespace {
 /// [queue][length - 1]: a state.
 using LeastStates = std::vector<std::vector<Values>>;
 
-LeastStates read_least_states(const ImplicationView& view, const uint8_t* memory) {
+LeastStates read_least_states(const ImplicationView& view, RunningBound& bound) {
+  const uint8_t* memory = bound.cells<uint8_t>() + bound.bytes() - view.bytes();
   const uint32_t field_mask = view.packing == Packing::half ? 0xFFFF : 0xFF;
   LeastStates table(view.queue_count);
   for (uint32_t queue = 0; queue < view.queue_count; ++queue) {
@@ -93,20 +94,23 @@ void expect_invariant(const Network& network, Dice& dice, int steps, Coverage& c
     views.push_back(place_implication(network.table.capacity, customers, bound.shape, arena));
     coverage.packings.insert(views.back().packing);
   }
+  RunningBound early(network, Method::implication, cpu::Deciding::early);
   Trajectories trajectories(network.table.capacity);
   for (int time = 0; time < steps; ++time) {
-    const LeastStates table = read_least_states(views[0], bounds[0].cells<uint8_t>());
+    const LeastStates table = read_least_states(views[0], bounds[0]);
     ASSERT_TRUE(at_most(table, trajectories.meets())) << "time " << time;
     const auto state = bounds[0].only_state();
     ASSERT_TRUE(!state || trajectories.all_at(*state, int(customers))) << "time " << time;
+    const auto early_state = early.only_state();
+    ASSERT_TRUE(early_state ? trajectories.all_at(*early_state, int(customers)) : !state) << "time " << time;
     const uint32_t event = index_of(network.table.events, dice);
     for (size_t index = 0; index < bounds.size(); ++index) {
       RunningBound& bound = bounds[index];
-      ASSERT_EQ(read_least_states(views[index], bound.cells<uint8_t>()), table)
-          << bound.target << ", " << time;
+      ASSERT_EQ(read_least_states(views[index], bound), table) << bound.target << ", " << time;
       ASSERT_EQ(bound.only_state(), state) << bound.target << ", " << time;
       bound.step(event);
     }
+    early.step(event);
     trajectories.step(network.table.events[event]);
   }
   coverage.collapsed += bounds[0].only_state().has_value();
