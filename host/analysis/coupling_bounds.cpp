@@ -16,11 +16,15 @@ bool is_loss_network(const Network& network) {
                               [](const Event& event) { return event.kind == EventKind::negative; });
 }
 
+bool links_queues(const Network& network, const Event& event) {
+  return event.from != network.columns() && event.to != network.columns();
+}
+
 bool is_acyclic(const Network& network) {
   std::vector<int> feeders(network.queues() + 1);
   std::vector<std::vector<uint32_t>> targets(network.queues() + 1);
   for (const Event& event : network.table.events) {
-    if (event.from == network.columns() || event.to == network.columns()) continue;
+    if (!links_queues(network, event)) continue;
     ++feeders[event.to];
     targets[event.from].push_back(event.to);
   }
@@ -44,12 +48,12 @@ void add_single_queue(const Network& network, std::vector<Prediction>& predictio
   const double arrival = network.model.queues[0].arrivals / network.table.total_rate();
   const double capacity = network.table.capacity[0];
   predictions.push_back({"M/M/1/C exact mean", Method::envelope,
-                         mm1c_coupling_time(arrival, network.table.capacity[0]), true, true});
+                         mm1c_coupling_time(arrival, network.table.capacity[0]), true, true, ""});
   predictions.push_back(
-      {"critical bound", Method::envelope, (capacity * capacity + capacity) / 2, false, true});
+      {"critical bound", Method::envelope, (capacity * capacity + capacity) / 2, false, true, ""});
   if (std::abs(arrival - 0.5) < 1e-6) return;
   predictions.push_back({arrival < 0.5 ? "light-traffic bound" : "heavy-traffic bound", Method::envelope,
-                         emptying_time(std::min(arrival, 1 - arrival), capacity), false, true});
+                         emptying_time(std::min(arrival, 1 - arrival), capacity), false, true, ""});
 }
 
 }  // namespace
@@ -103,9 +107,14 @@ std::vector<Prediction> coupling_predictions(const Network& network) {
   }
   const bool acyclic = is_acyclic(network);
   if (acyclic && network.finite())
-    predictions.push_back({"acyclic bound (Theorem 19)", Method::envelope, from_full, false, true});
+    predictions.push_back({"acyclic bound (Theorem 19)", Method::envelope, from_full, false, true, ""});
+  // At light load a tandem empties in λ (1/μ₁² + 1/μ₂² + 1/(μ₁μ₂)), and the bound lacks the last term.
+  const bool linked = std::ranges::any_of(network.table.events,
+                                          [&](const Event& event) { return links_queues(network, event); });
   predictions.push_back(
-      {"bounding-process bound (Theorem 2)", Method::dominated, from_dominator, false, acyclic});
+      {"bounding-process bound (Theorem 2)", Method::dominated, from_dominator, false, !linked,
+       acyclic && linked ? "Theorem 2 is stated for acyclic networks, but lightly loaded ones can exceed it"
+                         : ""});
   return predictions;
 }
 

@@ -39,7 +39,10 @@ std::string prediction_table(const std::vector<Prediction>& predictions) {
     rows.push_back({prediction.name, to_string(prediction.method),
                     (prediction.exact ? "" : "at most ") + rounded(prediction.steps, 6),
                     prediction.proved ? "proved" : "conjectured"});
-  return "\n" + table_text(rows);
+  std::string text = "\n" + table_text(rows);
+  for (const Prediction& prediction : predictions)
+    if (!prediction.note.empty()) text += prediction.note + ".\n";
+  return text;
 }
 
 std::string no_gpu_text(const std::string& reason) {

@@ -106,7 +106,8 @@ void bind_inspections(nb::module_& module) {
       .def_prop_ro("method", &method_of<Prediction>)
       .def_ro("steps", &Prediction::steps)
       .def_ro("exact", &Prediction::exact)
-      .def_ro("proved", &Prediction::proved);
+      .def_ro("proved", &Prediction::proved)
+      .def_ro("note", &Prediction::note);
   record<QueueInspection>(module, "QueueInspection")
       .def_ro("name", &QueueInspection::name)
       .def_ro("flow", &QueueInspection::flow)

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/analysis/arena.hpp"
-#include "kernels/common/splitting.hpp"
+#include "kernels/common/splitting_layout.hpp"
 #include "kernels/common/tally.hpp"
 
 namespace exactq {

@@ -15,6 +15,7 @@ using Clock = std::chrono::steady_clock;
 
 constexpr auto tick_period = std::chrono::milliseconds(100);
 constexpr double range_seconds = 0.2;
+constexpr double longest_range_seconds = 1.5;
 constexpr double most_ranges_a_second = 200;
 constexpr uint64_t range_words = 1 << 19;
 constexpr uint64_t vector_multiple = 32;
@@ -37,7 +38,8 @@ class Scheduler {
         const auto start = Clock::now();
         Payload payload = engine.run(*range, stop_);
         const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-        wanted = next_size(std::max(wanted, range->count), double(range->count) / seconds);
+        wanted =
+            next_size(std::max(wanted, range->count), double(range->count) / seconds, engine.filling_count());
         const std::lock_guard lock(mutex_);
         finished_.emplace(range->first, Finished{*range, std::move(payload)});
         changed_.notify_all();
@@ -92,13 +94,11 @@ class Scheduler {
     Payload payload;
   };
 
-  [[nodiscard]] uint64_t next_size(uint64_t last, double rate) const {
+  [[nodiscard]] uint64_t next_size(uint64_t last, double rate, uint64_t filling) const {
     // Many engines take longer ranges, so that the results that arrive each second stay few.
     const double seconds = std::max(range_seconds, double(engine_count_) / most_ranges_a_second);
-    // Windows cost less in full vectors, which are worth a longer range.
-    const bool fill = task_.yield == Yield::tallies && rate * 10 * range_seconds > vector_multiple;
-    return uint64_t(
-        std::min(std::max(rate * seconds, fill ? double(vector_multiple) : 1.0), 32.0 * double(last)));
+    const double filled = std::min(double(filling), rate * longest_range_seconds);
+    return uint64_t(std::clamp(std::max(rate * seconds, filled), 1.0, 32.0 * double(last)));
   }
 
   std::optional<Range> claim(uint64_t wanted, uint64_t efficient) {

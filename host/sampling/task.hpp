@@ -86,6 +86,8 @@ class Engine {
   virtual Payload run(Range range, const StopFlag& stop) = 0;
   /// The size of range at which it begins to run efficiently.
   [[nodiscard]] virtual uint64_t efficient_count() const { return 1; }
+  /// The size of range that fills its vectors, which is worth a longer wait for results.
+  [[nodiscard]] virtual uint64_t filling_count() const { return 1; }
 
   Effort effort;
 };

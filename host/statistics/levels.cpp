@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "host/statistics/importance.hpp"
+#include "kernels/common/splitting.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 namespace exactq {

@@ -6,7 +6,7 @@ namespace exactq {
 namespace {
 
 // An observation is made once in as many events as take a few times longer than it does.
-constexpr uint64_t instructions_an_event = 6;
+constexpr uint64_t instructions_an_event = 2;
 
 }  // namespace
 

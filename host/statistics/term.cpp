@@ -104,8 +104,7 @@ StateTerms::StateTerms(const Network& network) : network_(network) {
     } else if (!network.traffic.empty() && network.traffic[index].inflow == 0) {
       high = 0;
     } else if (high == no_limit) {
-      // Longer has a probability below 2^-256, which not even splitting reaches.
-      high = int64_t(4 * survival_size(network, index));
+      high = int64_t(longest_reached(network, index));
     }
     Term& term = columns_.emplace_back(low);
     if (low == high) continue;

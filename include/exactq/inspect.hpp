@@ -17,6 +17,7 @@ struct Prediction {
   double steps = 0;
   bool exact = false;   ///< The mean itself, rather than an upper bound on it.
   bool proved = false;  ///< Rather than conjectured.
+  std::string note;     ///< Why a bound that its paper proves is not marked so; otherwise empty.
 };
 
 struct QueueInspection {

@@ -28,8 +28,8 @@ inline constexpr uint32_t window = 2;
 inline constexpr uint32_t splitting = 3;
 }  // namespace phase
 
-/// An event's 64 bits come in halves from separate blocks. The high half nearly always settles the
-/// event, so one block serves four events. `extra` words break ties and pick servers.
+/// An event's 64 bits come in two parts from separate blocks. The high part nearly always settles the
+/// event, so one block serves four events, or eight. `extra` words break ties and pick servers.
 enum class Part : uint32_t { high, low, extra };
 
 struct Block {
@@ -87,20 +87,42 @@ struct AliasView {
     if (high == threshold) second = stream.block(time / 4, Part::low).word(time) >= threshold_low[bucket];
     return outcomes[2 * bucket + second];
   }
+
+  /// After time 0, where steps are cheap beside Philox, a small table takes high parts of 16 bits.
+  [[nodiscard]] EXACTQ_PORTABLE bool takes_short_parts(const Stream& stream) const {
+    return stream.phase >= phase::window && buckets() <= 64;
+  }
+
+  /// A block's upper halves are its first four short parts, and its lower halves the next four.
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t pick_short(const Block& block, const Stream& stream,
+                                                    uint64_t time) const {
+    const uint32_t high = time & 4 ? block.word(time) << 16 : block.word(time);
+    const uint32_t bucket = high >> shift;
+    const uint32_t threshold = threshold_high[bucket];
+    bool second = high > threshold;
+    if ((high ^ threshold) >> 16 == 0) {
+      const Block low = stream.block(time, Part::low);
+      second = (uint64_t{low.a & 0xFFFF} << 32 | low.b) >=
+               (uint64_t{threshold & 0xFFFF} << 32 | threshold_low[bucket]);
+    }
+    return outcomes[2 * bucket + second];
+  }
 };
 
-/// Draws one replica's events singly, at a quarter of a block each if the times are consecutive.
+/// Draws one replica's events singly. Consecutive times share blocks.
 class EventReader {
  public:
   EXACTQ_PORTABLE EventReader(const AliasView& alias, const Stream& stream)
       : alias_(alias), stream_(stream) {}
 
   EXACTQ_PORTABLE uint32_t operator()(uint64_t time) {
-    if (time / 4 != number_) {
-      number_ = time / 4;
-      block_ = stream_.block(number_, Part::high);
+    const bool short_parts = alias_.takes_short_parts(stream_);
+    if (const uint64_t number = time >> (short_parts ? 3 : 2); number != number_) {
+      number_ = number;
+      block_ = stream_.block(number, Part::high);
     }
-    return alias_.pick(block_.word(time), stream_, time);
+    return short_parts ? alias_.pick_short(block_, stream_, time)
+                       : alias_.pick(block_.word(time), stream_, time);
   }
 
  private:

@@ -1,6 +1,6 @@
 #include "kernels/cpu/fleet.hpp"
 
-#include <cstring>
+#include <functional>
 
 #include "kernels/cpu/innovations.hpp"
 
@@ -16,163 +16,211 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 #include "kernels/cpu/random.inl"
 
-using WordMask = hn::Mask<Words>;
+using Shorts = hn::ScalableTag<Short>;
+using ShortVector = hn::Vec<Shorts>;
+
+constexpr uint32_t short_lanes = hn::MaxLanes(Shorts());
 
 /// The fleet's events for 32 times.
 class Codes {
  public:
   static constexpr uint32_t times = 32;
 
-  Codes(const FleetView& fleet, const FleetStreams& streams)
-      : pick_(fleet.alias), alias_(fleet.alias), streams_(streams), philox_(streams.seed) {
+  Codes(const AliasView& alias, const FleetStreams& streams)
+      : alias_(alias), streams_(streams), philox_(streams.seed) {
     for (uint32_t lane = 0; lane < fleet_size; ++lane) {
       index_low_[lane] = uint32_t(streams.index[lane]);
       index_high_[lane] = uint32_t(streams.index[lane] >> 32);
+    }
+    constexpr uint32_t permutes = word_lanes >= 8;
+    switch (alias_vectors(alias)) {
+      case 1: draw_with<permutes>(); break;
+      case 2: draw_with<2 * permutes>(); break;
+      case 4: draw_with<4 * permutes>(); break;
+      default: draw_with<0>();
     }
   }
 
   /// Draws the 32 that hold `time`, unless it has them.
   HWY_INLINE void cover(uint64_t time) {
-    if (time / times != group_) draw(time / times);
+    if (time / times == group_) return;
+    group_ = time / times;
+    draw_();
   }
 
-  [[nodiscard]] HWY_INLINE WordVector at(uint64_t time, uint32_t lane) const {
-    return Load(Words(), &codes_[time % times][lane]);
+  [[nodiscard]] HWY_INLINE ShortVector at(uint64_t time, uint32_t lane) const {
+    return Load(Shorts(), &codes_[time % times][lane]);
   }
 
  private:
-  HWY_NOINLINE void draw(uint64_t group) {
+  template <uint32_t Vectors>
+  void draw_with() {
+    draw_ = [this, pick = VectorAlias<Vectors>(alias_)] { draw(pick); };
+  }
+
+  template <class Pick>
+  HWY_NOINLINE __attribute__((flatten)) void draw(const Pick& pick) {
     const Words d;
-    group_ = group;
-    const VectorAlias pick = pick_;
-    WordVector margin = VectorAlias::full_margin();
-    for (uint32_t step = 0; step < times; step += 4) {
-      const uint64_t number = (group * times + step) / 4;
-      for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes) {
+    const bool short_parts = alias_.takes_short_parts(streams_.of(0));
+    const uint32_t blocks = times / (short_parts ? 8 : 4);
+    for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes) {
+      WordVector margin = full_margin();
+      Short* place = &codes_[0][lane];
+      const auto store = [&](WordVector high) HWY_ATTR {
+        const hn::Rebind<Short, Words> narrow;
+        Store(DemoteTo(narrow, BitCast(hn::RebindToSigned<Words>(), pick(high, margin))), narrow, place);
+        place += fleet_size;
+      };
+      for (uint64_t number = group_ * blocks, last = number + blocks; number < last; ++number) {
         const BlockVector high =
             philox_({Set(d, uint32_t(number)), Set(d, streams_.of(0).channel(number, Part::high)),
                      Load(d, index_low_ + lane), Load(d, index_high_ + lane)});
-        Store(pick(high.a, margin), d, &codes_[step][lane]);
-        Store(pick(high.b, margin), d, &codes_[step + 1][lane]);
-        Store(pick(high.c, margin), d, &codes_[step + 2][lane]);
-        Store(pick(high.d, margin), d, &codes_[step + 3][lane]);
+        const WordVector words[] = {high.a, high.b, high.c, high.d};
+#pragma GCC unroll 4
+        for (const WordVector word : words) store(word);
+        if (!short_parts) continue;
+#pragma GCC unroll 4
+        for (const WordVector word : words) store(hn::ShiftLeft<16>(word));
       }
-    }
-    if (VectorAlias::settled(margin)) return;
-    for (uint32_t lane = 0; lane < fleet_size; ++lane) {
-      EventReader reader(alias_, streams_.of(lane));
-      for (uint32_t step = 0; step < times; ++step) codes_[step][lane] = reader(group * times + step);
+      for_ties(margin, short_parts, [&](uint32_t tied) { draw_singly(lane + tied); });
     }
   }
 
-  alignas(64) uint32_t codes_[times][fleet_size];
+  HWY_NOINLINE void draw_singly(uint32_t lane) {
+    EventReader reader(alias_, streams_.of(lane));
+    for (uint32_t step = 0; step < times; ++step) codes_[step][lane] = Short(reader(group_ * times + step));
+  }
+
+  alignas(64) Short codes_[times][fleet_size];
   alignas(64) uint32_t index_low_[fleet_size];
   alignas(64) uint32_t index_high_[fleet_size];
-  VectorAlias pick_;
   AliasView alias_;
   const FleetStreams& streams_;
   VectorPhilox philox_;
+  std::function<void()> draw_;
   uint64_t group_ = end_of_time;
 };
 
-/// Applies a vector of codes. With `Columns` it finds each lane's queues by comparing with every
-/// column, which beats a gather and a scatter up to about eight; with 0 it uses those.
+/// A copy of the fleet's states in lanes of 16 bits, which goes back when it ends.
+class ShortStates {
+ public:
+  ShortStates(Length* states, uint32_t columns) : states_(states), size_(columns * fleet_size) {
+    for (size_t entry = 0; entry < size_; ++entry) lengths_[entry] = Short(states[entry]);
+  }
+  ShortStates(const ShortStates&) = delete;
+  ~ShortStates() {
+    for (size_t entry = 0; entry < size_; ++entry) states_[entry] = lengths_[entry];
+  }
+
+  Short* at(uint32_t column, uint32_t lane) { return lengths_ + column * fleet_size + lane; }
+
+ private:
+  alignas(64) Short lengths_[FleetCode::max_columns * fleet_size];
+  Length* states_;
+  size_t size_;
+};
+
+/// Applies vectors of codes. It finds each lane's queues by comparing with every column, which beats a
+/// gather and a scatter. A number of `Columns` other than 0 lets the lengths stay in registers.
 template <uint32_t Columns>
 class Stepper {
- public:
-  explicit Stepper(const FleetView& fleet) : limits_(fleet.limit, fleet.columns + 1) {}
+  static constexpr uint32_t most = Columns != 0 ? Columns : FleetCode::max_columns;
 
-  /// Steps each of `states` in the lanes that are `active`; returns where the last lost a customer.
-  template <class... States>
-  HWY_INLINE WordMask operator()(WordVector code, WordMask active, States... states) const {
-    const Words d;
-    const Move move = {code & Set(d, 0xFF), hn::ShiftRight<FleetCode::to_shift>(code) & Set(d, 0xFF),
-                       hn::ShiftRight<FleetCode::rank_shift>(code), active,
-                       TestBit(code, Set(d, FleetCode::drops))};
-    const WordVector limit = limits_(move.to);
-    WordMask taken = active;
-    ((taken = step(move, limit, states)), ...);
+ public:
+  struct Lengths {
+    ShortVector of[most];
+  };
+
+  HWY_INLINE explicit Stepper(const FleetView& fleet) : columns_(fleet.columns), code_(columns()) {
+    const Shorts d;
+    for (uint32_t column = 0; column < columns(); ++column) {
+      sources_[column] = Set(d, column << 1);
+      targets_[column] = Set(d, column << code_.to_shift);
+      places_[column] = Set(d, fleet.places[column]);
+    }
+  }
+
+  HWY_INLINE void load(ShortStates& states, uint32_t lane, Lengths& x) const {
+    for (uint32_t column = 0; column < columns(); ++column)
+      x.of[column] = Load(Shorts(), states.at(column, lane));
+  }
+  HWY_INLINE void store(const Lengths& x, ShortStates& states, uint32_t lane) const {
+    for (uint32_t column = 0; column < columns(); ++column)
+      Store(x.of[column], Shorts(), states.at(column, lane));
+  }
+
+  /// Returns 1 in the lanes where the source lost a customer. Those where `active` is 0 do nothing; it is
+  /// otherwise 1.
+  HWY_INLINE ShortVector operator()(ShortVector code, ShortVector active, Lengths& x) const {
+    const Shorts d;
+    const ShortVector from = code & Set(d, (1U << code_.to_shift) - 2);
+    const ShortVector to = code & Set(d, (1U << code_.rank_shift) - (1U << code_.to_shift));
+    ShortVector here = Zero(d);
+    ShortVector room = active;
+    for (uint32_t column = 0; column < columns(); ++column) {
+      here = IfThenElse(from == sources_[column], x.of[column], here);
+      room = IfThenElse(to == targets_[column], places_[column] - x.of[column], room);
+    }
+    const ShortVector lacking = SaturatedSub(ShiftRightSame(code, int(code_.rank_shift)), here);
+    const ShortVector serving = SaturatedSub(active, lacking);
+    const ShortVector given = Min(serving, room);
+    const ShortVector taken = given | (serving & code);
+    for (uint32_t column = 0; column < columns(); ++column) {
+      const ShortVector left = IfThenElse(from == sources_[column], x.of[column] - taken, x.of[column]);
+      x.of[column] = IfThenElse(to == targets_[column], left + given, left);
+    }
     return taken;
   }
 
  private:
-  struct Move {
-    WordVector from;
-    WordVector to;
-    WordVector rank;
-    WordMask active;
-    WordMask drops;
-  };
+  [[nodiscard]] HWY_INLINE uint32_t columns() const { return Columns != 0 ? Columns : columns_; }
 
-  static HWY_INLINE WordMask step(const Move& move, WordVector limit, Length* x) {
-    const Words d;
-    const hn::RebindToSigned<Words> ds;
-    const WordVector one = Set(d, 1);
-    const auto cell = [&](WordVector column) { return BitCast(ds, hn::ShiftLeft<5>(column) + Iota(d, 0)); };
-    static_assert(fleet_size == 1 << 5);
-    WordVector here = Zero(d);
-    WordVector there = Zero(d);
-    if constexpr (Columns == 0) {
-      here = GatherIndex(d, x, cell(move.from));
-      there = GatherIndex(d, x, cell(move.to));
-    }
-#pragma GCC unroll 8
-    for (uint32_t column = 0; column != Columns; ++column) {
-      here = IfThenElse(move.from == Set(d, column), Load(d, x + column * fleet_size), here);
-      there = IfThenElse(move.to == Set(d, column), Load(d, x + column * fleet_size), there);
-    }
-    const WordMask serving = AndNot(here < move.rank, move.active);
-    const WordMask given = AndNot(there > limit, serving);
-    const WordMask taken = Or(given, And(serving, move.drops));
-    const WordVector left = IfThenElse(taken, here - one, here);
-    const WordVector joined = IfThenElse(given, there + one, there);
-    if constexpr (Columns == 0) {
-      ScatterIndex(left, d, x, cell(move.from));
-      ScatterIndex(joined, d, x, cell(move.to));
-    }
-#pragma GCC unroll 8
-    for (uint32_t column = 0; column != Columns; ++column) {
-      const WordVector length =
-          IfThenElse(move.from == Set(d, column), left, Load(d, x + column * fleet_size));
-      Store(IfThenElse(move.to == Set(d, column), joined, length), d, x + column * fleet_size);
-    }
-    return taken;
-  }
-
-  Lookup limits_;
+  uint32_t columns_;
+  FleetCode code_;
+  ShortVector sources_[most];
+  ShortVector targets_[most];
+  ShortVector places_[most];
 };
 
 /// Calls `Task::run<Columns>` for the fleet's size.
 template <class Task, class... Arguments>
-void run_sized(const FleetView& fleet, Arguments&... arguments) {
-  constexpr bool wide = word_lanes >= 4;
-  switch (wide ? fleet.columns : 0) {
-    case 1: return Task::template run<wide ? 1 : 0>(fleet, arguments...);
-    case 2: return Task::template run<wide ? 2 : 0>(fleet, arguments...);
-    case 3: return Task::template run<wide ? 3 : 0>(fleet, arguments...);
-    case 4: return Task::template run<wide ? 4 : 0>(fleet, arguments...);
-    case 5: return Task::template run<wide ? 5 : 0>(fleet, arguments...);
-    case 6: return Task::template run<wide ? 6 : 0>(fleet, arguments...);
-    case 7: return Task::template run<wide ? 7 : 0>(fleet, arguments...);
-    case 8: return Task::template run<wide ? 8 : 0>(fleet, arguments...);
+void run_sized(const FleetView& fleet, Arguments&&... arguments) {
+  constexpr uint32_t wide = short_lanes >= 16;
+  switch (fleet.columns) {
+    case 1: return Task::template run<wide>(fleet, arguments...);
+    case 2: return Task::template run<2 * wide>(fleet, arguments...);
+    case 3: return Task::template run<3 * wide>(fleet, arguments...);
+    case 4: return Task::template run<4 * wide>(fleet, arguments...);
+    case 5: return Task::template run<5 * wide>(fleet, arguments...);
+    case 6: return Task::template run<6 * wide>(fleet, arguments...);
+    case 7: return Task::template run<7 * wide>(fleet, arguments...);
+    case 8: return Task::template run<8 * wide>(fleet, arguments...);
     default: return Task::template run<0>(fleet, arguments...);
   }
 }
 
-HWY_INLINE WordMask every_lane() { return Zero(Words()) == Zero(Words()); }
+// The record of fired events is [time / 16][replica], with the last time in the lowest bit.
+constexpr uint32_t record_times = 16;
 
-struct Backward {
+struct Onward {
+  /// With `fired`, it fills that record; the slice then starts at a multiple of its times.
   template <uint32_t Columns>
-  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, Length* states, uint32_t* fired) {
-    const Words d;
+  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, ShortStates& states, Short* fired) {
+    const Shorts d;
     const Stepper<Columns> step(fleet);
-    for (uint64_t time = slice.first; time < slice.last; ++time) {
-      codes.cover(time);
-      uint32_t* bits = fired + time / 32 * fleet_size;
-      for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes) {
-        const WordMask taken = step(codes.at(time, lane), every_lane(), states + lane);
-        const WordVector earlier = time % 32 == 0 ? Zero(d) : LoadU(d, bits + lane);
-        StoreU(earlier | IfThenElseZero(taken, Set(d, 1U << (time % 32))), d, bits + lane);
+    typename Stepper<Columns>::Lengths x;
+    for (uint64_t first = slice.first, last = 0; first < slice.last; first = last) {
+      last = lesser(slice.last, (first | (record_times - 1)) + 1);
+      codes.cover(first);
+      for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
+        ShortVector bits = Zero(d);
+        step.load(states, lane, x);
+        for (uint64_t time = first; time < last; ++time) {
+          const ShortVector taken = step(codes.at(time, lane), Set(d, 1), x);
+          if (fired != nullptr) bits = bits + bits + taken;
+        }
+        step.store(x, states, lane);
+        if (fired != nullptr) StoreU(bits, d, fired + first / record_times * fleet_size + lane);
       }
     }
   }
@@ -180,30 +228,27 @@ struct Backward {
 
 struct Envelope {
   template <uint32_t Columns>
-  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, const uint32_t* fired, Length* lower,
-                  Length* upper) {
-    const Words d;
+  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, const Short* fired,
+                  ShortStates& lower, ShortStates& upper) {
+    const Shorts d;
     const Stepper<Columns> step(fleet);
-    for (uint64_t time = slice.last; time-- > slice.first;) {
-      codes.cover(time);
-      for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes) {
-        const WordMask active = fired == nullptr ? every_lane()
-                                                 : TestBit(LoadU(d, fired + time / 32 * fleet_size + lane),
-                                                           Set(d, 1U << (time % 32)));
-        step(codes.at(time, lane), active, lower + lane, upper + lane);
+    typename Stepper<Columns>::Lengths low;
+    typename Stepper<Columns>::Lengths high;
+    for (uint64_t last = slice.last, first = 0; last > slice.first; last = first) {
+      first = (last - 1) / record_times * record_times;
+      codes.cover(first);
+      for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
+        ShortVector bits = fired == nullptr ? Set(d, Short(~0U))
+                                            : LoadU(d, fired + first / record_times * fleet_size + lane);
+        step.load(lower, lane, low);
+        step.load(upper, lane, high);
+        for (uint64_t time = last; time-- > first; bits = hn::ShiftRight<1>(bits)) {
+          step(codes.at(time, lane), bits & Set(d, 1), low);
+          step(codes.at(time, lane), bits & Set(d, 1), high);
+        }
+        step.store(low, lower, lane);
+        step.store(high, upper, lane);
       }
-    }
-  }
-};
-
-struct Onward {
-  template <uint32_t Columns>
-  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, Length* states) {
-    const Stepper<Columns> step(fleet);
-    for (uint64_t time = slice.first; time < slice.last; ++time) {
-      codes.cover(time);
-      for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes)
-        step(codes.at(time, lane), every_lane(), states + lane);
     }
   }
 };
@@ -233,26 +278,25 @@ void step_singly(const ChainView& chain, const FleetStreams& streams, uint32_t r
 
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired) {
-  Codes codes(fleet, streams);
-  run_sized<Backward>(fleet, codes, slice, states, fired);
+  run_sized<Onward>(fleet, Codes(fleet.alias, streams), slice, ShortStates(states, fleet.columns),
+                    reinterpret_cast<Short*>(fired));
 }
 
 void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice,
                     const uint32_t* fired, Length* lower, Length* upper) {
-  Codes codes(fleet, streams);
-  run_sized<Envelope>(fleet, codes, slice, fired, lower, upper);
+  run_sized<Envelope>(fleet, Codes(fleet.alias, streams), slice, reinterpret_cast<const Short*>(fired),
+                      ShortStates(lower, fleet.columns), ShortStates(upper, fleet.columns));
 }
 
 void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowView& window,
                    const FleetStreams& streams, uint32_t replicas, TimeSlice observations, Length* states,
                    uint64_t* sums) {
-  const FleetView unused = {chain.alias, nullptr, 0};
-  Codes codes(fleet != nullptr ? *fleet : unused, streams);
+  Codes codes(fleet != nullptr ? fleet->alias : chain.alias, streams);
   for (uint64_t observation = observations.first; observation < observations.last; ++observation) {
     if (observation > 0) {
       TimeSlice slice = {(observation - 1) * window.spacing, observation * window.spacing};
       if (fleet != nullptr) {
-        run_sized<Onward>(*fleet, codes, slice, states);
+        run_sized<Onward>(*fleet, codes, slice, ShortStates(states, fleet->columns), nullptr);
       } else {
         step_singly(chain, streams, replicas, slice, states);
       }

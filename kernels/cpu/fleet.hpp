@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 
 #include "kernels/common/program.hpp"
 
@@ -10,25 +11,32 @@ namespace exactq::cpu {
 
 inline constexpr uint32_t fleet_size = 32;
 
-/// A fleet's events are single words, which hold `block` and `drop` events of small networks.
-struct FleetCode {
-  static constexpr uint32_t max_columns = 255;
-  static constexpr uint32_t to_shift = 8;
-  static constexpr uint32_t drops = 1U << 16;
-  static constexpr uint32_t rank_shift = 17;
+/// A fleet's lanes have 16 bits, for a length or for the code of a `block` or `drop` event.
+using Short = uint16_t;
 
-  static bool holds(const Event& event) {
-    return event.kind <= EventKind::drop && event.rank < 1U << (32 - rank_shift);
+/// From its lowest bit: whether it drops, its source, its target and its rank.
+struct FleetCode {
+  /// A step visits every column, so with more it is no quicker than one replica at a time.
+  static constexpr uint32_t max_columns = 48;
+
+  explicit FleetCode(uint32_t columns)
+      : to_shift(1 + std::bit_width(columns)), rank_shift(2 * to_shift - 1) {}
+
+  [[nodiscard]] bool holds(const Event& event) const {
+    return event.kind <= EventKind::drop && uint64_t{event.rank} << rank_shift <= Short(~0U);
   }
-  static uint32_t of(const Event& event) {
-    return event.from | event.to << to_shift | (event.kind == EventKind::drop ? drops : 0) |
+  [[nodiscard]] uint32_t of(const Event& event) const {
+    return uint32_t(event.kind == EventKind::drop) | event.from << 1 | event.to << to_shift |
            event.rank << rank_shift;
   }
+
+  uint32_t to_shift;
+  uint32_t rank_shift;
 };
 
 struct FleetView {
   AliasView alias;      ///< Its outcomes are codes.
-  const Length* limit;  ///< By column: the greatest length with room.
+  const Short* places;  ///< By column: the length at which it has no room.
   uint32_t columns;
 };
 
@@ -46,12 +54,13 @@ struct TimeSlice {
   uint64_t last;
 };
 
-/// Takes the states back through a slice, and notes which events fired, as walk_backward does:
-/// the slice starts at a multiple of 32, and `fired` is [time / 32][replica].
+/// Takes the states back through a slice, and notes which events fired, a bit for each time and replica.
+/// The slice starts at a multiple of 32.
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired);
 
 /// Takes envelopes forward through a slice of the past; with `fired`, only through those events.
+/// The slice starts at a multiple of 32.
 void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice,
                     const uint32_t* fired, Length* lower, Length* upper);
 

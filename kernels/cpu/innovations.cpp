@@ -14,24 +14,56 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 #include "kernels/cpu/random.inl"
 
-}  // namespace
+HWY_NOINLINE void draw_singly(const AliasView& alias, const Stream& stream, uint64_t first,
+                              std::span<uint32_t> ids) {
+  EventReader reader(alias, stream);
+  for (uint32_t& id : ids) id = reader(first++);
+}
 
-void draw_events(const AliasView& alias, const Stream& stream, uint64_t first, std::span<uint32_t> ids) {
+template <uint32_t Vectors>
+__attribute__((flatten)) void draw_by_vector(const AliasView& alias, const Stream& stream, uint64_t first,
+                                             std::span<uint32_t> ids) {
   const Words d;
   const VectorPhilox philox(stream.seed);
-  const VectorAlias pick(alias);
-  WordVector margin = VectorAlias::full_margin();
-  for (size_t done = 0; done < ids.size(); done += 4 * word_lanes) {
-    const uint64_t number = (first + done) / 4;
+  const VectorAlias<Vectors> pick(alias);
+  const bool short_parts = alias.takes_short_parts(stream);
+  const size_t a_block = short_parts ? 8 : 4;
+  uint64_t number = first / a_block;
+  for (size_t done = 0; done < ids.size(); done += a_block * word_lanes, number += word_lanes) {
     const BlockVector high =
         philox({Set(d, uint32_t(number)) + Iota(d, 0), Set(d, stream.channel(number, Part::high)),
                 Set(d, uint32_t(stream.index)), Set(d, uint32_t(stream.index >> 32))});
-    StoreInterleaved4(pick(high.a, margin), pick(high.b, margin), pick(high.c, margin), pick(high.d, margin),
-                      d, &ids[done]);
+    WordVector margin = full_margin();
+    const auto store = [&](bool lower, uint32_t* place) HWY_ATTR {
+      const auto part = [&](WordVector word)
+                            HWY_ATTR { return pick(lower ? hn::ShiftLeft<16>(word) : word, margin); };
+      StoreInterleaved4(part(high.a), part(high.b), part(high.c), part(high.d), d, place);
+    };
+    if (short_parts) {
+      uint32_t halves[2][4 * word_lanes];
+      store(false, halves[0]);
+      store(true, halves[1]);
+      for (size_t quad = 0; quad < 2 * word_lanes; ++quad)
+        std::memcpy(&ids[done + 4 * quad], &halves[quad % 2][quad / 2 * 4], 4 * sizeof(uint32_t));
+    } else {
+      store(false, &ids[done]);
+    }
+    for_ties(margin, short_parts, [&](uint32_t lane) {
+      draw_singly(alias, stream, first + done + a_block * lane, ids.subspan(done + a_block * lane, a_block));
+    });
   }
-  if (VectorAlias::settled(margin)) return;
-  EventReader reader(alias, stream);
-  for (size_t done = 0; done < ids.size(); ++done) ids[done] = reader(first + done);
+}
+
+}  // namespace
+
+void draw_events(const AliasView& alias, const Stream& stream, uint64_t first, std::span<uint32_t> ids) {
+  constexpr uint32_t permutes = word_lanes >= 8;
+  switch (alias_vectors(alias)) {
+    case 1: return draw_by_vector<permutes>(alias, stream, first, ids);
+    case 2: return draw_by_vector<2 * permutes>(alias, stream, first, ids);
+    case 4: return draw_by_vector<4 * permutes>(alias, stream, first, ids);
+    default: return draw_by_vector<0>(alias, stream, first, ids);
+  }
 }
 
 }  // namespace exactq::cpu::HWY_NAMESPACE

@@ -9,7 +9,8 @@ namespace exactq::cpu {
 /// Events are drawn in whole runs of this many, which start at its multiples.
 inline constexpr uint32_t event_run = 64;
 
-/// Writes a replica's events at the times from `first` on. `first` and the size are whole runs.
+/// Writes a replica's events at the times from `first` on. `first` and the size are whole runs; after
+/// time 0, pairs of runs.
 void draw_events(const AliasView& alias, const Stream& stream, uint64_t first, std::span<uint32_t> ids);
 
 /// An innovation buffer: the part of one replica's events that is in use.
@@ -21,8 +22,8 @@ class EventBuffer {
 
   /// The events at the times [first, last), which must not cross a multiple of `capacity`.
   std::span<const uint32_t> between(uint64_t first, uint64_t last) {
-    if (first < first_ || last > last_)
-      fill(first / event_run * event_run, round_up<uint64_t>(last, event_run));
+    const uint64_t rest = (stream_.phase == phase::past ? event_run : 2 * event_run) - 1;
+    if (first < first_ || last > last_) fill(first & ~rest, (last + rest) & ~rest);
     return {ids_ + (first - first_), last - first};
   }
 

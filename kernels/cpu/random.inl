@@ -61,56 +61,71 @@ class VectorPhilox {
   uint32_t keys_[rounds][2];
 };
 
-/// A table of words, read by permutation while it fits four vectors, since gathers are slow.
-class Lookup {
- public:
-  Lookup(const uint32_t* table, size_t size) : table_(table), size_(size) {
-    if (!gathers() && table != nullptr) std::memcpy(head_, table, size * sizeof(uint32_t));
-  }
-
-  HWY_INLINE WordVector operator()(WordVector index) const {
-    const Words d;
-    if (gathers()) return GatherIndex(d, table_, BitCast(hn::RebindToSigned<Words>(), index));
-    const auto lanes = IndicesFromVec(d, index & Set(d, word_lanes - 1));
-    const auto part = [&](size_t number)
-                          HWY_ATTR { return TableLookupLanes(Load(d, head_ + number * word_lanes), lanes); };
-    if (size_ <= word_lanes) return part(0);
-    const auto odd = TestBit(index, Set(d, word_lanes));
-    const WordVector low = IfThenElse(odd, part(1), part(0));
-    if (size_ <= 2 * word_lanes) return low;
-    return IfThenElse(TestBit(index, Set(d, 2 * word_lanes)), IfThenElse(odd, part(3), part(2)), low);
-  }
-
- private:
-  [[nodiscard]] bool gathers() const { return word_lanes < 8 || size_ > 4 * word_lanes; }
-
-  HWY_ALIGN uint32_t head_[4 * word_lanes] = {};
-  const uint32_t* table_;
-  size_t size_;
-};
-
+/// An alias table of `Vectors` vectors, read by permutation; or, with 0, of any size, read by slow gathers.
+template <uint32_t Vectors>
 class VectorAlias {
  public:
-  explicit VectorAlias(const AliasView& alias)
-      : thresholds_(alias.threshold_high, alias.buckets()),
-        outcomes_(alias.outcomes, 2 * size_t{alias.buckets()}),
-        shift_(Set(Words(), alias.shift)) {}
-
-  /// The outcomes of high halves. A lane of `margin` falls to zero where one meets its threshold; the
-  /// caller must then let AliasView::pick read the low half.
-  HWY_INLINE WordVector operator()(WordVector high, WordVector& margin) const {
-    const WordVector bucket = high >> shift_;
-    const WordVector threshold = thresholds_(bucket);
-    margin = Min(margin, high ^ threshold);
-    const WordVector first = bucket + bucket;
-    return outcomes_(IfThenElse(high > threshold, first + Set(Words(), 1), first));
+  explicit VectorAlias(const AliasView& alias) : alias_(alias) {
+    for (size_t bucket = 0; Vectors > 0 && bucket < alias.buckets(); ++bucket) {
+      thresholds_[bucket] = alias.threshold_high[bucket];
+      firsts_[bucket] = alias.outcomes[2 * bucket];
+      seconds_[bucket] = alias.outcomes[2 * bucket + 1];
+    }
   }
 
-  static HWY_INLINE WordVector full_margin() { return Set(Words(), ~0U); }
-  static HWY_INLINE bool settled(WordVector margin) { return AllFalse(Words(), margin == Zero(Words())); }
+  /// The outcomes of high parts. Each lane of `margin` keeps the least XOR of a part with its threshold:
+  /// where the two tie, the caller must let an EventReader decide.
+  HWY_INLINE WordVector operator()(WordVector high, WordVector& margin) const {
+    const Words d;
+    const WordVector bucket = high >> Set(d, alias_.shift);
+    const WordVector threshold =
+        Vectors == 0 ? gather(alias_.threshold_high, bucket) : look_up(thresholds_, bucket);
+    margin = Min(margin, high ^ threshold);
+    if (Vectors > 0) return IfThenElse(high > threshold, look_up(seconds_, bucket), look_up(firsts_, bucket));
+    const WordVector first = bucket + bucket;
+    return gather(alias_.outcomes, IfThenElse(high > threshold, first + Set(d, 1), first));
+  }
 
  private:
-  Lookup thresholds_;
-  Lookup outcomes_;
-  WordVector shift_;
+  static HWY_INLINE WordVector gather(const uint32_t* table, WordVector index) {
+    return GatherIndex(Words(), table, BitCast(hn::RebindToSigned<Words>(), index));
+  }
+
+  template <uint32_t Count = Vectors>
+  static HWY_INLINE WordVector look_up(const uint32_t* table, WordVector index) {
+    const Words d;
+    if constexpr (Count > 1) {
+      constexpr uint32_t half = Count / 2 * word_lanes;
+      return IfThenElse(TestBit(index, Set(d, half)), look_up<Count / 2>(table + half, index),
+                        look_up<Count / 2>(table, index));
+    } else {
+      return TableLookupLanes(Load(d, table),
+                              IndicesFromVec(d, Vectors == 1 ? index : index & Set(d, word_lanes - 1)));
+    }
+  }
+
+  static constexpr size_t size = HWY_MAX(Vectors, 1) * word_lanes;
+  HWY_ALIGN uint32_t thresholds_[size] = {};
+  HWY_ALIGN uint32_t firsts_[size] = {};
+  HWY_ALIGN uint32_t seconds_[size] = {};
+  AliasView alias_;
 };
+
+/// The `Vectors` that suit a table: 1, 2, 4 or 0.
+inline uint32_t alias_vectors(const AliasView& alias) {
+  const uint32_t vectors = divide_up<uint32_t>(alias.buckets(), word_lanes);
+  return word_lanes >= 8 && vectors <= 4 ? vectors : 0;
+}
+
+HWY_INLINE WordVector full_margin() { return Set(Words(), ~0U); }
+
+/// Calls `redraw(lane)` for each lane in which a high part tied with its threshold.
+template <class Redraw>
+HWY_INLINE void for_ties(WordVector margin, bool short_parts, Redraw redraw) {
+  const Words d;
+  const auto tied = (short_parts ? hn::ShiftRight<16>(margin) : margin) == Zero(d);
+  if (HWY_LIKELY(AllFalse(d, tied))) return;
+  uint64_t lanes = 0;
+  StoreMaskBits(d, tied, reinterpret_cast<uint8_t*>(&lanes));
+  for (; lanes != 0; lanes &= lanes - 1) redraw(uint32_t(__builtin_ctzll(lanes)));
+}

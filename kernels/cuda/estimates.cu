@@ -1,4 +1,5 @@
 // Windows and splitting, a replica a thread.
+#include "kernels/common/splitting.hpp"
 #include "kernels/cuda/per_thread.cuh"
 
 namespace exactq::cuda {

@@ -6,7 +6,7 @@
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/envelope.hpp"
 #include "kernels/common/implication_layout.hpp"
-#include "kernels/common/splitting.hpp"
+#include "kernels/common/splitting_layout.hpp"
 #include "kernels/common/tally.hpp"
 
 namespace exactq::cuda {

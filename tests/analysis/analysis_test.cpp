@@ -46,6 +46,15 @@ TEST(Predictions, MeasurementsMeetThem) {
   EXPECT_FALSE(inspect(bench_model("circular-80")).predictions.back().proved);
 }
 
+TEST(Predictions, ALightTandemExceedsTheBoundingProcessBound) {
+  const Model model = bench_model("fig-tandem", {"first.arrivals=0.1", "first.rate=1", "second.rate=1"});
+  const Prediction bound = inspect(model).predictions.back();
+  EXPECT_GT(coupling(model, 20'000, on_cpu(1, Method::dominated)).methods[0].low, 1.2 * bound.steps);
+  EXPECT_FALSE(bound.proved);
+  EXPECT_THAT(bound.note, testing::HasSubstr("exceed"));
+  EXPECT_TRUE(inspect(bench_model("mm1c", {"q.arrivals=0.1"})).predictions.back().proved);
+}
+
 TEST(Traffic, IsTheFixedPointOfItsEquations) {
   RandomNetworks random(31);
   int unstable = 0;

@@ -87,8 +87,9 @@ TEST(Innovations, VectorsDrawWhatTheScalarReaderDoes) {
     HostArena arena;
     const AliasView alias = AliasTable(random_rates(count, 1, dice)).place(arena);
     // The second run of times crosses into the counter's next word.
-    for (const uint64_t first : {uint64_t{0}, (uint64_t{1} << 34) - cpu::event_run})
-      expect_same_events(alias, {0xFEDC'BA98'7654'3210, first_pilot_index + count, phase::window}, first);
+    for (const uint64_t first : {uint64_t{0}, (uint64_t{1} << 35) - 2 * cpu::event_run})
+      for (const uint32_t phase : {phase::past, phase::window})
+        expect_same_events(alias, {0xFEDC'BA98'7654'3210, first_pilot_index + count, phase}, first);
   }
 }
 
@@ -103,6 +104,23 @@ TEST(Innovations, LowHalfSettlesATie) {
       table.outcomes = {0, 1, 0, 1};
       table.threshold_high[high >> 31] = high;
       table.threshold_low[high >> 31] = low + below;
+      HostArena arena;
+      EXPECT_EQ(expect_same_events(table.place(arena), stream, 0)[time], 1 - below) << time;
+    }
+  }
+}
+
+TEST(Innovations, LowPartSettlesATieOfShortParts) {
+  const Stream stream = {3, 4, phase::window};
+  for (uint64_t time = 0; time < 4 * cpu::event_run; time += 7) {
+    const uint64_t high = stream.block(time / 8, Part::high).word(time) >> (time % 8 < 4 ? 16 : 0) & 0xFFFF;
+    const Block low = stream.block(time, Part::low);
+    for (const uint32_t below : {0, 1}) {
+      const uint64_t threshold = (high << 48 | uint64_t{low.a & 0xFFFF} << 32 | low.b) + below;
+      AliasTable table({1, 1});
+      table.outcomes = {0, 1, 0, 1};
+      table.threshold_high[high >> 15] = threshold >> 32;
+      table.threshold_low[high >> 15] = uint32_t(threshold);
       HostArena arena;
       EXPECT_EQ(expect_same_events(table.place(arena), stream, 0)[time], 1 - below) << time;
     }

@@ -112,6 +112,7 @@ class Prediction:
     steps: Final[float]
     exact: Final[bool]
     proved: Final[bool]
+    note: Final[str]
 
 class QueueInspection:
     name: Final[str]

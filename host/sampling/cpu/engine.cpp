@@ -19,7 +19,7 @@ namespace exactq {
 namespace {
 
 // Fewer than this are quicker one by one than in a fleet.
-constexpr size_t smallest_fleet = 6;
+constexpr size_t smallest_fleet = 4;
 constexpr uint64_t batch_words = 1 << 18;
 
 class CpuEngine final : public Engine, Batch {
@@ -53,6 +53,11 @@ class CpuEngine final : public Engine, Batch {
       add_tallies(total, tally_samples(*tables_, part, samples_, stop));
     }
     return to_payload(total);
+  }
+
+  /// Later rounds take the few replicas that are left, and these should fill a fleet too.
+  [[nodiscard]] uint64_t filling_count() const override {
+    return fleet_.usable() ? 16 * cpu::fleet_size : task_.yield == Yield::tallies ? cpu::fleet_size : 1;
   }
 
  private:

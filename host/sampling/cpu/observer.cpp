@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/sampling/cpu/open_fleet.hpp"
+#include "kernels/common/splitting.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 namespace exactq {
@@ -78,7 +79,7 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
     }
     const cpu::FleetStreams streams = fleet_streams(tables.task.seed, phase::window, indices);
     // A few replicas are quicker one by one than in a fleet's lanes.
-    const cpu::FleetView* fleet = tables.fleet && indices.size() > fleet_size / 4 ? &*tables.fleet : nullptr;
+    const cpu::FleetView* fleet = tables.fleet && indices.size() > fleet_size / 8 ? &*tables.fleet : nullptr;
     for (uint32_t first = 0; first < window.observations; first += observations_between_stops) {
       stop.check();
       cpu::fleet_windows(tables.chain, fleet, window, streams, indices.size(),

@@ -8,9 +8,23 @@
 namespace exactq {
 namespace {
 
+constexpr Length longest_short = cpu::Short(~0U);
+
 bool fits_codes(const EventTable& table) {
+  const cpu::FleetCode code(table.columns());
   return table.columns() <= cpu::FleetCode::max_columns &&
-         std::ranges::all_of(table.events, cpu::FleetCode::holds);
+         std::ranges::all_of(table.events, [&](const Event& event) { return code.holds(event); });
+}
+
+/// Whether a fleet's lanes hold every length. Envelopes start from the capacities, and a dominator has none.
+bool fits_lanes(const Network& network, Method method) {
+  for (uint32_t column = 0; column < network.columns(); ++column) {
+    const bool stable = !network.traffic.empty() && network.traffic[column].stable;
+    const bool by_load = stable && (method == Method::dominated || method == Method::product_form);
+    if ((by_load ? longest_reached(network, column) : network.table.capacity[column]) > longest_short)
+      return false;
+  }
+  return true;
 }
 
 /// Draws as `drawn` does, and acts as the events of `acting` that `ids` names; by default the same.
@@ -18,10 +32,10 @@ cpu::FleetView place_fleet(const EventTable& drawn, const EventTable& acting,
                            const std::vector<uint32_t>& ids, Arena& arena) {
   std::vector<uint32_t> codes(drawn.events.size());
   for (size_t id = 0; id < codes.size(); ++id)
-    codes[id] = cpu::FleetCode::of(acting.events[ids.empty() ? id : ids[id]]);
-  std::vector<Length> limits(acting.columns() + 1, no_limit);
-  for (const Event& event : acting.events) limits[event.to] = event.limit;
-  return {drawn.alias.place(arena, codes), arena.place(limits), acting.columns()};
+    codes[id] = cpu::FleetCode(acting.columns()).of(acting.events[ids.empty() ? id : ids[id]]);
+  std::vector<cpu::Short> places(acting.columns() + 1, longest_short);
+  for (const Event& event : acting.events) places[event.to] = std::min(event.limit, longest_short - 1) + 1;
+  return {drawn.alias.place(arena, codes), arena.place(places), acting.columns()};
 }
 
 }  // namespace
@@ -63,7 +77,8 @@ CpuTables::CpuTables(Task given)
         network, task.method, chain, arena,
         task.yield == Yield::coupling_times ? cpu::Deciding::at_the_end : cpu::Deciding::early);
   }
-  if (fits_codes(network.table)) fleet = place_fleet(network.table, network.table, {}, arena);
+  if (fits_codes(network.table) && fits_lanes(network, task.method))
+    fleet = place_fleet(network.table, network.table, {}, arena);
   if (task.method == Method::dominated) {
     const Dominator reversed(network);
     dominator = reversed.place(network, arena);

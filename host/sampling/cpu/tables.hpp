@@ -28,8 +28,8 @@ struct CpuTables {
   std::optional<ProductFormView> product_form;
   std::optional<DominatorView> dominator;
 
-  /// Present where the events fit fleet codes. The last two are the dominator's events, as they act
-  /// backward and forward; they need single servers.
+  /// Present where the events and lengths fit a fleet's lanes. The last two are the dominator's events, as
+  /// they act backward and forward; they need single servers.
   std::optional<cpu::FleetView> fleet;
   std::optional<cpu::FleetView> fleet_backward;
   std::optional<cpu::FleetView> fleet_forward;
