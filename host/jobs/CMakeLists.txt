@@ -2,7 +2,7 @@ find_package(nlohmann_json 3 REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 exactq_component(jobs COLD
-  SOURCES cluster.cpp job.cpp manifest.cpp message.cpp recipe.cpp transport.cpp worker.cpp
+  SOURCES cluster.cpp job.cpp manifest.cpp message.cpp recipe.cpp recording.cpp transport.cpp worker.cpp
   LIBRARIES nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 exactq_component(records SOURCES checksum.cpp records.cpp)
 target_include_directories(exactq_records SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})

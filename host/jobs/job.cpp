@@ -12,17 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* manifest_name = "manifest.json";
-constexpr const char* records_name = "records.bin";
 constexpr uint64_t largest_manifest = uint64_t{1} << 28;
-
-std::optional<Manifest> read_manifest(const fs::path& folder) {
-  if (std::error_code error; !fs::exists(folder / manifest_name, error)) return std::nullopt;
-  const File file(folder / manifest_name, O_RDONLY | O_NONBLOCK);
-  std::string text(std::min(file.size(), largest_manifest), 0);
-  text.resize(file.read_at(0, text));
-  return parse_manifest(text, file.name());
-}
 
 File open_records(const fs::path& folder, Job::Access access) {
   // Before anything is made, so that a folder of someone else's is left as it is.
@@ -45,6 +35,14 @@ File open_records(const fs::path& folder, Job::Access access) {
 }
 
 }  // namespace
+
+std::optional<Manifest> read_manifest(const fs::path& folder) {
+  if (std::error_code error; !fs::exists(folder / manifest_name, error)) return std::nullopt;
+  const File file(folder / manifest_name, O_RDONLY | O_NONBLOCK);
+  std::string text(std::min(file.size(), largest_manifest), 0);
+  text.resize(file.read_at(0, text));
+  return parse_manifest(text, file.name());
+}
 
 Job::Job(fs::path folder, Access access)
     : folder_(std::move(folder)), file_(open_records(folder_, access)), manifest_(read_manifest(folder_)) {

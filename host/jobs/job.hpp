@@ -5,6 +5,12 @@
 
 namespace exactq {
 
+inline constexpr const char* manifest_name = "manifest.json";
+inline constexpr const char* records_name = "records.bin";
+
+/// That of the job in `folder`, if one has begun there.
+std::optional<Manifest> read_manifest(const std::filesystem::path& folder);
+
 /// A job's folder.
 class Job {
  public:

@@ -24,6 +24,8 @@ void require_alike(const Job& first, const Job& other) {
   std::string found = difference(kept, wanted);
   if (found.empty() && kept.estimate && kept.estimate->choices != wanted.estimate->choices)
     found = "another window, or other levels of splitting";
+  if (found.empty() && kept.estimate && kept.estimate->layout != wanted.estimate->layout)
+    found = "the sums of another release of exactq";
   if (!found.empty())
     throw InputError(
         fmt::format("{} cannot be merged with {}, as it is for {}; shards must differ only in --first and -n",

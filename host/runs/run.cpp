@@ -7,6 +7,7 @@
 #include "host/analysis/memory.hpp"
 #include "host/analysis/methods.hpp"
 #include "host/jobs/cluster.hpp"
+#include "host/jobs/recording.hpp"
 #include "host/sampling/cpu/tables.hpp"
 #include "host/sampling/footprint.hpp"
 
@@ -15,12 +16,12 @@ namespace {
 
 constexpr double report_period = 0.05;
 
-uint64_t memory_limit(const RunOptions& options) {
-  return options.max_memory.value_or(default_memory_limit());
-}
-
 Placement placement() {
   return Cluster::current() != nullptr ? Cluster::current()->placement() : Placement{};
+}
+
+uint64_t memory_limit(const RunOptions& options) {
+  return options.max_memory.value_or(default_memory_limit() / placement().local_ranks);
 }
 
 /// The fastest method that has the same samples.
@@ -114,6 +115,18 @@ void Run::cover(const Schedule& schedule, bool planned) {
   if (const std::string damage = records.damage(); !damage.empty() && options_.warn)
     options_.warn(damage + "; what they held is computed again");
 
+  try {
+    resume(schedule, records);
+  } catch (const Interrupted&) {
+    // A machine that is pre-empted may lose its power moments after the signal.
+    job_->sync();
+    throw;
+  }
+  job_->sync();
+}
+
+void Run::resume(const Schedule& schedule, Records& records) {
+  const Range all = schedule.range;
   uint64_t next = all.first;
   bool going = true;
   for (const auto& [first, record] : records.found()) {
@@ -123,7 +136,6 @@ void Run::cover(const Schedule& schedule, bool planned) {
     going = going && replay(schedule, record, {first, next - first});
   }
   if (going && next < all.end()) compute(schedule, {next, all.end() - next}, &records);
-  job_->sync();
 }
 
 bool Run::replay(const Schedule& schedule, const Record& record, Range wanted) {
@@ -146,11 +158,8 @@ bool Run::compute(const Schedule& schedule, Range range, Records* keep) {
   }
   Schedule part = schedule;
   part.range = range;
-  part.deliver = [&](Range done, const Payload& payload) {
-    if (keep != nullptr) keep->append(done, payload);
-    return schedule.deliver(done, payload);
-  };
-  return run_schedule(task_, engines_, part) == Verdict::proceed;
+  return (keep == nullptr ? run_schedule(task_, engines_, part)
+                          : run_recorded(task_, engines_, part, *keep)) == Verdict::proceed;
 }
 
 }  // namespace exactq

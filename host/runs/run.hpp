@@ -54,6 +54,7 @@ class Run {
   void cover(const Schedule& schedule, bool planned = true);
 
  private:
+  void resume(const Schedule& schedule, Records& records);
   /// Each returns whether to go on.
   bool compute(const Schedule& schedule, Range range, Records* keep);
   bool replay(const Schedule& schedule, const Record& record, Range wanted);

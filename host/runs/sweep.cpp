@@ -110,16 +110,22 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
   Model model = given;
   validate(model);
   const auto [key, values] = parse_sweep(setting);
+  const auto job_of = [&](const std::string& value) {
+    return options.job.empty() ? options.job : options.job / folder_name(key + "=" + value);
+  };
+  RunOptions point = options;
   // A bad last value should not cost the time of all the others.
   for (const std::string& value : values) {
     const auto network = network_of(with_setting(model, key + "=" + value), options);
     static_cast<void>(resolve_method(*network, options.method));
+    // New points join the seed of those that have begun, wherever they stand in the list.
+    if (point.seed || options.job.empty()) continue;
+    if (const std::optional<Manifest> begun = read_manifest(job_of(value))) point.seed = begun->recipe.seed;
   }
 
   Sweep result = {key, {}};
-  RunOptions point = options;
   for (const std::string& value : values) {
-    if (!options.job.empty()) point.job = options.job / folder_name(key + "=" + value);
+    point.job = job_of(value);
     try {
       result.points.push_back({value, estimate(with_setting(model, key + "=" + value), what, point)});
     } catch (const Interrupted&) {
