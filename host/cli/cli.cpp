@@ -1,39 +1,15 @@
 #include "host/cli/cli.hpp"
 
-#include <fmt/core.h>
-
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
+#include "host/cli/misuse.hpp"
 #include "host/cli/signals.hpp"
 #include "host/files/whole_file.hpp"
 #include "host/jobs/checksum.hpp"
 #include "host/jobs/cluster.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/spelling.hpp"
 
 namespace exactq::cli {
 namespace {
-
-/// CLI11 would only list the words that it did not expect.
-void refuse_unknown(const CLI::App& app) {
-  const CLI::App& command = app.get_subcommands().empty() ? app : *app.get_subcommands()[0];
-  const std::vector<std::string> extras = app.remaining(true);
-  if (extras.empty()) return;
-  const std::string word = extras[0].substr(0, extras[0].find('='));
-  std::vector<std::string> known;
-  if (word.starts_with('-')) {
-    for (const CLI::Option* option : command.get_options())
-      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
-    throw InputError(fmt::format("{} has no option {}; {}", command.get_name(), in_quotes(word),
-                                 did_you_mean(word, known)));
-  }
-  if (&command != &app)
-    throw InputError(fmt::format("{} did not expect {}; an expression with spaces needs quotes",
-                                 command.get_name(), in_quotes(extras[0])));
-  for (const CLI::App* other : app.get_subcommands({})) known.push_back(other->get_name());
-  throw InputError(fmt::format("there is no command {}; {} See exactq --help", in_quotes(word),
-                               did_you_mean(word, known)));
-}
 
 void parse_and_run(int argc, const char* const* argv) {
   CLI::App app(
@@ -55,10 +31,7 @@ void parse_and_run(int argc, const char* const* argv) {
     app.exit(request, text, text);
     WholeFile("-").write(text.str());
   } catch (const CLI::ParseError& error) {
-    refuse_unknown(app);
-    if (app.get_subcommands().empty()) throw InputError("a command is needed\n\n" + app.help());
-    throw InputError(
-        fmt::format("{}; see exactq {} --help", error.what(), app.get_subcommands()[0]->get_name()));
+    throw InputError(explain_misuse(app, error));
   }
 }
 

@@ -39,7 +39,7 @@ struct EstimateCommand {
   void run() {
     collect_queries();
     const Model network = model.load();
-    results.open(model.path);
+    results.open(model.path, sampling.options.job);
     if (!setting.empty()) {
       const Sweep found = sweep(network, setting, what, sampling.wired(model.quiet));
       results.write_report(found);

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <exactq/merge.hpp>
@@ -22,6 +23,8 @@ struct MergeCommand {
     add_value(command, "--confidence", "C", confidence, read_share,
               "Of an estimate's intervals (default: 0.95)");
     command.add_flag("--complete", complete, "Refuse gaps, rather than warn of them");
+    add_value(command, "--samples,-n", "N", expected, read_whole,
+              "Refuse any other total; a missing first or last shard leaves no gap to see");
     command.add_flag("-q,--quiet")->description("Accepted as elsewhere; a merge shows no progress");
     results.define(command, {"csv", "npy", "text", "json"});
     results.define_plot(command, "Draw an estimate's queue-length distributions");
@@ -32,10 +35,17 @@ struct MergeCommand {
     const MergedJobs jobs({folders.begin(), folders.end()});
     if (complete && !jobs.gaps().empty()) throw InputError(jobs.warnings().back());
     for (const std::string& warning : jobs.warnings()) warn(warning);
+    if (expected && jobs.size() != *expected)
+      throw InputError(
+          fmt::format("the jobs hold {} samples, not {}; check that every shard is named, and done",
+                      jobs.size(), *expected));
     if (jobs.holds_estimate()) {
       results.restrict({"text", "json", "csv"});
       results.open();
-      return results.write_report(jobs.estimate(confidence));
+      const Estimate found = jobs.estimate(confidence);
+      if (results.plots() && found.queues.at(0).distribution.empty())
+        throw InputError("these jobs were run without --distributions, so have no plot; leave --plot out");
+      return results.write_report(found);
     }
     if (results.plots()) throw InputError("these jobs hold samples, which have no plot; leave --plot out");
     results.restrict({"csv", "npy"});
@@ -47,6 +57,7 @@ struct MergeCommand {
   std::vector<std::string> folders;
   double confidence = 0.95;
   bool complete = false;
+  std::optional<std::uint64_t> expected;
   Results results;
 };
 

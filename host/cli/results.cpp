@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/cli/console.hpp"
+#include "host/jobs/job.hpp"
 #include "host/model/messages.hpp"
 #include "host/model/text.hpp"
 
@@ -18,14 +19,27 @@ std::string extension_of(const std::filesystem::path& path) {
   return dotted.empty() ? "" : folded(dotted.substr(1));
 }
 
-void require_apart(const std::string& output, const std::string& other, const char* what) {
-  if (output.empty() || other.empty() || output == "-" || other == "-") return;
+bool same_file(const std::string& one, const std::string& other) {
+  if (one.empty() || other.empty() || one == "-" || other == "-") return false;
   std::error_code error;
   const auto place = [&](const std::string& path) {
     return std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
   };
-  if (place(output) == place(other) && !error && !std::filesystem::is_character_file(output, error))
+  return place(one) == place(other) && !error && !std::filesystem::is_character_file(one, error);
+}
+
+void require_apart(const std::string& output, const std::string& other, const char* what) {
+  if (same_file(output, other))
     throw InputError(fmt::format("writing {} would replace {}; choose another name", output, what));
+}
+
+/// An output may lie in the job's folder, which the run has yet to make.
+void make_way(const std::string& output, const std::filesystem::path& job) {
+  if (job.empty()) return;
+  for (const char* name : {manifest_name, records_name}) require_apart(output, job / name, "part of the job");
+  // A failure is reported when the output is opened.
+  if (std::error_code ignored; same_file(output, job / std::filesystem::path(output).filename()))
+    std::filesystem::create_directories(job, ignored);
 }
 
 }  // namespace
@@ -49,7 +63,12 @@ void Results::settle_format() {
   if (json_ && !format_.empty() && format_ != "json")
     throw InputError("--json contradicts --format; give one of them");
   if (json_) format_ = "json";
-  if (format_.empty()) format_ = has(formats_, extension_of(path_)) ? extension_of(path_) : formats_[0];
+  if (format_.empty()) {
+    const std::string extension = extension_of(path_);
+    format_ = has(formats_, extension) ? extension : formats_[0];
+    if (format_ != extension && is_one_of(extension, {"csv", "npy", "json", "npz", "gz", "parquet", "xlsx"}))
+      warn(fmt::format("{} will hold {}, whatever its name says", path_, format_));
+  }
   if (!has(formats_, format_))
     throw InputError(fmt::format("the format cannot be {} here; choose {}", in_quotes(format_),
                                  fmt::join(formats_, " or ")));
@@ -59,11 +78,13 @@ void Results::settle_format() {
         fmt::format("pictures are SVG, and {} is named as something else; end the name in .svg", picture));
 }
 
-void Results::open(const std::string& input) {
+void Results::open(const std::string& input, const std::filesystem::path& job) {
   settle_format();
-  require_apart(path_, input, "the model");
-  require_apart(plot_path_, input, "the model");
   require_apart(plot_path_, path_, "the other output");
+  for (const std::string& output : {path_, plot_path_}) {
+    require_apart(output, input, "the model");
+    make_way(output, job);
+  }
   file_.emplace(path_);
   if (plots()) plot_.emplace(plot_path_);
 }

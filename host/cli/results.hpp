@@ -17,8 +17,9 @@ class Results {
   /// Narrows the formats, once it is known what there is to write.
   void restrict(std::vector<std::string> formats) { formats_ = std::move(formats); }
 
-  /// Comes before the work, so that a bad path costs no time. Refuses to replace `input`.
-  void open(const std::string& input = "");
+  /// Comes before the work, so that a bad path costs no time. Refuses to replace `input`, or a file of
+  /// the `job`.
+  void open(const std::string& input = "", const std::filesystem::path& job = {});
   [[nodiscard]] bool plots() const { return !plot_path_.empty(); }
 
   void write(const std::string& text);

@@ -16,7 +16,7 @@ struct SampleCommand {
 
   void run() {
     const Model network = model.load();
-    results.open(model.path);
+    results.open(model.path, sampling.options.job);
     RunOptions options = sampling.wired(model.quiet);
     // The samples have no place for it.
     if (!options.seed)
