@@ -1,0 +1,18 @@
+# The command as users run it. tools/test provides the Python packages.
+find_package(Python COMPONENTS Interpreter)
+execute_process(COMMAND ${Python_EXECUTABLE} -c "import numpy, pytest" RESULT_VARIABLE missing ERROR_QUIET)
+if(missing)
+  message(WARNING "The command's tests are left out; they need Python with numpy and pytest")
+  return()
+endif()
+
+set(environment PYTHONDONTWRITEBYTECODE=1 EXACTQ_COMMAND=$<TARGET_FILE:exactq_command>)
+if(TARGET virtual_gpu)
+  list(APPEND environment EXACTQ_VGPU_LIBRARY=$<TARGET_FILE:virtual_gpu>)
+endif()
+file(GLOB files CONFIGURE_DEPENDS test_*.py)
+foreach(file IN LISTS files)
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "command_\\1" name ${file})
+  add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -m pytest -q -rs -p no:cacheprovider ${file})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
