@@ -41,7 +41,8 @@ Layout lay_out(const std::vector<Length>& capacities, Packing packing, uint32_t 
   }
   if (gpu) {
     // A warp takes a tile from each of several rows, which this spreads over the memory banks.
-    view.stride = round_up(view.slots, 32U) + tile % 32;
+    view.stride = round_up(view.slots, 32U) + tile;
+    view.rows = round_up(view.rows, 32 / tile);
   } else {
     view.slots = round_up<uint32_t>(view.slots, 64 / view.word_bytes());
     // Rows a multiple of 1 KiB apart would crowd a few sets of the cache.
@@ -69,7 +70,7 @@ Layout choose_layout(const std::vector<Length>& capacities, LaneShape shape) {
   const Length widest = *std::ranges::max_element(capacities);
   if (shape.gpu)
     return lay_out(capacities, widest <= 32 ? Packing::unary : Packing::half,
-                   std::min(std::bit_ceil(widest), 32U), true);
+                   std::clamp(std::bit_ceil(widest), 4U, 32U), true);
   if (widest > 255) return lay_out(capacities, Packing::half, 32, false);
   Layout best = lay_out(capacities, Packing::byte, 16, false);
   for (const uint32_t bytes : {16, 32, 64}) {

@@ -2,6 +2,7 @@
 #include "host/statistics/levels.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <map>
 #include <unordered_map>
@@ -113,9 +114,13 @@ void fit_levels(SplittingPlan& plan, Pilot& pilot) {
     if (plan.thresholds.size() <= before) effort *= 2;
   }
   plan.thresholds = thresholds_of(explore(plan, pilot, round + 1, 4));
+  // The rest of the network drifts slowly, and only the first trajectory sees it do so. Without its lowest
+  // levels that one gets a quarter to a half of the work, instead of one level's share.
+  const int skipped = std::bit_width(plan.thresholds.size() / 4);
+  plan.thresholds.erase(plan.thresholds.begin(), plan.thresholds.begin() + skipped);
   // A window must outlast many climbs to the event, and each queue's share of the events shrinks with their
   // number.
-  plan.window = base_window * std::min(divide_up(pilot.network().queues(), 8U), 64U);
+  plan.window = (base_window << skipped / 2) * std::min(divide_up(pilot.network().queues(), 8U), 64U);
 }
 
 }  // namespace exactq

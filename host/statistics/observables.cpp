@@ -5,8 +5,12 @@
 namespace exactq {
 namespace {
 
-// An observation is made once in as many events as take a few times longer than it does.
-constexpr uint64_t instructions_an_event = 2;
+// An observation costs about a step for every four instructions. Between these spacings it takes from
+// a third to a ninth of the time.
+constexpr double densest_spacing = 0.5;
+constexpr double sparsest_spacing = 2;
+// A default window holds about this many independent states.
+constexpr double enough_observations = 32;
 
 }  // namespace
 
@@ -45,7 +49,10 @@ uint32_t Observables::spacing(uint64_t window) const {
   const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
   // A replica's sum must fit 64 bits.
   const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
-  const uint64_t ideal = std::clamp(program_.size() / instructions_an_event, narrowest, window);
+  const auto size = double(program_.size());
+  const double balanced =
+      std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size);
+  const uint64_t ideal = std::clamp(uint64_t(balanced), narrowest, window);
   uint64_t spacing = ideal;
   while (window % spacing != 0 && spacing > std::max(narrowest, ideal / 2)) --spacing;
   return window % spacing == 0 ? spacing : ideal;

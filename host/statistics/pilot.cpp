@@ -49,7 +49,7 @@ uint64_t Pilot::window() const {
   if (times[0] * window_over_coupling < longest_window)
     times = from_payload<uint64_t>(run(Yield::coupling_times, {first_pilot_index, pilot_replicas}));
   const uint64_t mean = std::reduce(times.begin(), times.end()) / times.size();
-  return std::clamp(std::bit_ceil(mean * window_over_coupling * 2 / 3), shortest_window, longest_window);
+  return std::clamp(std::bit_ceil(mean * window_over_coupling), shortest_window, longest_window);
 }
 
 const Payload& Pilot::samples() {

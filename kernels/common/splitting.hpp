@@ -15,9 +15,15 @@ class Splitting {
 
   template <class State>
   EXACTQ_PORTABLE SplittingProgress start(State sample) const {
-    for (uint32_t column = 0; column < chain_.columns; ++column) states_[column] = sample[column];
+    Trial trial = {0, plan_.offset, 0, 0, 0};
+    for (uint32_t column = 0; column < chain_.columns; ++column) {
+      states_[column] = sample[column];
+      trial.feed += plan_.feed[column] * sample[column];
+      trial.distance += plan_.gradient[column] * sample[column];
+    }
     states_[chain_.columns] = 0;
-    trials_[0] = Trial{0, 0, 0};
+    if (plan_.distance.size != 0) trial.distance = evaluate(plan_.distance, states_);
+    trials_[0] = trial;
     return {0, 0, 0};
   }
 
@@ -32,24 +38,18 @@ class Splitting {
     while (depth >= 0 && used < limit) {
       Trial trial = trials_[depth];
       const State x = {states_, size_t(depth) * (chain_.columns + 1)};
-      int64_t feed = 0;
-      int64_t linear = plan_.offset;
-      for (uint32_t column = 0; column < chain_.columns; ++column) {
-        feed += plan_.feed[column] * x[column];
-        linear += plan_.gradient[column] * x[column];
-      }
-      if (plan_.distance.size != 0) linear = evaluate(plan_.distance, x);
       int64_t below = plan_.thresholds[trial.level];
       int64_t above = plan_.thresholds[trial.level + 1];
       for (;;) {
-        const int64_t distance = greater(linear, int64_t{0});
+        const int64_t distance = greater(trial.distance, int64_t{0});
         const int64_t importance =
-            lesser(feed - plan_.slope * distance, plan_.cap - plan_.capped_slope * distance);
+            lesser(trial.feed - plan_.slope * distance, plan_.cap - plan_.capped_slope * distance);
         if (importance >= above) {
           // This is also where a sample that starts high is split, without which estimates are low.
           ++trial.level;
           trials_[depth] = trial;
-          trials_[++depth] = Trial{trial.time, trial.level, trial.level};
+          trial.floor = trial.level;
+          trials_[++depth] = trial;
           for (uint32_t column = 0; column <= chain_.columns; ++column)
             x[chain_.columns + 1 + column] = x[column];
           break;
@@ -76,9 +76,10 @@ class Splitting {
         }
         const Change change = apply(chain_, chain_.events[events(used)], x, stream, used);
         ++used;
-        feed += plan_.feed[change.to] * change.given - plan_.feed[change.from] * change.taken;
-        linear += plan_.gradient[change.to] * change.given - plan_.gradient[change.from] * change.taken;
-        if (plan_.distance.size != 0 && change.taken != 0) linear = evaluate(plan_.distance, x);
+        trial.feed += plan_.feed[change.to] * change.given - plan_.feed[change.from] * change.taken;
+        trial.distance +=
+            plan_.gradient[change.to] * change.given - plan_.gradient[change.from] * change.taken;
+        if (plan_.distance.size != 0 && change.taken != 0) trial.distance = evaluate(plan_.distance, x);
       }
     }
     progress = {used, score, depth};

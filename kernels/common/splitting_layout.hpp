@@ -27,6 +27,8 @@ struct SplittingView {
 
 /// A trajectory, without its state.
 struct Trial {
+  int64_t feed;
+  int64_t distance;  ///< Negative deep in the event.
   uint32_t time;
   uint16_t floor;  ///< It dies below this level.
   uint16_t level;  ///< It has been split up to this one.

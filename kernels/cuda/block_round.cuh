@@ -1,5 +1,6 @@
 // The kernel of every method that gives a replica a block. A Bound is built over the replica's memory,
 // and has reset(), step(event, stream, time) and collapsed(state), which all threads call together.
+// In place of step it may have advance(ids, count).
 #pragma once
 
 #include "kernels/cuda/launch.hpp"
@@ -46,10 +47,13 @@ __global__ void __launch_bounds__(256)
       return;
     }
     if (time == floor) break;
-    for (const int32_t stop = greater<int32_t>(floor, time - round.check_interval); time > stop;) {
-      --time;
-      bound.step(chain.events[__ldg(innovations + time)], stream, origin + time);
+    const int32_t stop = greater<int32_t>(floor, time - round.check_interval);
+    if constexpr (requires { bound.advance(innovations, time); }) {
+      bound.advance(innovations + stop, time - stop);
+    } else {
+      while (time-- > stop) bound.step(chain.events[__ldg(innovations + time)], stream, origin + time);
     }
+    time = stop;
   }
   __syncthreads();
   if (InSharedMemory && round.slice.first > 0) copy_bound(saved, shared_bound, round.bound_bytes);

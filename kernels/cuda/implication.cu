@@ -8,22 +8,42 @@ EXACTQ_LANES uint32_t& possible_slots() {
   return count;
 }
 
-template <class Words>
+template <class Steps>
 class Implication {
  public:
   using View = ImplicationView;
 
-  EXACTQ_LANES Implication(const ChainView& /*chain*/, const View& view, void* memory)
-      : table_(view, memory) {}
+  EXACTQ_LANES Implication(const ChainView& chain, const View& view, void* memory)
+      : events_(chain.events), table_(view, memory) {}
 
   EXACTQ_LANES void reset() const { table_.reset(); }
-  EXACTQ_LANES void step(const Event& event, const Stream& /*stream*/, uint64_t /*time*/) const {
-    table_.step(event.from, event.to, event.rank);
+  /// Takes `count` events, the last first. A lane plans each of 32 at once, so that no step waits for
+  /// global memory.
+  EXACTQ_LANES void advance(const uint32_t* ids, int32_t count) const {
+    // An odd number of quads a plan keeps the lanes that write them on different banks.
+    union Padded {
+      typename Steps::Plan plan;
+      uint4 quads[sizeof(plan) / sizeof(uint4) | 1];
+    };
+    __shared__ Padded plans[32];
+    static_assert(sizeof plans < static_shared_bytes);
+    for (; count > 0; count -= 32) {
+      const int32_t planned = lesser(count, 32);
+      if (int32_t(threadIdx.x) < planned) {
+        const Event& event = events_[__ldg(ids + count - 1 - threadIdx.x)];
+        plans[threadIdx.x].plan = table_.plan(event.from, event.to, event.rank);
+      }
+      __syncthreads();
+#pragma unroll 1
+      for (const Padded* next = plans; next != plans + planned; ++next)
+        table_.step(typename Steps::Plan(next->plan));
+    }
   }
   EXACTQ_LANES bool collapsed(Length* state) const { return table_.collapsed({state, 1}, possible_slots()); }
 
  private:
-  LeastStates<Words> table_;
+  const Event* events_;
+  LeastStates<Steps> table_;
 };
 
 class Cascade {
@@ -42,7 +62,7 @@ class Cascade {
     Change change{};
     const StageMove move = cascade_event(chain_, view_, event, *stage_, known_, change);
     if (move.from != nobody) {
-      with_table(*stage_, [&](const auto& table) { table.step(move.from, move.to, move.rank); });
+      with_table(*stage_, [&](const auto& table) { table.step(table.plan(move.from, move.to, move.rank)); });
     } else if (change.taken != 0) {
       __syncthreads();
       if (threadIdx.x == 0) commit(change, known_);
@@ -72,9 +92,9 @@ class Cascade {
     const ImplicationView bound = view_.bounds[stage];
     void* memory = reinterpret_cast<char*>(stage_) + view_.table_offset;
     if (bound.packing == Packing::unary) {
-      use(LeastStates<UnaryWords>(bound, memory));
+      use(LeastStates<UnarySteps>(bound, memory));
     } else {
-      use(LeastStates<CountWords>(bound, memory));
+      use(LeastStates<CountSteps>(bound, memory));
     }
   }
 
@@ -87,8 +107,8 @@ class Cascade {
 cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
                                cudaStream_t stream) {
   if (view.packing == Packing::unary)
-    return launch_bound<Implication<UnaryWords>>(chain, view, round, stream);
-  return launch_bound<Implication<CountWords>>(chain, view, round, stream);
+    return launch_bound<Implication<UnarySteps>>(chain, view, round, stream);
+  return launch_bound<Implication<CountSteps>>(chain, view, round, stream);
 }
 
 cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,

@@ -15,7 +15,7 @@ namespace exactq::cuda {
 int oldest_architecture();
 
 /// What a block kernel may declare besides its replica.
-inline constexpr size_t static_shared_bytes = 64;
+inline constexpr size_t static_shared_bytes = 2624;
 
 inline constexpr uint64_t still_open = ~uint64_t{0};
 

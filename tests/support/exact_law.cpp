@@ -64,7 +64,7 @@ std::vector<ExactLaw::Jump> ExactLaw::jumps(const State& state) const {
   const auto send = [&](Jump jump, const Route& route) {
     if (route.negative && jump.to[route.index] > 0) {
       --jump.to[route.index];
-      jump.leavers.push_back(route.index);
+      jump.leavers.resize(jump.leavers.size() + 1, route.index);
     } else if (!route.negative && route.target != Target::exit && !admit(jump.to, route)) {
       const WhenFull fate = route.target == Target::router ? model_.routers[route.index].when_full
                                                            : model_.queues[route.index].when_full;
