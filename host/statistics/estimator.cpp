@@ -50,14 +50,15 @@ Estimator::Estimator(const Network& network, const EstimateOptions& options)
 }
 
 PilotChoices Estimator::tune(Pilot& pilot) const {
-  uint64_t window = options_.window ? *options_.window : pilot.window();
   PilotChoices choices;
+  uint64_t window = 0;
   for (const Asked& asked : asked_) {
     if (!asked.distance) continue;
     fit_levels(choices.splittings.emplace_back(fit_importance(*asked.distance, pilot)), pilot);
-    // Splitting leaves time for few replicas, and beside it a window costs next to nothing.
-    if (!options_.window) window = std::max<uint64_t>(window, choices.splittings.back().window);
+    // Splitting leaves time for few replicas, and beside it a window of its length costs next to nothing.
+    window = std::max<uint64_t>(window, choices.splittings.back().window);
   }
+  if (options_.window || window == 0) window = options_.window ? *options_.window : pilot.window();
   choices.spacing = observables_.spacing(window);
   choices.observations = 1 + window / choices.spacing;
   return choices;

@@ -115,8 +115,8 @@ void fit_levels(SplittingPlan& plan, Pilot& pilot) {
   }
   plan.thresholds = thresholds_of(explore(plan, pilot, round + 1, 4));
   // The rest of the network drifts slowly, and only the first trajectory sees it do so. Without its lowest
-  // levels that one gets a quarter to a half of the work, instead of one level's share.
-  const int skipped = std::bit_width(plan.thresholds.size() / 4);
+  // levels that one gets about a fifth of the work, instead of one level's share.
+  const int skipped = std::bit_width(plan.thresholds.size() / 8);
   plan.thresholds.erase(plan.thresholds.begin(), plan.thresholds.begin() + skipped);
   // A window must outlast many climbs to the event, and each queue's share of the events shrinks with their
   // number.

@@ -35,8 +35,7 @@ class Implication {
       }
       __syncthreads();
 #pragma unroll 1
-      for (const Padded* next = plans; next != plans + planned; ++next)
-        table_.step(typename Steps::Plan(next->plan));
+      for (int32_t next = 0; next < planned; ++next) table_.step(typename Steps::Plan(plans[next].plan));
     }
   }
   EXACTQ_LANES bool collapsed(Length* state) const { return table_.collapsed({state, 1}, possible_slots()); }
