@@ -1,5 +1,8 @@
 #include "host/cli/cli.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
 #include "host/cli/misuse.hpp"
@@ -35,6 +38,12 @@ void parse_and_run(int argc, const char* const* argv) {
   }
 }
 
+/// A file opened later would take a closed stream's number, and with it the messages meant for that stream.
+void occupy_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+}
+
 /// Runs the action, and turns what it throws into a message and an exit code.
 int guarded(const std::function<void()>& action) {
   try {
@@ -54,6 +63,7 @@ int guarded(const std::function<void()>& action) {
 }  // namespace
 
 int run(int argc, const char* const* argv) {
+  occupy_closed_streams();
   const SignalCatcher signals;
   std::unique_ptr<Transport> transport;
   if (const int code = guarded([&] { transport = open_transport(); }); code != 0) return code;

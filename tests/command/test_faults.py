@@ -55,6 +55,11 @@ def test_a_closed_pipe_ends_quietly():
         assert process.stderr.read() == ""
 
 
+def test_messages_for_a_closed_stream_stay_out_of_the_output():
+    run(f"sample {SWITCH} -n 0 -o out.csv", preexec_fn=lambda: os.close(2))
+    assert Path("out.csv").read_text() == run(f"{SAMPLE} -n 0")
+
+
 @stop_signals
 def test_a_signal_keeps_the_samples_done(number):
     with started(f"{SAMPLE} -n 1e12 --job job -o out.csv") as process:

@@ -121,7 +121,7 @@ def test_a_launch_without_the_plugin_is_refused(monkeypatch):
 
 @needs_virtual_gpu
 def test_each_local_rank_takes_a_gpu():
-    line = f"estimate {SWITCH} --set customers=4 --seed 1 -n 300 --window 8"
+    line = f"estimate {SWITCH} --set customers=5 --seed 1 -n 300 --window 8"
     found = report(f"{line} --device cuda", [*mpirun(2), *virtual_gpus("t4,a100")])
     assert found["device"] == "cuda:0"
     assert found["queues"] == report(line)["queues"]
@@ -129,7 +129,7 @@ def test_each_local_rank_takes_a_gpu():
 
 @needs_virtual_gpu
 def test_a_failed_device_is_named_by_rank():
-    line = f"{SAMPLE} --set customers=4 -n 1e4 --device cuda -o out.csv"
+    line = f"{SAMPLE} --set customers=5 -n 1e4 --device cuda -o out.csv"
     sound = [*mpirun(1), *virtual_gpus("a100,a100"), EXACTQ, *shlex.split(line)]
     done = attempt(line, [*sound, ":", "-n", "1", *virtual_gpus("a100,a100", fail_launch=1)])
     assert done.returncode == 1

@@ -1,0 +1,103 @@
+"""Several GPUs and their failures, on the virtual GPU."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from harness import (
+    SWITCH,
+    TANDEM,
+    attempt,
+    held,
+    needs_virtual_gpu,
+    refusal,
+    report,
+    run,
+    substance,
+    uninterrupted,
+    virtual_gpus,
+)
+
+pytestmark = needs_virtual_gpu
+
+# Smaller than the other tests' work, since the virtual GPU is slow.
+SMALL = f"{SWITCH} --set customers=5 --seed 1"
+SHORT = f"{TANDEM} --set first.capacity=3 --set second.capacity=5 --seed 1"
+WORK = {
+    "samples": f"sample {SMALL} -n 140",
+    "estimate": f"estimate {SMALL} -n 140 --window 16 --json",
+    "rare": f"estimate {SHORT} -n 4 --window 0 --rare --prob 'second >= 2' --json",
+}
+
+
+def test_devices_are_listed_and_chosen():
+    two = virtual_gpus("t4,h100")
+    found = report("devices", two)["devices"]
+    assert [(device["id"], device["virtual"]) for device in found] == [
+        ("cpu", False),
+        ("cuda:0", True),
+        ("cuda:1", True),
+    ]
+    for asked, used in {"auto": "cuda:0,1", "cuda": "cuda:0,1", "cuda:1": "cuda:1", "cpu": "cpu"}.items():
+        assert report(f"estimate {SHORT} -n 2 --window 0 --device {asked}", two)["device"] == used
+    assert "choose from cuda:0,1" in refusal(f"{WORK['samples']} --device cuda:2", two, code=1)
+    assert "no usable GPU" in refusal(f"{WORK['samples']} --device cuda", virtual_gpus("none"), code=1)
+
+
+@pytest.mark.parametrize("name", WORK)
+def test_two_gpus_give_what_the_cpu_does(name):
+    output = run(f"{WORK[name]} --device cuda:0,1", virtual_gpus("t4,a100", counts="counts.json"))
+    assert substance(output) == uninterrupted(WORK[name])
+    assert json.loads(Path("counts.json").read_text())["launches"] > 0
+
+
+@pytest.mark.parametrize("name", ["samples", "estimate"])
+def test_a_failed_allocation_shrinks_the_batch(name):
+    line = f"{WORK[name]} -n 8"
+    survived = []
+    for allocation in range(1, 30, 3):
+        done = attempt(f"{line} --device cuda", virtual_gpus(fail_allocation=allocation))
+        survived.append(done.returncode == 0)
+        if survived[-1]:
+            assert substance(done.stdout) == uninterrupted(line)
+        else:
+            assert done.returncode == 1
+            assert "GPU 0 failed" in done.stderr
+    # The model's tables come first, and cannot shrink. Every failure after those is survived.
+    assert survived == sorted(survived)
+    assert not survived[0]
+    assert sum(survived) >= 4
+
+
+def test_both_gpus_take_ranges():
+    line = f"{WORK['samples']} -n 1e6 --device cuda -o out"
+    failed = set()
+    for launch in range(1, 1000, 7):
+        failed.add(refusal(line, virtual_gpus("t4,a100", fail_launch=launch), code=1).split(" failed")[0])
+        if len(failed) > 1:
+            break
+    assert failed == {"exactq: GPU 0", "exactq: GPU 1"}
+
+
+@pytest.mark.parametrize("name", ["samples", "estimate"])
+def test_a_job_outlives_a_failed_device(name):
+    line = f"{WORK[name]} --job job -o out"
+    run(f"{WORK[name]} -n 50 --job job")
+    message = refusal(f"{line} --device cuda", virtual_gpus("a100,a100", fail_launch=9), code=1)
+    assert "try another --device" in message
+    assert os.listdir() == ["job"]
+    assert 50 <= held("job") < 140
+    run(f"{line} --device cuda:1", virtual_gpus("a100,a100"))
+    assert substance(Path("out").read_text()) == uninterrupted(WORK[name])
+
+
+def test_bench_checks_a_virtual_gpu_and_gives_it_no_speed():
+    line = f"bench {SMALL} --time 10ms --repeats 1"
+    _, *gpus = report(line, virtual_gpus("t4,a100"))["devices"]
+    assert [(gpu["agrees"], gpu["compared"] > 0) for gpu in gpus] == [(True, True)] * 2
+    figures = ["samples_per_second", "slowest", "fastest", "events_per_second", "speedup", "kernel_seconds"]
+    assert {gpu[figure] for gpu in gpus for figure in figures} == {None}
+    row = next(row for row in run(line, virtual_gpus()).splitlines() if row.startswith("cuda:0"))
+    assert row.split()[2:9] == ["-"] * 6 + ["yes,"]
