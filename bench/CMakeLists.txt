@@ -15,6 +15,12 @@ set_target_properties(exactq_baseline PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   UNITY_BUILD ON)
 
+add_custom_target(bench_programs)
+add_dependencies(bench_programs exactq_baseline exactq_command)
+if(EXACTQ_HAVE_CUDA)
+  add_dependencies(bench_programs virtual_gpu)
+endif()
+
 if(NOT EXACTQ_BUILD_TESTS)
   return()
 endif()

@@ -24,7 +24,7 @@ def _parse() -> argparse.Namespace:
         "sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default all"
     )
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--write", action="store_true", help="also replace the figures in docs/performance.md")
+    mode.add_argument("--write", action="store_true", help="also replace the figures under docs/")
     mode.add_argument("--quick", action="store_true", help="check that the suite runs; the figures are rough")
     parser.add_argument(
         "--build", type=Path, metavar="DIR", help="measure this finished build, not a fresh build/"
@@ -41,7 +41,7 @@ def _run_section(name: str, meter: Meter, hardware: str, write: bool) -> None:
     body = "\n\n".join([*SECTIONS[name](meter), f"<sub>`bench/run {name}` on {hardware}.</sub>"])
     print(f"## {name}\n\n{body}\n", flush=True)
     if write:
-        page.replace_block(CHECKOUT / "docs" / "performance.md", name, body)
+        page.replace_block(CHECKOUT / "docs" / ("gpu.md" if name == "gpu" else "performance.md"), name, body)
     print(f"{name}: {time.perf_counter() - start:.0f} s, {body.count(MISSED)} missed", file=sys.stderr)
 
 

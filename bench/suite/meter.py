@@ -50,12 +50,12 @@ class Meter:
         """The processor seconds that a method has for its first sample."""
         return 1 if self.quick else 4
 
-    def command(self, verb: str, model: Model, *options: object) -> list[str]:
+    def command(self, verb: str, model: Model, *options: object, device: str = "cpu") -> list[str]:
         words = [self.build / "exactq", verb, model.path, *options]
         for setting in model.settings:
             words += ["--set", setting]
         if verb != "inspect":
-            words += ["--seed", 1, "--device", "cpu", "--quiet"]
+            words += ["--seed", 1, "--device", device, "--quiet"]
         return [str(word) for word in words]
 
     def sample_command(self, model: Model, count: int, *options: object, threads: int = 1) -> list[str]:

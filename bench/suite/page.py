@@ -1,4 +1,4 @@
-"""The generated blocks of docs/performance.md."""
+"""The generated blocks of the pages under docs/."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A section yields Markdown paragraphs for the block of docs/performance.md that has its name."""
+"""A section yields Markdown paragraphs for the block under docs/ that has its name."""
 
 from collections.abc import Callable, Iterator
 
@@ -8,6 +8,7 @@ from suite.sections import (
     coupling,
     diagrams,
     floor,
+    gpu,
     large,
     multiclass,
     open_networks,
@@ -29,4 +30,5 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "rare": rare.measure,
     "scaling": scaling.measure,
     "large": large.measure,
+    "gpu": gpu.measure,
 }

@@ -80,7 +80,9 @@ def _loads(meter: Meter) -> str:
         command = meter.sample_command(model, 50 if meter.quick else 1000, "--method", "dominated")
         memory = within(process.run(command, keep_output=False, watch_memory=True).peak_bytes / 1e6, high=200)
         rows.append([load, steps(time), number(bound), number(ratio(bound, mean(time))), memory])
-    caption = "`dominated` on the unlimited circle, for which the paper conjectures the bound of its Theorem 2."
+    caption = (
+        "`dominated` on the unlimited circle, for which the paper conjectures the bound of its Theorem 2."
+    )
     return table(caption, ["Load", "Steps", "Bound", "Bound / measured", "Peak MB"], rows)
 
 

@@ -119,6 +119,9 @@ void run_launch(Launch& launch, GlobalMemory& memory, KernelCounts& counts) {
   static Workspace& workspace = *new Workspace;
   Block block(launch, memory, counts, workspace);
   ++counts.launches;
+  counts.block_threads = std::max(counts.block_threads, volume(launch.block));
+  counts.dynamic_shared_bytes =
+      std::max<std::uint64_t>(counts.dynamic_shared_bytes, launch.dynamic_shared_bytes);
   for (std::uint64_t index = 0; index < volume(launch.grid); ++index)
     block.run(coordinates(index, launch.grid));
 }

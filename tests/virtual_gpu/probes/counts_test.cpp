@@ -45,6 +45,7 @@ TEST_F(Counts, StraightCode) {
   EXPECT_EQ(count("host_synchronisations"), 2);
   EXPECT_EQ(count("warp_instructions"), 2 * 3 * 2 * (kFrame + 3));
   EXPECT_EQ(count("active_lanes"), 2 * 3 * 40 * (kFrame + 3));
+  EXPECT_EQ(count("block_threads"), 40);
   EXPECT_EQ(count("block_barriers"), 2 * 3);
   EXPECT_EQ(count("warp_barriers"), 2 * 3 * 2);
 }

@@ -15,9 +15,11 @@ void write_counts(const Counts& counts, const std::string& path) {
   for (const auto& [name, kernel] : counts.kernels) {
     json += fmt::format(
         "{}\n    \"{}\": {{\"launches\": {}, \"warp_instructions\": {}, \"active_lanes\": {}, "
-        "\"block_barriers\": {}, \"warp_barriers\": {}, \"shared_wavefronts\": {}, \"bank_conflicts\": {}}}",
+        "\"block_barriers\": {}, \"warp_barriers\": {}, \"shared_wavefronts\": {}, \"bank_conflicts\": {}, "
+        "\"block_threads\": {}, \"dynamic_shared_bytes\": {}}}",
         separator, name, kernel.launches, kernel.warp_instructions, kernel.active_lanes,
-        kernel.block_barriers, kernel.warp_barriers, kernel.shared_wavefronts, kernel.bank_conflicts);
+        kernel.block_barriers, kernel.warp_barriers, kernel.shared_wavefronts, kernel.bank_conflicts,
+        kernel.block_threads, kernel.dynamic_shared_bytes);
     separator = ",";
   }
   json += "\n  }\n}\n";

@@ -1,0 +1,127 @@
+"""The CUDA kernels' resources and counted work, and the throughput projected from them."""
+
+from collections.abc import Iterator
+
+from suite import kernels, models, process
+from suite.gpus import GPUS
+from suite.kernels import CountedRun, Resources, Work
+from suite.meter import Meter
+from suite.tables import number, table, within
+
+Assembled = dict[tuple[str, int], Resources]
+
+# Model, method, and the steps that one replica is given: fewer than it needs, so that all are run.
+BLOCK_RUNS = (
+    *((name, "implication", 256) for name in models.CLOSED),
+    *((name, method, 256) for name in models.CLOSED[:5] for method in ("diagram", "gap-free")),
+    *((name, "cascade", 256) for name in ("multi-5", "multi-ring-20", "multi-8-classes")),
+    *((name, "diagram", 32) for name in ("multi-5", "multi-ring-20", "multi-longest")),
+    ("closed-5", "states", 8),
+)
+
+# Model, command and options, replicas, and the kernels to show.
+THREAD_RUNS = (
+    ("acyclic-4", "sample --method envelope", 1024, "run_envelope"),
+    ("acyclic-4", "sample --method dominated", 1024, "run_dominator run_envelope"),
+    ("circular-80", "sample --method dominated", 1024, "run_dominator run_envelope"),
+    ("circular-98", "sample --method product-form", 64, "draw_product_form<MarginalsView>"),
+    ("rare-16-closed", "sample --method product-form", 64, "draw_product_form<ConvolutionView>"),
+    ("closed-5", "sample --method implication", 1024, "generate_innovations follow_trajectories"),
+    ("acyclic-4", "estimate --window 8192", 64, "run_windows sum_tallies"),
+    ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64, "run_splitting"),
+)
+
+NAMES = " / ".join(gpu.name for gpu in GPUS)
+
+
+def _count(meter: Meter, name: str, verb: str, *options: object) -> CountedRun:
+    return kernels.count(meter.build, meter.command(verb, models.stored(name), *options, device="cuda"))
+
+
+def _shape(assembled: Assembled, kernel: str, work: Work, replicas_a_block: int) -> list[object]:
+    resident = (gpu.resident_blocks(work, assembled[kernel, gpu.architecture]) for gpu in GPUS)
+    return [
+        within(work.conflict_percent, high=10),
+        work.block_threads,
+        f"{work.dynamic_shared_bytes + assembled[kernel, 80].static_shared_bytes:,}",
+        " / ".join(f"{blocks * replicas_a_block:,}" if blocks else "–" for blocks in resident),
+    ]
+
+
+def _resources(assembled: Assembled) -> str:
+    rows = []
+    for kernel in sorted({kernel for kernel, _ in assembled}):
+        found = [assembled[kernel, gpu.architecture] for gpu in GPUS]
+        spills = within(max(each.spill_bytes for each in found), high=0)
+        rows.append([f"`{kernel}`", " / ".join(str(each.registers) for each in found), spills])
+    caption = "From `ptxas -v`. The last argument of `run_bound` says whether the bound is in shared memory."
+    return table(caption, ["Kernel", f"Registers: {NAMES}", "Bytes spilled"], rows)
+
+
+def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
+    counted, projected = [], []
+    for name, method, limit in BLOCK_RUNS[5:6] if meter.quick else BLOCK_RUNS:
+        run = _count(meter, name, "sample", "-n", 1, "--method", method, "--max-steps", limit)
+        if not run.reached_limit:
+            raise process.Failure(f"{method} coupled {name} within {limit} steps; give it fewer")
+        steps = max(limit, 2 * limit - 32)  # Rounds double from 32 steps.
+        kernel, work = next(item for item in run.kernels.items() if item[0].startswith("run_bound"))
+        instructions, active = work.warp_instructions / steps, work.active_percent
+        targeted = (name, method) == ("dense-16", "implication")
+        cells = [
+            within(instructions, high=120) if targeted else number(instructions),
+            within(active, low=70) if targeted else number(active),
+            f"{work.block_barriers / steps:.1f} + {work.warp_barriers / steps:.1f}",
+        ]
+        counted.append([name, f"`{method}`", *cells, *_shape(assembled, kernel, work, 1)])
+        if method not in ("implication", "cascade") or kernel.endswith("false>"):
+            continue
+        if time := meter.coupling_time(models.stored(name), method):
+            step_seconds = (gpu.seconds(work, assembled[kernel, gpu.architecture]) / steps for gpu in GPUS)
+            rates = (1 / (seconds * time.mean) for seconds in step_seconds)
+            cells = [f"{float(f'{rate:.2g}'):,.0f}" if rate else "" for rate in rates]
+            projected.append([name, f"`{method}`", *cells])
+    header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp"]
+    header += ["Conflicts, %", "Threads", "Shared bytes", f"Replicas an SM: {NAMES}"]
+    caption = (
+        "A replica a block. Instructions and barriers are for one step, averaged over a replica's first, "
+        "where diagrams cost most. A dash means that the bound would run from global memory there."
+    )
+    yield table(caption, header, counted)
+    caption = "**A projection, not a measurement**, of samples a second:"
+    yield table(caption, ["Model", "Method", *(f"{gpu.name}, projected" for gpu in GPUS)], projected)
+
+
+def _thread_kernels(meter: Meter, assembled: Assembled) -> str:
+    rows = []
+    for name, words, replicas, shown in THREAD_RUNS[:1] if meter.quick else THREAD_RUNS:
+        run = _count(meter, name, *words.split(), "-n", replicas)
+        for kernel in shown.split():
+            work = run.kernels[kernel]
+            a_block = {"generate_innovations": 1, "sum_tallies": 0}.get(kernel, work.block_threads)
+            cells = [number(work.warp_instructions / replicas), number(work.active_percent)]
+            shape = _shape(assembled, kernel, work, a_block)
+            rows.append([name, f"`{words}`", f"`{kernel}`", *cells, *shape[:3], shape[3] if a_block else ""])
+    header = ["Model", "Command", "Kernel", "Warp instructions", "Lanes active, %"]
+    header += ["Conflicts, %", "Threads", "Shared bytes", f"Replicas an SM: {NAMES}"]
+    caption = (
+        "The other kernels, with instructions for one replica. Batches on the virtual GPU hold 64 replicas, "
+        "so later rounds leave more lanes idle than they would on hardware."
+    )
+    return table(caption, header, rows)
+
+
+def _synchronisations(meter: Meter) -> str:
+    few, many = (_count(meter, "closed-5", "sample", "-n", n).host_synchronisations for n in (1, 64))
+    return f"Set-up included, the host waits {few} times for one sample of closed-5, and {many} times for 64."
+
+
+def measure(meter: Meter) -> Iterator[str]:
+    if not (meter.build / "virtual_gpu").exists():
+        yield "This build has no CUDA, so nothing was counted."
+        return
+    assembled = kernels.resources(meter.build)
+    yield from _block_kernels(meter, assembled)
+    yield _thread_kernels(meter, assembled)
+    yield _synchronisations(meter)
+    yield _resources(assembled)
