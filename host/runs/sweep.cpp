@@ -110,13 +110,14 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
   Model model = given;
   validate(model);
   const auto [key, values] = parse_sweep(setting);
+  const auto assigning = [&](const std::string& value) { return key + "=" + value; };
   const auto job_of = [&](const std::string& value) {
-    return options.job.empty() ? options.job : options.job / folder_name(key + "=" + value);
+    return options.job.empty() ? options.job : options.job / folder_name(assigning(value));
   };
   RunOptions point = options;
   // A bad last value should not cost the time of all the others.
   for (const std::string& value : values) {
-    const auto network = network_of(with_setting(model, key + "=" + value), options);
+    const auto network = network_of(with_setting(model, assigning(value)), options);
     static_cast<void>(resolve_method(*network, options.method));
     // New points join the seed of those that have begun, wherever they stand in the list.
     if (point.seed || options.job.empty()) continue;
@@ -127,7 +128,7 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
   for (const std::string& value : values) {
     point.job = job_of(value);
     try {
-      result.points.push_back({value, estimate(with_setting(model, key + "=" + value), what, point)});
+      result.points.push_back({value, estimate(with_setting(model, assigning(value)), what, point)});
     } catch (const Interrupted&) {
       if (result.points.empty()) throw;
       result.interrupted = true;

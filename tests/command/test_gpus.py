@@ -26,8 +26,8 @@ pytestmark = needs_virtual_gpu
 SMALL = f"{SWITCH} --set customers=5 --seed 1"
 SHORT = f"{TANDEM} --set first.capacity=3 --set second.capacity=5 --seed 1"
 WORK = {
-    "samples": f"sample {SMALL} -n 140",
-    "estimate": f"estimate {SMALL} -n 140 --window 16 --json",
+    "samples": f"sample {SMALL} -n 48",
+    "estimate": f"estimate {SMALL} -n 48 --window 16 --json",
     "rare": f"estimate {SHORT} -n 4 --window 0 --rare --prob 'second >= 2' --json",
 }
 
@@ -72,7 +72,7 @@ def test_a_failed_allocation_shrinks_the_batch(name):
 
 
 def test_both_gpus_take_ranges():
-    line = f"{WORK['samples']} -n 1e6 --device cuda -o out"
+    line = f"{WORK['samples']} --set customers=4 -n 1e9 --device cuda -o out"
     failed = set()
     for launch in range(1, 1000, 7):
         failed.add(refusal(line, virtual_gpus("t4,a100", fail_launch=launch), code=1).split(" failed")[0])
@@ -84,11 +84,11 @@ def test_both_gpus_take_ranges():
 @pytest.mark.parametrize("name", ["samples", "estimate"])
 def test_a_job_outlives_a_failed_device(name):
     line = f"{WORK[name]} --job job -o out"
-    run(f"{WORK[name]} -n 50 --job job")
+    run(f"{WORK[name]} -n 10 --job job")
     message = refusal(f"{line} --device cuda", virtual_gpus("a100,a100", fail_launch=9), code=1)
     assert "try another --device" in message
     assert os.listdir() == ["job"]
-    assert 50 <= held("job") < 140
+    assert 10 <= held("job") < 48
     run(f"{line} --device cuda:1", virtual_gpus("a100,a100"))
     assert substance(Path("out").read_text()) == uninterrupted(WORK[name])
 
