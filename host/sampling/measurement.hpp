@@ -42,17 +42,19 @@ struct SplittingPlan {
   }
 };
 
+/// See WindowView.
 struct Measurement {
   Code program;
   uint32_t spacing = 1;
   uint32_t observations = 1;
+  uint32_t areas = nobody;
   std::vector<SplittingPlan> splittings;
   std::vector<TallyRule> rules;  ///< Of the window's observables, and then of each splitting's score.
 
   [[nodiscard]] uint32_t observables() const { return rules.size() - splittings.size(); }
 
   WindowView place_window(Arena& arena) const {
-    return {{arena.place(program), uint32_t(program.size())}, observables(), spacing, observations};
+    return {{arena.place(program), uint32_t(program.size())}, observables(), spacing, observations, areas};
   }
 };
 

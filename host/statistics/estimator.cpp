@@ -66,6 +66,19 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
 
 const Measurement& Estimator::adopt(const PilotChoices& choices) {
   measurement_ = observables_.measurement(choices.spacing, choices.observations);
+  const Network& network = state_.network();
+  lengths_.clear();
+  for (const QueueMetrics& metrics : metrics_.queues) lengths_.push_back(metrics.length);
+  // A short queue changes many times between observations, and following it costs little.
+  if (network.classes() == 1 && choices.window() > choices.observations) {
+    measurement_.areas = measurement_.rules.size();
+    for (uint32_t column = 0; column < network.columns(); ++column) {
+      const auto observable = uint32_t(measurement_.rules.size());
+      measurement_.rules.push_back({uint64_t(state_.column(column).high) * choices.window(), observable});
+      if (!state_.column(column).is_constant())
+        lengths_[column] = {observable, 0, choices.observations / double(choices.window())};
+    }
+  }
   measurement_.splittings = choices.splittings;
   for (size_t plan = 0; plan < choices.splittings.size(); ++plan)
     measurement_.rules.push_back({saturated_score, uint32_t(measurement_.rules.size())});
@@ -112,7 +125,7 @@ Estimate Estimator::read(std::span<const Tally> tallies, uint64_t replicas) cons
   result.confidence = options_.confidence;
   for (const QueueMetrics& metrics : metrics_.queues) {
     QueueEstimate queue = {model.queues[result.queues.size()].name,
-                           intervals.mean(metrics.length),
+                           intervals.mean(lengths_[result.queues.size()]),
                            intervals.mean(metrics.utilization),
                            intervals.mean(metrics.throughput),
                            intervals.ratio(metrics.length, metrics.throughput),
@@ -144,7 +157,7 @@ double Estimator::relative_error(std::span<const Tally> tallies, uint64_t replic
                                 : exactq::relative_error(found.interval));
   }
   for (size_t queue = 0; asked_.empty() && queue < metrics_.queues.size(); ++queue)
-    worst = std::max(worst, exactq::relative_error(intervals.mean(metrics_.queues[queue].length)));
+    worst = std::max(worst, exactq::relative_error(intervals.mean(lengths_[queue])));
   return worst;
 }
 

@@ -48,6 +48,8 @@ class Estimator {
   Metrics metrics_;
   std::vector<Asked> asked_;
   Measurement measurement_;
+  /// By queue. A response time keeps the length that is observed with its throughput, as their errors cancel.
+  std::vector<Quantity> lengths_;
 };
 
 }  // namespace exactq

@@ -6,9 +6,9 @@ namespace exactq {
 namespace {
 
 // An observation costs about a step for every four instructions. Between these spacings it takes from
-// a third to a ninth of the time.
+// a third to a tenth of the time.
 constexpr double densest_spacing = 0.5;
-constexpr double sparsest_spacing = 2;
+constexpr double sparsest_spacing = 2.5;
 // A default window holds about this many independent states.
 constexpr double enough_observations = 32;
 
@@ -59,7 +59,7 @@ uint32_t Observables::spacing(uint64_t window) const {
 }
 
 Measurement Observables::measurement(uint32_t spacing, uint32_t observations) const {
-  Measurement result = {program_, spacing, observations, {}, rules_};
+  Measurement result = {program_, spacing, observations, nobody, {}, rules_};
   for (TallyRule& rule : result.rules) rule.ceiling *= observations;
   return result;
 }

@@ -12,7 +12,7 @@ namespace exactq {
 namespace {
 
 constexpr uint64_t window_over_coupling = 64;
-constexpr uint64_t shortest_window = 1 << 10;
+constexpr uint64_t shortest_window = 1 << 15;
 constexpr uint64_t longest_window = 1 << 21;
 constexpr uint64_t pilot_replicas = 8;
 

@@ -104,6 +104,8 @@ struct WindowView {
   uint32_t observables;
   uint32_t spacing;
   uint32_t observations;
+  /// The first of an observable for each column that sums its length after every event, or `nobody`.
+  uint32_t areas;
 };
 
 }  // namespace exactq

@@ -1,7 +1,10 @@
 #include "kernels/cpu/fleet.hpp"
 
+#include <algorithm>
 #include <functional>
+#include <vector>
 
+#include "kernels/common/window.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -62,6 +65,7 @@ class Codes {
   HWY_NOINLINE __attribute__((flatten)) void draw(const Pick& pick) {
     const Words d;
     const bool short_parts = alias_.takes_short_parts(streams_.of(0));
+    constexpr uint32_t together = word_lanes == 16 ? 2 : 1;  // Only AVX-512 has the registers.
     const uint32_t blocks = times / (short_parts ? 8 : 4);
     for (uint32_t lane = 0; lane < fleet_size; lane += word_lanes) {
       WordVector margin = full_margin();
@@ -71,16 +75,21 @@ class Codes {
         Store(DemoteTo(narrow, BitCast(hn::RebindToSigned<Words>(), pick(high, margin))), narrow, place);
         place += fleet_size;
       };
-      for (uint64_t number = group_ * blocks, last = number + blocks; number < last; ++number) {
-        const BlockVector high =
-            philox_({Set(d, uint32_t(number)), Set(d, streams_.of(0).channel(number, Part::high)),
-                     Load(d, index_low_ + lane), Load(d, index_high_ + lane)});
-        const WordVector words[] = {high.a, high.b, high.c, high.d};
+      for (uint64_t number = group_ * blocks, last = number + blocks; number < last; number += together) {
+        BlockVector drawn[together];
+        for (uint32_t k = 0; k < together; ++k)
+          drawn[k] = {Set(d, uint32_t(number + k)), Set(d, streams_.of(0).channel(number, Part::high)),
+                      Load(d, index_low_ + lane), Load(d, index_high_ + lane)};
+        philox_(drawn);
+#pragma GCC unroll 2
+        for (const BlockVector& high : drawn) {
+          const WordVector words[] = {high.a, high.b, high.c, high.d};
 #pragma GCC unroll 4
-        for (const WordVector word : words) store(word);
-        if (!short_parts) continue;
+          for (const WordVector word : words) store(word);
+          if (!short_parts) continue;
 #pragma GCC unroll 4
-        for (const WordVector word : words) store(hn::ShiftLeft<16>(word));
+          for (const WordVector word : words) store(hn::ShiftLeft<16>(word));
+        }
       }
       for_ties(margin, short_parts, [&](uint32_t tied) { draw_singly(lane + tied); });
     }
@@ -104,6 +113,8 @@ class Codes {
 /// A copy of the fleet's states in lanes of 16 bits, which goes back when it ends.
 class ShortStates {
  public:
+  /// Scratch, which is a copy of nothing.
+  ShortStates() = default;
   ShortStates(Length* states, uint32_t columns) : states_(states), size_(columns * fleet_size) {
     for (size_t entry = 0; entry < size_; ++entry) lengths_[entry] = Short(states[entry]);
   }
@@ -116,8 +127,8 @@ class ShortStates {
 
  private:
   alignas(64) Short lengths_[FleetCode::max_columns * fleet_size];
-  Length* states_;
-  size_t size_;
+  Length* states_ = nullptr;
+  size_t size_ = 0;
 };
 
 /// Applies vectors of codes. It finds each lane's queues by comparing with every column, which beats a
@@ -172,9 +183,9 @@ class Stepper {
     return taken;
   }
 
- private:
   [[nodiscard]] HWY_INLINE uint32_t columns() const { return Columns != 0 ? Columns : columns_; }
 
+ private:
   uint32_t columns_;
   FleetCode code_;
   ShortVector sources_[most];
@@ -202,25 +213,58 @@ void run_sized(const FleetView& fleet, Arguments&&... arguments) {
 // The record of fired events is [time / 16][replica], with the last time in the lowest bit.
 constexpr uint32_t record_times = 16;
 
-struct Onward {
-  /// With `fired`, it fills that record; the slice then starts at a multiple of its times.
+struct Backward {
   template <uint32_t Columns>
   static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, ShortStates& states, Short* fired) {
     const Shorts d;
     const Stepper<Columns> step(fleet);
     typename Stepper<Columns>::Lengths x;
-    for (uint64_t first = slice.first, last = 0; first < slice.last; first = last) {
-      last = lesser(slice.last, (first | (record_times - 1)) + 1);
+    for (uint64_t first = slice.first; first < slice.last; first += record_times) {
       codes.cover(first);
       for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
         ShortVector bits = Zero(d);
         step.load(states, lane, x);
-        for (uint64_t time = first; time < last; ++time) {
-          const ShortVector taken = step(codes.at(time, lane), Set(d, 1), x);
-          if (fired != nullptr) bits = bits + bits + taken;
-        }
+        for (uint64_t time = first; time < lesser(slice.last, first + record_times); ++time)
+          bits = bits + bits + step(codes.at(time, lane), Set(d, 1), x);
         step.store(x, states, lane);
-        if (fired != nullptr) StoreU(bits, d, fired + first / record_times * fleet_size + lane);
+        StoreU(bits, d, fired + first / record_times * fleet_size + lane);
+      }
+    }
+  }
+};
+
+struct Onward {
+  /// With `areas`, adds to them as follow_window does. A stretch's sums wrap at 16 bits, but lie so near
+  /// the last length times the steps that they can be told.
+  template <uint32_t Columns>
+  static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, ShortStates& states,
+                  uint64_t* areas) {
+    constexpr uint64_t longest_stretch = 256;
+    const Stepper<Columns> step(fleet);
+    typename Stepper<Columns>::Lengths x;
+    typename Stepper<Columns>::Lengths sums;
+    ShortStates wrapped;
+    for (uint64_t time = slice.first; time < slice.last;) {
+      const auto steps = Short(lesser(slice.last - time, longest_stretch));
+      std::fill_n(wrapped.at(0, 0), step.columns() * fleet_size, 0);
+      for (uint64_t last = time + steps, stop = 0; time < last; time = stop) {
+        stop = lesser(last, (time | (Codes::times - 1)) + 1);
+        codes.cover(time);
+        for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
+          step.load(states, lane, x);
+          step.load(wrapped, lane, sums);
+          for (uint64_t now = time; now < stop; ++now) {
+            step(codes.at(now, lane), Set(Shorts(), 1), x);
+            for (uint32_t column = 0; column < step.columns(); ++column) sums.of[column] += x.of[column];
+          }
+          step.store(x, states, lane);
+          step.store(sums, wrapped, lane);
+        }
+      }
+      if (areas == nullptr) continue;
+      for (size_t entry = 0; entry < step.columns() * fleet_size; ++entry) {
+        const int32_t level = states.at(0, 0)[entry] * steps;
+        areas[entry] += uint32_t(level + int16_t(wrapped.at(0, 0)[entry] - level));
       }
     }
   }
@@ -261,16 +305,15 @@ HWY_NOINLINE __attribute__((flatten)) void observe(const ProgramView& program, c
       [&](int64_t observable) { return sums + observable * fleet_size; });
 }
 
-void step_singly(const ChainView& chain, const FleetStreams& streams, uint32_t replicas, TimeSlice slice,
-                 Length* states) {
+void step_singly(const ChainView& chain, const WindowView& window, const FleetStreams& streams,
+                 uint32_t replicas, TimeSlice slice, Length* states, uint64_t* sums) {
+  std::vector<Length> excess(chain.columns + 1);
   for (uint32_t lane = 0; lane < replicas; ++lane) {
     const Stream stream = streams.of(lane);
-    EventBuffer buffer(chain.alias, stream);
-    for (uint64_t time = slice.first; time < slice.last;) {
-      const uint64_t stop = lesser(slice.last, round_up<uint64_t>(time + 1, EventBuffer::capacity));
-      for (const uint32_t id : buffer.between(time, stop))
-        apply(chain, chain.events[id], Strided<Length>{states + lane, fleet_size}, stream, time++);
-    }
+    EventBuffer events(chain.alias, stream);
+    follow_window(chain, window, Strided<Length>{states + lane, fleet_size}, excess.data(), events, stream,
+                  slice.first, slice.last,
+                  [&](size_t observable) { return sums + observable * fleet_size + lane; });
   }
 }
 
@@ -278,8 +321,8 @@ void step_singly(const ChainView& chain, const FleetStreams& streams, uint32_t r
 
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired) {
-  run_sized<Onward>(fleet, Codes(fleet.alias, streams), slice, ShortStates(states, fleet.columns),
-                    reinterpret_cast<Short*>(fired));
+  run_sized<Backward>(fleet, Codes(fleet.alias, streams), slice, ShortStates(states, fleet.columns),
+                      reinterpret_cast<Short*>(fired));
 }
 
 void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice,
@@ -296,9 +339,10 @@ void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowV
     if (observation > 0) {
       TimeSlice slice = {(observation - 1) * window.spacing, observation * window.spacing};
       if (fleet != nullptr) {
-        run_sized<Onward>(*fleet, codes, slice, ShortStates(states, fleet->columns), nullptr);
+        run_sized<Onward>(*fleet, codes, slice, ShortStates(states, fleet->columns),
+                          window.areas == nobody ? nullptr : sums + size_t{window.areas} * fleet_size);
       } else {
-        step_singly(chain, streams, replicas, slice, states);
+        step_singly(chain, window, streams, replicas, slice, states, sums);
       }
     }
     observe(window.program, states, sums);

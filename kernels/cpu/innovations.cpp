@@ -30,9 +30,11 @@ __attribute__((flatten)) void draw_by_vector(const AliasView& alias, const Strea
   const size_t a_block = short_parts ? 8 : 4;
   uint64_t number = first / a_block;
   for (size_t done = 0; done < ids.size(); done += a_block * word_lanes, number += word_lanes) {
-    const BlockVector high =
-        philox({Set(d, uint32_t(number)) + Iota(d, 0), Set(d, stream.channel(number, Part::high)),
-                Set(d, uint32_t(stream.index)), Set(d, uint32_t(stream.index >> 32))});
+    BlockVector blocks[] = {{Set(d, uint32_t(number)) + Iota(d, 0),
+                             Set(d, stream.channel(number, Part::high)), Set(d, uint32_t(stream.index)),
+                             Set(d, uint32_t(stream.index >> 32))}};
+    philox(blocks);
+    const BlockVector& high = blocks[0];
     WordVector margin = full_margin();
     const auto store = [&](bool lower, uint32_t* place) HWY_ATTR {
       const auto part = [&](WordVector word)

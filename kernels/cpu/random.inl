@@ -18,25 +18,34 @@ class VectorPhilox {
   }
 
 #if HWY_TARGET == HWY_SCALAR
-  HWY_INLINE BlockVector operator()(const BlockVector& counter) const {
+  template <size_t Count>
+  HWY_INLINE void operator()(BlockVector (&blocks)[Count]) const {
     const Words d;
-    const philox4x32_ctr_t words = {
-        {GetLane(counter.a), GetLane(counter.b), GetLane(counter.c), GetLane(counter.d)}};
-    const philox4x32_ctr_t result = philox4x32_R(rounds, words, {{keys_[0][0], keys_[0][1]}});
-    return {Set(d, result.v[0]), Set(d, result.v[1]), Set(d, result.v[2]), Set(d, result.v[3])};
+    for (BlockVector& block : blocks) {
+      const philox4x32_ctr_t words = {
+          {GetLane(block.a), GetLane(block.b), GetLane(block.c), GetLane(block.d)}};
+      const philox4x32_ctr_t result = philox4x32_R(rounds, words, {{keys_[0][0], keys_[0][1]}});
+      block = {Set(d, result.v[0]), Set(d, result.v[1]), Set(d, result.v[2]), Set(d, result.v[3])};
+    }
   }
 #else
-  // The multiplier reads only even lanes, so the odd lanes' counters run in vectors of their own.
-  HWY_INLINE BlockVector operator()(const BlockVector& counter) const {
-    BlockVector even = counter;
-    BlockVector odd = {down(counter.a), down(counter.b), down(counter.c), down(counter.d)};
+  /// Turns counters into their blocks; several at once hide the multiplier's latency. It reads only even
+  /// lanes, so the odd lanes' counters run in vectors of their own.
+  template <size_t Count>
+  HWY_INLINE void operator()(BlockVector (&blocks)[Count]) const {
+    BlockVector odd[Count];
+    for (size_t k = 0; k < Count; ++k)
+      odd[k] = {down(blocks[k].a), down(blocks[k].b), down(blocks[k].c), down(blocks[k].d)};
 #pragma GCC unroll 10
     for (uint32_t round = 0; round < rounds; ++round) {
-      even = mix(even, round);
-      odd = mix(odd, round);
+      for (size_t k = 0; k < Count; ++k) {
+        blocks[k] = mix(blocks[k], round);
+        odd[k] = mix(odd[k], round);
+      }
     }
-    return {OddEven(up(odd.a), even.a), OddEven(up(odd.b), even.b), OddEven(up(odd.c), even.c),
-            OddEven(up(odd.d), even.d)};
+    for (size_t k = 0; k < Count; ++k)
+      blocks[k] = {OddEven(up(odd[k].a), blocks[k].a), OddEven(up(odd[k].b), blocks[k].b),
+                   OddEven(up(odd[k].c), blocks[k].c), OddEven(up(odd[k].d), blocks[k].d)};
   }
 
  private:

@@ -1,24 +1,28 @@
 // Windows and splitting, a replica a thread.
 #include "kernels/common/splitting.hpp"
+#include "kernels/common/window.hpp"
 #include "kernels/cuda/per_thread.cuh"
 
 namespace exactq::cuda {
 namespace {
 
-__global__ void run_windows(ChainView chain, WindowView window, Replicas replicas, uint32_t count,
-                            Slice observations, uint64_t* sums) {
+__global__ void run_windows(const __grid_constant__ ChainView chain,
+                            const __grid_constant__ WindowView window, Replicas replicas, WindowRound round) {
   const uint32_t replica = thread_number();
-  if (replica >= count) return;
+  if (replica >= round.count) return;
   const Stream stream = replicas.stream(replica, phase::window);
-  with_staged(replicas.state(replica), replicas.width, [&](Strided<Length> x) {
+  const auto sums = [&](int64_t observable) { return round.sums + observable * round.count + replica; };
+  Length* row = round.rows + size_t{replica} * 2 * replicas.width;
+  for (uint32_t entry = 0; round.observations.first == 0 && entry < 2 * replicas.width; ++entry)
+    row[entry] = entry < chain.columns ? replicas.state(replica)[entry] : 0;
+  with_staged(row, 2 * replicas.width, [&](Strided<Length> x) {
     EventReader events(chain.alias, stream);
-    for (uint64_t observation = observations.first; observation < observations.last; ++observation) {
+    for (uint64_t observation = round.observations.first; observation < round.observations.last;
+         ++observation) {
       const uint64_t last = observation * window.spacing;
-      for (uint64_t time = last - lesser<uint64_t>(last, window.spacing); time < last; ++time)
-        apply(chain, chain.events[events(time)], x, stream, time);
-      run_program<1>(
-          window.program, [&](int64_t column) { return &x[column]; },
-          [&](int64_t observable) { return sums + observable * count + replica; });
+      follow_window(chain, window, x, Strided<Length>{&x[replicas.width], x.stride}, events, stream,
+                    last - lesser<uint64_t>(last, window.spacing), last, sums);
+      run_program<1>(window.program, [&](int64_t column) { return &x[column]; }, sums);
     }
   });
 }
@@ -44,9 +48,8 @@ __global__ void run_splitting(const __grid_constant__ ChainView chain,
 }  // namespace
 
 cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
-                           uint32_t count, Slice observations, uint64_t* sums, cudaStream_t stream) {
-  return launch_threads(run_windows, count, replicas.width, stream, chain, window, replicas, count,
-                        observations, sums);
+                           const WindowRound& round, cudaStream_t stream) {
+  return launch_threads(run_windows, round.count, 2 * replicas.width, stream, chain, window, replicas, round);
 }
 
 cudaError_t launch_splitting(const ChainView& chain, const SplittingView& plan, const Replicas& replicas,

@@ -101,9 +101,15 @@ struct OpenRound {
 cudaError_t launch_dominator(const OpenRound& round, cudaStream_t stream);
 cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t stream);
 
-/// Adds some observations to `sums`, which is [observable][replica].
+/// Some of the observations of `count` replicas.
+struct WindowRound {
+  uint32_t count;
+  Slice observations;
+  Length* rows;    ///< [replica]: two states' worth, kept between launches.
+  uint64_t* sums;  ///< [observable][replica]
+};
 cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
-                           uint32_t count, Slice observations, uint64_t* sums, cudaStream_t stream);
+                           const WindowRound& round, cudaStream_t stream);
 
 /// The arrays interleave `count` replicas. One that ends is closed, and its score written.
 struct SplittingRound {

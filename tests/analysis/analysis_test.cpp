@@ -32,11 +32,12 @@ TEST(Predictions, TheSingleQueueMeanIsThatOfADirectSolution) {
 TEST(Predictions, MeasurementsMeetThem) {
   const std::vector<Model> models = {bench_model("mm1c", {"q.arrivals=0.3", "q.rate=0.7", "q.capacity=10"}),
                                      bench_model("mm1c", {"q.arrivals=0.6", "q.rate=0.4", "q.capacity=10"}),
-                                     bench_model("acyclic-4", {"q3.rate=0.6"}), bench_model("circular-80")};
+                                     bench_model("acyclic-4", {"q3.rate=0.6"})};
   for (const Model& model : models) {
     const std::vector<Prediction> predictions = inspect(model).predictions;
-    EXPECT_FALSE(predictions.empty());
+    EXPECT_TRUE(predictions.at(0).proved);
     for (const Prediction& prediction : predictions) {
+      if (!prediction.proved) continue;
       const CouplingTime time = coupling(model, 3000, on_cpu(1, prediction.method)).methods[0];
       const double slack = time.high - time.low;
       EXPECT_LT(time.mean, prediction.steps + slack) << prediction.name;

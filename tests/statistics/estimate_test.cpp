@@ -50,10 +50,28 @@ TEST(Estimates, EveryMetricOfSingleClassNetworks) {
   }
 }
 
+// A sum of all the lengths is the population after every event, whatever wraps on the way.
+TEST(Estimates, LengthsOfLongQueuesAndLongWindowsAddUp) {
+  for (const int customers : {3000, 65'535, 70'000}) {
+    const Model model = parse_model("customers = " + std::to_string(customers) + R"(
+        queue = [{ name = "a", rate = 1, route = { b = 1 } }, { name = "b", rate = 1, route = { a = 1 } }])");
+    for (const uint64_t samples : {2, 40}) {
+      EstimateOptions what;
+      what.samples = samples;
+      what.window = 70'000;
+      what.distributions = true;
+      what.queries = {{QueryKind::mean, "a"}};
+      const Estimate found = estimate(model, what, on_cpu(1));
+      EXPECT_NEAR(found.queues[0].length.value + found.queues[1].length.value, customers, 1e-9);
+      EXPECT_NEAR(found.queues[0].length.value, found.estimates[0].interval.value, 50);
+    }
+  }
+}
+
 TEST(Estimates, LossesBalanceTheFlows) {
   const Model model = example_model("tandem", {"first.capacity=3", "second.capacity=1"});
   const ExactLaw law(model);
-  const Estimate found = estimate(model, nearly_certain(256), on_cpu(1));
+  const Estimate found = estimate(model, nearly_certain(1024), on_cpu(1));
   expect_holds(found.queues[0].loss_rate, 3 - law.throughput(0), "first");
   expect_holds(found.queues[1].loss_rate, law.throughput(0) - law.throughput(1), "second");
   EXPECT_LT(found.queues[1].loss_rate.high, 1.1 * found.queues[1].loss_rate.low);

@@ -238,10 +238,11 @@ std::vector<Tally> CudaBatch::tally(Effort& effort) {
     score_splitting(query, sums + (window.observables + size_t{query}) * count_);
   const uint64_t observations = 1 + thread_slice_steps / (window.spacing + window.program.size);
   for (uint64_t first = 0; first < window.observations; first += observations) {
-    check(cuda::launch_windows(tables_.chain, window, replicas_, count_,
-                               {first, std::min<uint64_t>(window.observations, first + observations)}, sums,
-                               stream_.get()),
-          "running windows");
+    const cuda::WindowRound round = {count_,
+                                     {first, std::min<uint64_t>(window.observations, first + observations)},
+                                     buffers_.bounds.reserve<Length>(size_t{count_} * 2 * replicas_.width),
+                                     sums};
+    check(cuda::launch_windows(tables_.chain, window, replicas_, round, stream_.get()), "running windows");
     pace();
   }
   auto* totals = buffers_.tallies.reserve<Tally>(rules);
