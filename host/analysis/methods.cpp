@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 #include <exactq/error.hpp>
 
@@ -99,10 +98,8 @@ MethodChoice choose_open(const Network& network, const std::string& stream) {
 }
 
 MethodChoice choose_closed(const Network& network) {
-  const double places = std::accumulate(network.table.capacity.begin(), network.table.capacity.end(), 0.0);
-  // A step of the implication bound passes over every place, and a diagram's only over those in doubt.
-  if (!implication_obstacle(network).empty() || (network.queues() <= 6 && places > 2500))
-    return {Method::gap_free, "few queues hold very many customers"};
+  if (const std::string found = implication_obstacle(network); !found.empty())
+    return {Method::gap_free, found};
   return {Method::implication, "it has the cheapest step, and couples whatever the routes"};
 }
 

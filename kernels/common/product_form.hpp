@@ -29,9 +29,16 @@ struct MarginalsView {
 
   template <class State>
   EXACTQ_PORTABLE void draw(const Stream& stream, State x) const {
-    for (uint32_t column = 0; column < columns; ++column)
+    Block block{};
+    for (uint32_t column = 0; column < columns; ++column) {
+      if (column % 2 == 0) block = stream.block(column / 2, Part::extra);
+      const uint64_t word = block.long_word(column);
+      const uint64_t* table = survival + start[column];
+      const uint32_t size = start[column + 1] - start[column];
+      // Most lengths are short, and a search of known depth is unrolled.
       x[column] =
-          count_above(survival + start[column], start[column + 1] - start[column], stream.extra(column));
+          size > 15 && table[15] <= word ? count_above(table, 15, word) : count_above(table, size, word);
+    }
   }
 };
 

@@ -39,6 +39,9 @@ struct Block {
   [[nodiscard]] EXACTQ_PORTABLE uint32_t word(uint64_t time) const {
     return time & 2 ? (time & 1 ? d : c) : (time & 1 ? b : a);
   }
+  [[nodiscard]] EXACTQ_PORTABLE uint64_t long_word(uint64_t time) const {
+    return time & 1 ? uint64_t{c} << 32 | d : uint64_t{a} << 32 | b;
+  }
 };
 
 struct Stream {
@@ -60,8 +63,7 @@ struct Stream {
   }
 
   [[nodiscard]] EXACTQ_PORTABLE uint64_t extra(uint64_t time) const {
-    const Block words = block(time / 2, Part::extra);
-    return time & 1 ? uint64_t{words.c} << 32 | words.d : uint64_t{words.a} << 32 | words.b;
+    return block(time / 2, Part::extra).long_word(time);
   }
 
   /// Uniform on [0, count).

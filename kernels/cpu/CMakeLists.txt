@@ -5,6 +5,9 @@ exactq_component(cpu
           least_states.cpp simd.cpp states.cpp
   LIBRARIES hwy::hwy)
 
+# Packing the spans' scalar stores into vectors costs more than it saves.
+set_source_files_properties(implication.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+
 # These targets add build time and no width, or have vectors whose width is not a constant.
 set(skipped HWY_SSSE3 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV)
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.5)

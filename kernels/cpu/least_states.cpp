@@ -130,24 +130,31 @@ class Tiles : Rows<Word, Field> {
   static void reset(const ImplicationView& view, void* table) {
     std::memset(row(view, table, 0), 0, size_t{view.rows} * view.stride * sizeof(Word));
     for (uint32_t queue = 0; queue < view.queue_count; ++queue)
-      if (view.queues[queue].capacity != 0)
-        restore_own(view, table, view.queues[queue], view.queues[queue].capacity);
+      if (const SlotQueue place = view.queues[queue]; place.capacity != 0)
+        restore_own(view, row(view, table, place.row), place.first_slot, last_tile(place.capacity),
+                    ones_from(place.capacity - last_tile(place.capacity)));
   }
 
   static void advance(const ImplicationView& given, void* table, std::span<const TableMove> moves) {
     // Local copies, which stores to the table cannot be thought to change.
     const ImplicationView view = given;
-    for (const TableMove move : moves) step(view, table, move);
+    for (const TableMove& move : moves) step(view, table, move);
   }
 
-  static HWY_INLINE void step(const ImplicationView& view, void* table, const TableMove& move) {
+  /// Reads all that it needs first, since a store of bytes might change anything.
+  static HWY_INLINE void step(const ImplicationView& view, void* table, const TableMove& given) {
+    const TableMove move = {given.from,         given.to,           given.rank,
+                            given.source_slots, given.target_slots, given.passes};
     const SlotQueue source = view.queues[move.from];
     const SlotQueue target = view.queues[move.to];
-    Base::move_customer(row(view, table, source.row), row(view, table, target.row), view.slots, source,
-                        target, move.rank, move.target_slots + move.passes);
-    merge_slots(view, row(view, table, 0) + source.first_slot, row(view, table, 0) + target.first_slot, move);
-    restore_own(view, table, source, move.source_slots - move.passes);
-    restore_own(view, table, target, move.target_slots + move.passes);
+    const Edges edges(move);
+    Word* from = row(view, table, source.row);
+    Word* to = row(view, table, target.row);
+    Base::move_customer(from, to, view.slots, source, target, move.rank, move.target_slots + move.passes);
+    merge_slots(view, row(view, table, 0) + source.first_slot, row(view, table, 0) + target.first_slot, move,
+                edges);
+    restore_own(view, from, source.first_slot, edges.source_last, edges.source_unused);
+    restore_own(view, to, target.first_slot, edges.target_last, edges.target_unused);
   }
 
   static void trim(const ImplicationView& view, void* table, uint32_t queue, Length slots, Length first,
@@ -177,7 +184,7 @@ class Tiles : Rows<Word, Field> {
     return BitCast(Tile(), Max(BitCast(Fields(), a), BitCast(Fields(), b)));
   }
   /// All ones from lane `first` on, which is at most `tile`.
-  static HWY_INLINE TileVector ones_from(uint32_t first) {
+  static HWY_INLINE TileVector ones_from(size_t first) {
     alignas(64) static constexpr uint64_t ramp[16] = {0,     0,     0,     0,     0,     0,     0,     0,
                                                       ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL};
     TileVector ones;
@@ -186,48 +193,59 @@ class Tiles : Rows<Word, Field> {
     return ones;
   }
 
+  /// The tiles in which a move's slots begin and end, and masks of the lanes that matter there.
+  struct Edges {
+    HWY_INLINE explicit Edges(const TableMove& move)
+        : first_serving(last_tile(move.rank)),
+          source_last(last_tile(move.source_slots)),
+          target_last(last_tile(move.target_slots + move.passes)),
+          serving(ones_from(size_t{move.rank} - 1 - first_serving)),
+          never_full(Set(Tile(), Word(0 - move.passes))),
+          none_above(ones_from(size_t{move.source_slots} - 1 - source_last)),
+          source_unused(ones_from(move.source_slots - move.passes - source_last)),
+          target_unused(ones_from(move.target_slots + move.passes - target_last)),
+          new_slot(ones_from(move.target_slots - target_last) ^ target_unused) {}
+
+    uint32_t first_serving, source_last, target_last;
+    TileVector serving, never_full, none_above, source_unused, target_unused, new_slot;
+  };
+
   /// The source has v customers if it had v + 1, or v with the target full. The target has w if it
   /// had w, or w - 1 with the source serving. All ones stand for what cannot be.
-  static HWY_INLINE void merge_slots(const ImplicationView& view, Word* from, Word* to,
-                                     const TableMove& move) {
+  static HWY_INLINE void merge_slots(const ImplicationView& view, Word* from, Word* to, const TableMove& move,
+                                     const Edges& edges) {
     const Tile d;
-    const Length target_slots = move.target_slots + move.passes;
-    const uint32_t first_serving = last_tile(move.rank);
-    const uint32_t source_last = last_tile(move.source_slots);
-    const uint32_t target_last = last_tile(target_slots);
-    const TileVector serving = ones_from(move.rank - 1 - first_serving);
-    const TileVector never_full = Set(d, Word(0 - move.passes));
-    const TileVector none_above = ones_from(move.source_slots - 1 - source_last);
-    const TileVector source_unused = ones_from(move.source_slots - move.passes - source_last);
-    const TileVector new_slot =
-        ones_from(move.target_slots - target_last) ^ ones_from(target_slots - target_last);
     const TileVector some_below = ones_from(1);
-    for (uint32_t left = view.rows; left > 0; --left, from += view.stride, to += view.stride) {
-      const TileVector if_full = Set(d, *(to + move.target_slots - 1)) | never_full;
-      const TileVector if_serving = Set(d, from[move.rank - 1]);
-      TileVector blocked = if_full & serving;
-      for (uint32_t slot = first_serving; slot < source_last; slot += tile, blocked = if_full)
+    const Word* end = from + size_t{view.rows} * view.stride;
+    do {
+      const TileVector if_full = Set(d, *(to + move.target_slots - 1)) | edges.never_full;
+      const TileVector if_serving = Set(d, *(from + move.rank - 1));
+      TileVector blocked = if_full & edges.serving;
+      for (uint32_t slot = edges.first_serving; slot < edges.source_last; slot += tile, blocked = if_full)
         Store(meet(LoadU(d, from + slot + 1), join(Load(d, from + slot), blocked)), d, from + slot);
-      const TileVector above = AndNot(source_unused, LoadU(d, from + source_last + 1) | none_above);
-      TileVector unknown = new_slot;
-      for (uint32_t slot = target_last; slot > 0; slot -= tile, unknown = Zero(d))
+      const TileVector above =
+          AndNot(edges.source_unused, LoadU(d, from + edges.source_last + 1) | edges.none_above);
+      TileVector unknown = edges.new_slot;
+      for (uint32_t slot = edges.target_last; slot > 0; slot -= tile, unknown = Zero(d))
         Store(meet(Load(d, to + slot) | unknown, join(LoadU(d, to + slot - 1), if_serving)), d, to + slot);
       const TileVector below = LoadU(d, to - 1) & some_below;
-      Store(meet(above, join(Load(d, from + source_last), blocked)), d, from + source_last);
+      Store(meet(above, join(Load(d, from + edges.source_last), blocked)), d, from + edges.source_last);
       Store(meet(Load(d, to) | unknown, join(below, if_serving)), d, to);
-    }
+      to += view.stride;
+    } while ((from += view.stride) != end);
   }
 
-  static HWY_INLINE void restore_own(const ImplicationView& view, void* table, const SlotQueue& queue,
-                                     Length slots) {
+  /// In a queue's own row, up to the tile `last`, whose `unused` lanes stay empty.
+  static HWY_INLINE void restore_own(const ImplicationView& view, Word* words, size_t first_slot,
+                                     uint32_t last, TileVector unused) {
     const Tile d;
-    Word* words = row(view, table, queue.row) + queue.first_slot;
-    const Word* own = static_cast<const Word*>(view.own) + queue.first_slot;
-    const uint32_t last = last_tile(slots);
-    for (uint32_t slot = 0; slot < last; slot += tile)
-      Store(join(Load(d, words + slot), LoadU(d, own + slot)), d, words + slot);
-    Store(join(Load(d, words + last), AndNot(ones_from(slots - last), LoadU(d, own + last))), d,
-          words + last);
+    const auto restore = [&](size_t slot, TileVector own) HWY_ATTR {
+      Store(Base::packed ? join(Load(d, words + slot), own) : own, d, words + slot);
+    };
+    const Word* own = static_cast<const Word*>(view.own);
+    for (size_t slot = first_slot; slot < first_slot + last; slot += tile)
+      restore(slot, LoadU(d, own + slot));
+    restore(first_slot + last, AndNot(unused, LoadU(d, own + first_slot + last)));
   }
 };
 

@@ -55,7 +55,12 @@ TEST_F(Cuda, BoundsTooLargeForSharedMemory) {
     return model;
   };
   expect_same(nearly_full(300), 1, {Method::diagram}, 2);
-  expect_same(nearly_full(6000), 1, {Method::gap_free}, 2);
+  expect_same(nearly_full(6000), 1, {Method::gap_free, Method::implication}, 2);
+}
+
+TEST_F(Cuda, ImplicationOnManyRowsAndWarps) {
+  expect_same(bench_model("dense-64", {"customers=382"}), 1, {Method::implication}, 1);
+  expect_same(bench_model("switch-8"), 1, {Method::implication}, 2);
   Model wide = bench_model("ring-25", {"customers=40"});
   for (Queue& queue : wide.queues) queue.capacity = 2;
   expect_same(wide, 1, {Method::implication}, 1);

@@ -106,5 +106,48 @@ TEST(Equality, EstimatesOnEveryWidthAndThreadCount) {
   }
 }
 
+/// A line of queues, with several servers at the first.
+Model line_of(int queues, int servers) {
+  std::string text;
+  for (int k = 0; k < queues; ++k)
+    text += fmt::format(
+        "[[queue]]\nname = 'q{}'\nrate = 1\narrivals = 0.3\ncapacity = {}\nservers = {}\nroute = {{ exit = "
+        "{} }}\n",
+        k, k == 0 ? servers + 2 : 1 + k % 4, k == 0 ? servers : 1,
+        k + 1 < queues ? fmt::format("0.5, q{} = 0.5", k + 1) : "1");
+  return parse_model(text);
+}
+
+// Three replicas are too few for a fleet, and so step one by one.
+TEST(Equality, FleetsOfEverySizeAndSingleReplicas) {
+  for (const int queues : {1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 31, 32, 48, 49}) {
+    for (const int servers : {1, 7, 8}) {
+      const Model model = line_of(queues, servers);
+      for (const Method method : {Method::envelope, Method::dominated}) {
+        EstimateOptions what;
+        what.samples = 3;
+        what.window = 700;
+        std::vector<std::int32_t> rows;
+        std::vector<double> lengths(queues);
+        RunOptions few = on_cpu(1, method);
+        for (; few.first < 15; few.first += 3) {
+          std::ranges::copy(sample(model, 3, few).lengths, std::back_inserter(rows));
+          const Estimate part = estimate(model, what, few);
+          for (int k = 0; k < queues; ++k) lengths[k] += part.queues[k].length.value / 5;
+        }
+        what.samples = 15;
+        for (const cpu::SimdTarget& target : cpu::simd_targets()) {
+          SCOPED_TRACE(fmt::format("{} queues, {} servers, {}", queues, servers, target.name));
+          cpu::force_simd_target(target.id);
+          EXPECT_EQ(sample(model, 15, on_cpu(1, method)).lengths, rows);
+          const Estimate whole = estimate(model, what, on_cpu(1, method));
+          for (int k = 0; k < queues; ++k) EXPECT_NEAR(whole.queues[k].length.value, lengths[k], 1e-12);
+          cpu::force_simd_target(0);
+        }
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace exactq::test

@@ -70,7 +70,7 @@ TEST(Plots, NamesStayText) {
     sweep.points[0].value = name;
     EXPECT_THAT(Picture(to_svg(sweep)).texts(), IsSupersetOf({name, name + ".rate", "P(" + name + ")"}));
     CouplingReport coupling;
-    coupling.predictions = {{name, Method::envelope, 55, true, true}};
+    coupling.predictions = {{name, Method::envelope, 55, true, true, ""}};
     EXPECT_THAT(Picture(to_svg(coupling)).texts(), Contains(name));
     BenchReport bench;
     bench.devices.emplace_back().device.name = name;
@@ -100,7 +100,7 @@ TEST(Plots, ExtremeValuesStayOnThePage) {
       EXPECT_EQ(Picture(to_svg(distributions_of({"a"}, intervals))).count("//g[@class='panel']"), 1);
       CouplingReport report;
       report.methods = {{Method::diagram, first, 0, second, 0, UINT64_MAX, ""}};
-      report.predictions = {{"bound", Method::diagram, second}};
+      report.predictions = {{"bound", Method::diagram, second, false, false, ""}};
       EXPECT_EQ(Picture(to_svg(report)).count("//g[@class='row']"), 2);
     }
   }
