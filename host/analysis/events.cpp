@@ -45,8 +45,10 @@ std::vector<Choice> overlay(std::vector<Choice> choices, std::vector<Option> opt
     const double share = std::min(choices.back().probability, options.back().probability);
     result.push_back({choices.back().targets, share});
     result.back().targets.push_back(options.back().target);
-    if ((choices.back().probability -= share) <= 0) choices.pop_back();
-    if ((options.back().probability -= share) <= 0) options.pop_back();
+    choices.back().probability -= share;
+    options.back().probability -= share;
+    if (choices.back().probability <= 0) choices.pop_back();
+    if (options.back().probability <= 0) options.pop_back();
   }
   return result;
 }

@@ -71,7 +71,8 @@ Order improved(Order order, const std::vector<Link>& links) {
     for (size_t first = 0; first < order.size(); ++first) {
       for (size_t last = first + 2; last <= order.size(); ++last) {
         for (int change = 0; change < 3; ++change) {
-          if ((effort -= double(links.size() + order.size())) < 0) return order;
+          effort -= double(links.size() + order.size());
+          if (effort < 0) return order;
           Order changed = order;
           const auto begin = changed.begin() + std::ptrdiff_t(first);
           const auto end = changed.begin() + std::ptrdiff_t(last);

@@ -77,6 +77,7 @@ std::string to_text(const Estimate& estimate) {
   add_metric_rows(estimate, {}, metrics);
   std::string text = table_text(metrics) + distribution_text(estimate, "") + "\n";
   std::vector<Row> queries;
+  queries.reserve(estimate.estimates.size());
   for (const QueryEstimate& found : estimate.estimates)
     queries.push_back({query_label(found.query), interval_text(found.interval)});
   if (!queries.empty()) text += table_text(queries) + notes_text(estimate, "") + "\n";

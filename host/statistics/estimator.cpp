@@ -14,7 +14,7 @@ namespace {
 constexpr uint64_t window_limit = uint64_t{1} << 32;
 constexpr size_t most_queries = 10'000;
 
-const EstimateOptions& checked(const EstimateOptions& options) {
+EstimateOptions checked(EstimateOptions options) {
   const auto require = [](bool holds, const std::string& message) {
     if (!holds) throw InputError(message);
   };
@@ -67,16 +67,16 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
 const Measurement& Estimator::adopt(const PilotChoices& choices) {
   measurement_ = observables_.measurement(choices.spacing, choices.observations);
   const Network& network = state_.network();
-  lengths_.clear();
-  for (const QueueMetrics& metrics : metrics_.queues) lengths_.push_back(metrics.length);
+  areas_.clear();
   // A short queue changes many times between observations, and following it costs little.
   if (network.classes() == 1 && choices.window() > choices.observations) {
     measurement_.areas = measurement_.rules.size();
     for (uint32_t column = 0; column < network.columns(); ++column) {
       const auto observable = uint32_t(measurement_.rules.size());
       measurement_.rules.push_back({uint64_t(state_.column(column).high) * choices.window(), observable});
-      if (!state_.column(column).is_constant())
-        lengths_[column] = {observable, 0, choices.observations / double(choices.window())};
+      const uint32_t observed = metrics_.queues[column].length.observable;
+      if (observed != nobody)
+        areas_[observed] = {observable, 0, choices.observations / double(choices.window())};
     }
   }
   measurement_.splittings = choices.splittings;
@@ -85,10 +85,15 @@ const Measurement& Estimator::adopt(const PilotChoices& choices) {
   return measurement_;
 }
 
+Quantity Estimator::finest(const Quantity& quantity) const {
+  const auto area = areas_.find(quantity.observable);
+  return area == areas_.end() ? quantity : area->second;
+}
+
 QueryEstimate Estimator::answer(const Intervals& intervals, size_t index, uint64_t replicas) const {
   const Asked& asked = asked_[index];
-  QueryEstimate result = {options_.queries[index], intervals.mean(asked.quantity), ""};
-  const std::optional<uint64_t> witnesses = intervals.few_witnesses(asked.quantity);
+  QueryEstimate result = {options_.queries[index], intervals.mean(finest(asked.quantity)), ""};
+  const std::optional<uint64_t> witnesses = intervals.few_witnesses(finest(asked.quantity));
   if (asked.distance) {
     const Intervals::Splitting found = intervals.splitting(asked.splitting);
     if (found.effective_replicas == 0 && result.interval.value == 0) {
@@ -125,7 +130,7 @@ Estimate Estimator::read(std::span<const Tally> tallies, uint64_t replicas) cons
   result.confidence = options_.confidence;
   for (const QueueMetrics& metrics : metrics_.queues) {
     QueueEstimate queue = {model.queues[result.queues.size()].name,
-                           intervals.mean(lengths_[result.queues.size()]),
+                           intervals.mean(finest(metrics.length)),
                            intervals.mean(metrics.utilization),
                            intervals.mean(metrics.throughput),
                            intervals.ratio(metrics.length, metrics.throughput),
@@ -157,7 +162,7 @@ double Estimator::relative_error(std::span<const Tally> tallies, uint64_t replic
                                 : exactq::relative_error(found.interval));
   }
   for (size_t queue = 0; asked_.empty() && queue < metrics_.queues.size(); ++queue)
-    worst = std::max(worst, exactq::relative_error(intervals.mean(lengths_[queue])));
+    worst = std::max(worst, exactq::relative_error(intervals.mean(finest(metrics_.queues[queue].length))));
   return worst;
 }
 

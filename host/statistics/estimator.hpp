@@ -40,6 +40,9 @@ class Estimator {
     size_t splitting = 0;              ///< and the place of its plan.
   };
 
+  /// A queue's length over every event, if the quantity is one and the window has that. Ratios keep the
+  /// length that is observed with their denominator, so that the two errors cancel.
+  [[nodiscard]] Quantity finest(const Quantity& quantity) const;
   [[nodiscard]] QueryEstimate answer(const Intervals& intervals, size_t index, uint64_t replicas) const;
 
   EstimateOptions options_;
@@ -48,8 +51,7 @@ class Estimator {
   Metrics metrics_;
   std::vector<Asked> asked_;
   Measurement measurement_;
-  /// By queue. A response time keeps the length that is observed with its throughput, as their errors cancel.
-  std::vector<Quantity> lengths_;
+  std::map<uint32_t, Quantity> areas_;  ///< By the observable of the same length.
 };
 
 }  // namespace exactq

@@ -259,7 +259,8 @@ class Parser {
 
   /// Names and chains expand to more code than their text, so the text's limit is not enough.
   void charge(const Term& term) {
-    if ((instructions_ += term.code.size()) > most_instructions) throw TermOverflow("it is too long");
+    instructions_ += term.code.size();
+    if (instructions_ > most_instructions) throw TermOverflow("it is too long");
   }
 
   std::string_view text_;

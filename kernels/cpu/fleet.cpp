@@ -35,13 +35,7 @@ class Codes {
       index_low_[lane] = uint32_t(streams.index[lane]);
       index_high_[lane] = uint32_t(streams.index[lane] >> 32);
     }
-    constexpr uint32_t permutes = word_lanes >= 8;
-    switch (alias_vectors(alias)) {
-      case 1: draw_with<permutes>(); break;
-      case 2: draw_with<2 * permutes>(); break;
-      case 4: draw_with<4 * permutes>(); break;
-      default: draw_with<0>();
-    }
+    with_vector_alias(alias, [this](const auto& pick) { draw_ = [this, pick] { draw(pick); }; });
   }
 
   /// Draws the 32 that hold `time`, unless it has them.
@@ -56,11 +50,6 @@ class Codes {
   }
 
  private:
-  template <uint32_t Vectors>
-  void draw_with() {
-    draw_ = [this, pick = VectorAlias<Vectors>(alias_)] { draw(pick); };
-  }
-
   template <class Pick>
   HWY_NOINLINE __attribute__((flatten)) void draw(const Pick& pick) {
     const Words d;

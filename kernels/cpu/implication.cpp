@@ -112,7 +112,8 @@ void Implication::advance(void* memory, const SpanEvent* events, std::span<const
       moves[--place] = move_in_doubt(events[run[k]], met[k]);
     }
     ops_.advance(view_, table_of(memory), {moves, count});
-    if ((doubt_of(memory).changes += count) >= changes_between_decisions_) decide_slots(memory);
+    doubt_of(memory).changes += count;
+    if (doubt_of(memory).changes >= changes_between_decisions_) decide_slots(memory);
   }
 }
 

@@ -20,12 +20,12 @@ HWY_NOINLINE void draw_singly(const AliasView& alias, const Stream& stream, uint
   for (uint32_t& id : ids) id = reader(first++);
 }
 
-template <uint32_t Vectors>
-__attribute__((flatten)) void draw_by_vector(const AliasView& alias, const Stream& stream, uint64_t first,
-                                             std::span<uint32_t> ids) {
+template <class Pick>
+__attribute__((flatten)) void draw_by_vector(const AliasView& alias, const Pick& pick, const Stream& stream,
+                                             uint64_t first, std::span<uint32_t> ids) {
   const Words d;
   const VectorPhilox philox(stream.seed);
-  const VectorAlias<Vectors> pick(alias);
+
   const bool short_parts = alias.takes_short_parts(stream);
   const size_t a_block = short_parts ? 8 : 4;
   uint64_t number = first / a_block;
@@ -59,13 +59,8 @@ __attribute__((flatten)) void draw_by_vector(const AliasView& alias, const Strea
 }  // namespace
 
 void draw_events(const AliasView& alias, const Stream& stream, uint64_t first, std::span<uint32_t> ids) {
-  constexpr uint32_t permutes = word_lanes >= 8;
-  switch (alias_vectors(alias)) {
-    case 1: return draw_by_vector<permutes>(alias, stream, first, ids);
-    case 2: return draw_by_vector<2 * permutes>(alias, stream, first, ids);
-    case 4: return draw_by_vector<4 * permutes>(alias, stream, first, ids);
-    default: return draw_by_vector<0>(alias, stream, first, ids);
-  }
+  with_vector_alias(alias,
+                    [&](const auto& pick) HWY_ATTR { draw_by_vector(alias, pick, stream, first, ids); });
 }
 
 }  // namespace exactq::cpu::HWY_NAMESPACE

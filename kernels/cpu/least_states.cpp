@@ -39,7 +39,8 @@ class Rows {
   static constexpr uint32_t field_max = std::numeric_limits<Field>::max();
 
   static HWY_INLINE Word* row(const ImplicationView& view, void* table, uint32_t index) {
-    return static_cast<Word*>(table) + ImplicationView::margin / sizeof(Word) + size_t{index} * view.stride;
+    constexpr size_t margin = ImplicationView::margin / sizeof(Word);
+    return static_cast<Word*>(table) + margin + size_t{index} * view.stride;
   }
 
   /// The event's transition, on every least state.

@@ -120,10 +120,15 @@ class VectorAlias {
   AliasView alias_;
 };
 
-/// The `Vectors` that suit a table: 1, 2, 4 or 0.
-inline uint32_t alias_vectors(const AliasView& alias) {
-  const uint32_t vectors = divide_up<uint32_t>(alias.buckets(), word_lanes);
-  return word_lanes >= 8 && vectors <= 4 ? vectors : 0;
+/// Calls `use` with the VectorAlias that suits a table.
+template <class Use>
+HWY_INLINE void with_vector_alias(const AliasView& alias, Use use) {
+  if constexpr (word_lanes >= 8) {
+    if (alias.buckets() <= word_lanes) return use(VectorAlias<1>(alias));
+    if (alias.buckets() <= 2 * word_lanes) return use(VectorAlias<2>(alias));
+    if (alias.buckets() <= 4 * word_lanes) return use(VectorAlias<4>(alias));
+  }
+  use(VectorAlias<0>(alias));
 }
 
 HWY_INLINE WordVector full_margin() { return Set(Words(), ~0U); }

@@ -13,17 +13,16 @@ namespace exactq::cuda {
 template <class Steps>
 class LeastStates {
   using Word = typename Steps::Word;
+  static constexpr size_t margin = ImplicationView::margin / sizeof(Word);
 
  public:
   using Plan = typename Steps::Plan;
 
   EXACTQ_LANES LeastStates(const ImplicationView& view, void* memory)
-      : view_(view),
-        words_(static_cast<Word*>(memory) + ImplicationView::margin / sizeof(Word)),
-        steps_(view, words_) {}
+      : view_(view), words_(static_cast<Word*>(memory) + margin), steps_(view, words_) {}
 
   EXACTQ_LANES void reset() const {
-    clear_bound(words_ - ImplicationView::margin / sizeof(Word), view_.bytes());
+    clear_bound(words_ - margin, view_.bytes());
     for (uint32_t index = threadIdx.x; index < view_.queue_count; index += blockDim.x) {
       const SlotQueue queue = view_.queues[index];
       for (uint32_t place = 0; place < queue.capacity; ++place)

@@ -19,6 +19,7 @@ struct QuietAllocator : thrust::device_malloc_allocator<uint4> {
     if (status != cudaSuccess) throw thrust::system_error(status, thrust::cuda_category());
     return pointer(static_cast<uint4*>(memory));
   }
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method): this is how Thrust is extended.
   void deallocate(pointer memory, size_type /*count*/) noexcept { static_cast<void>(cudaFree(memory.get())); }
 };
 

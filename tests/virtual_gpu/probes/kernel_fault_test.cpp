@@ -186,8 +186,9 @@ TEST(LaunchLimits, LargeSharedMemoryNeedsAnOptIn) {
     const int room = (kibibytes << 10) - PtxKernel::kStaticSharedBytes;
     expect_success({{"DEVICES", device}}, [room] {
       const std::string last = "[dynamic+" + std::to_string(room - 4) + "]";
-      const PtxKernel kernel("st.shared.u32 " + last + ", 8; ld.shared.u32 %r0, " + last +
-                             "; st.u32 [%out], %r0;");
+      const std::string store = "st.shared.u32 " + last + ", 8; ";
+      const std::string load = "ld.shared.u32 %r0, " + last + "; st.u32 [%out], %r0;";
+      const PtxKernel kernel(store + load);
       const auto attribute = cudaFuncAttributeMaxDynamicSharedMemorySize;
       EXPECT_EQ(cudaFuncSetAttribute(kernel.function(), attribute, room + 1), cudaErrorInvalidValue);
       EXPECT_EQ(cudaFuncSetAttribute(kernel.function(), attribute, room), cudaSuccess);
