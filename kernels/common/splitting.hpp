@@ -32,57 +32,18 @@ class Splitting {
   template <class Events, class Watch>
   EXACTQ_PORTABLE void run(SplittingProgress& progress, Events& events, const Stream& stream, uint64_t limit,
                            Watch watch) const {
-    uint64_t used = progress.events_used;
-    uint64_t score = progress.score;
-    int32_t depth = progress.depth;
-    while (depth >= 0 && used < limit) {
-      Trial trial = trials_[depth];
-      const State x = {states_, size_t(depth) * (chain_.columns + 1)};
-      int64_t below = plan_.thresholds[trial.level];
-      int64_t above = plan_.thresholds[trial.level + 1];
-      for (;;) {
-        const int64_t distance = greater(trial.distance, int64_t{0});
-        const int64_t importance =
-            lesser(trial.feed - plan_.slope * distance, plan_.cap - plan_.capped_slope * distance);
-        if (importance >= above) {
-          // This is also where a sample that starts high is split, without which estimates are low.
-          ++trial.level;
-          trials_[depth] = trial;
-          trial.floor = trial.level;
-          trials_[++depth] = trial;
-          for (uint32_t column = 0; column <= chain_.columns; ++column)
-            x[chain_.columns + 1 + column] = x[column];
-          break;
-        }
-        if (importance < below) {
-          if (importance < plan_.thresholds[trial.floor]) {
-            --depth;
-            break;
-          }
-          above = below;
-          below = plan_.thresholds[--trial.level];
-          continue;
-        }
-        if (used == limit) {
-          trials_[depth] = trial;
-          break;
-        }
-        watch(importance, trial.level, distance);
-        if (distance == 0)
-          score = lesser(score + (uint64_t{1} << lesser(plan_.top - trial.level, 62U)), saturated_score);
-        if (++trial.time == plan_.window) {
-          --depth;
-          break;
-        }
-        const Change change = apply(chain_, chain_.events[events(used)], x, stream, used);
-        ++used;
-        trial.feed += plan_.feed[change.to] * change.given - plan_.feed[change.from] * change.taken;
-        trial.distance +=
-            plan_.gradient[change.to] * change.given - plan_.gradient[change.from] * change.taken;
-        if (plan_.distance.size != 0 && change.taken != 0) trial.distance = evaluate(plan_.distance, x);
-      }
+    SplittingProgress now = progress;
+    Trial trial = trials_[now.depth];
+    // Every turn takes one event, so that a warp's lanes draw and step together.
+    for (; now.events_used < limit && observe(now, trial, watch); ++now.events_used) {
+      const State x = state(now.depth);
+      const Change change = apply(chain_, chain_.events[events(now.events_used)], x, stream, now.events_used);
+      trial.feed += plan_.feed[change.to] * change.given - plan_.feed[change.from] * change.taken;
+      trial.distance += plan_.gradient[change.to] * change.given - plan_.gradient[change.from] * change.taken;
+      if (plan_.distance.size != 0 && change.taken != 0) trial.distance = evaluate(plan_.distance, x);
     }
-    progress = {used, score, depth};
+    if (now.depth >= 0) trials_[now.depth] = trial;
+    progress = now;
   }
 
  private:
@@ -93,6 +54,42 @@ class Splitting {
 
     EXACTQ_PORTABLE Length& operator[](size_t column) const { return all[first + column]; }
   };
+
+  [[nodiscard]] EXACTQ_PORTABLE State state(int32_t depth) const {
+    return {states_, size_t(depth) * (chain_.columns + 1)};
+  }
+
+  /// Splits and ends trials until the running one has been observed and awaits an event, if any is left.
+  template <class Watch>
+  EXACTQ_PORTABLE bool observe(SplittingProgress& now, Trial& trial, Watch& watch) const {
+    for (;;) {
+      const int64_t distance = greater(trial.distance, int64_t{0});
+      const int64_t importance =
+          lesser(trial.feed - plan_.slope * distance, plan_.cap - plan_.capped_slope * distance);
+      if (importance >= plan_.thresholds[trial.floor]) {
+        // This is also where a sample that starts high is split, without which estimates are low.
+        while (importance >= plan_.thresholds[trial.level + 1]) split(now.depth, trial);
+        while (importance < plan_.thresholds[trial.level]) --trial.level;
+        watch(importance, trial.level, distance);
+        if (distance == 0)
+          now.score =
+              lesser(now.score + (uint64_t{1} << lesser(plan_.top - trial.level, 62U)), saturated_score);
+        if (++trial.time < plan_.window) return true;
+      }
+      if (--now.depth < 0) return false;
+      trial = trials_[now.depth];
+    }
+  }
+
+  /// Leaves the trial on the stack a level higher, and goes on as its copy.
+  EXACTQ_PORTABLE void split(int32_t& depth, Trial& trial) const {
+    ++trial.level;
+    trials_[depth] = trial;
+    trial.floor = trial.level;
+    const State parent = state(depth);
+    const State copy = state(++depth);
+    for (uint32_t column = 0; column <= chain_.columns; ++column) copy[column] = parent[column];
+  }
 
   const ChainView& chain_;
   const SplittingView& plan_;

@@ -22,7 +22,7 @@ __device__ __forceinline__ void clear_bound(void* memory, size_t bytes) {
 }
 
 template <class Bound, bool InSharedMemory>
-__global__ void __launch_bounds__(256)
+__global__ void __launch_bounds__(256, 2)
     run_bound(const __grid_constant__ ChainView chain, const __grid_constant__ typename Bound::View view,
               const __grid_constant__ BlockRound round) {
   extern __shared__ uint4 shared_bound[];

@@ -10,7 +10,7 @@ class UnarySteps {
  public:
   using Word = uint32_t;
 
-  /// All that a step needs of its event. Places are in bytes.
+  /// All that a step needs of its event. Places are in bytes, and rows count from the margin's start.
   struct Plan {
     struct alignas(16) {
       uint32_t source_row, target_row, serving_bit, full_bit;
@@ -32,18 +32,18 @@ class UnarySteps {
   }
 
   EXACTQ_LANES UnarySteps(const ImplicationView& view, Word* words)
-      : bytes_(reinterpret_cast<char*>(words)),
+      : bytes_(reinterpret_cast<char*>(words) - margin),
         row_bytes_(view.stride * word_bytes),
         slot_bytes_(view.slots * word_bytes),
-        table_bytes_(view.rows * row_bytes_),
-        first_row_(threadIdx.x / view.tile * row_bytes_),
+        table_end_(margin + view.rows * row_bytes_),
+        first_row_(margin + threadIdx.x / view.tile * row_bytes_),
         pass_bytes_(blockDim.x / view.tile * row_bytes_),
         place_(threadIdx.x & (view.tile - 1)) {}
 
   [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank) const {
     const Word source_field = holding(source, source.capacity);
     return {
-        {source.row * row_bytes_, target.row * row_bytes_, 1U << (source.shift + rank - 1),
+        {margin + source.row * row_bytes_, margin + target.row * row_bytes_, 1U << (source.shift + rank - 1),
          1U << (target.shift + target.capacity - 1)},
         {source_field & source_field >> 1, ~source_field, holding(target, target.capacity),
          1U << target.shift},
@@ -61,6 +61,7 @@ class UnarySteps {
 
  private:
   static constexpr uint32_t word_bytes = sizeof(Word);
+  static constexpr uint32_t margin = ImplicationView::margin;
   // The truth tables of the three inputs to `logic`.
   static constexpr uint32_t A = 0xF0, B = 0xCC, C = 0xAA;
 
@@ -113,7 +114,7 @@ class UnarySteps {
     const Word some_below = place_ > 0 ? ~0U : 0;
     const Word own = (2U << place_) - 1;
 #pragma unroll 1
-    for (uint32_t row = first_row_; row < table_bytes_; row += pass_bytes_) {
+    for (uint32_t row = first_row_; row < table_end_; row += pass_bytes_) {
       Word* from = &at(row + place_ * word_bytes + plan.slot.source);
       Word* to = &at(row + place_ * word_bytes + plan.slot.target);
       const Word if_blocked = logic<A | (B & C)>(*from, at(row + plan.slot.full), serving);
@@ -131,7 +132,7 @@ class UnarySteps {
   char* bytes_;
   uint32_t row_bytes_;
   uint32_t slot_bytes_;
-  uint32_t table_bytes_;
+  uint32_t table_end_;
   uint32_t first_row_;
   uint32_t pass_bytes_;
   uint32_t place_;

@@ -12,7 +12,7 @@ Assembled = dict[tuple[str, int], Resources]
 
 # Model, method, and the steps that one replica is given: fewer than it needs, so that all are run.
 BLOCK_RUNS = (
-    *((name, "implication", 256) for name in models.CLOSED),
+    *((name, "implication", 256 if name in ("switch-8", "dense-5") else 1024) for name in models.CLOSED),
     *((name, method, 256) for name in models.CLOSED[:5] for method in ("diagram", "gap-free")),
     *((name, "cascade", 256) for name in ("multi-5", "multi-ring-20", "multi-8-classes")),
     *((name, "diagram", 32) for name in ("multi-5", "multi-ring-20", "multi-longest")),
@@ -32,6 +32,7 @@ THREAD_RUNS = (
 )
 
 NAMES = " / ".join(gpu.name for gpu in GPUS)
+SHAPE = ("Conflicts, %", "Threads", "Shared bytes", f"Replicas an SM: {NAMES}")
 
 
 def _count(meter: Meter, name: str, verb: str, *options: object) -> CountedRun:
@@ -81,8 +82,7 @@ def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
             rates = (1 / (seconds * time.mean) for seconds in step_seconds)
             cells = [f"{float(f'{rate:.2g}'):,.0f}" if rate else "" for rate in rates]
             projected.append([name, f"`{method}`", *cells])
-    header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp"]
-    header += ["Conflicts, %", "Threads", "Shared bytes", f"Replicas an SM: {NAMES}"]
+    header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp", *SHAPE]
     caption = (
         "A replica a block. Instructions and barriers are for one step, averaged over a replica's first, "
         "where diagrams cost most. A dash means that the bound would run from global memory there."
@@ -102,8 +102,7 @@ def _thread_kernels(meter: Meter, assembled: Assembled) -> str:
             cells = [number(work.warp_instructions / replicas), number(work.active_percent)]
             shape = _shape(assembled, kernel, work, a_block)
             rows.append([name, f"`{words}`", f"`{kernel}`", *cells, *shape[:3], shape[3] if a_block else ""])
-    header = ["Model", "Command", "Kernel", "Warp instructions", "Lanes active, %"]
-    header += ["Conflicts, %", "Threads", "Shared bytes", f"Replicas an SM: {NAMES}"]
+    header = ["Model", "Command", "Kernel", "Warp instructions", "Lanes active, %", *SHAPE]
     caption = (
         "The other kernels, with instructions for one replica. Batches on the virtual GPU hold 64 replicas, "
         "so later rounds leave more lanes idle than they would on hardware."
