@@ -72,7 +72,11 @@ int run(int argc, const char* const* argv) {
   uint64_t arguments = 0;
   for (int index = 1; index < argc; ++index) arguments = checksum(argv[index], arguments);
   const bool same_command = transport->agree(arguments);
-  if (transport->placement().rank != 0) return guarded([&] { serve(*transport, interrupted); });
+  if (transport->placement().rank != 0) {
+    const int code = guarded([&] { serve(*transport, interrupted); });
+    if (code != 0) transport->abort(code);
+    return code;
+  }
   return guarded([&] {
     const Cluster cluster(*transport);
     if (!same_command)

@@ -12,8 +12,8 @@ class RemoteEngine final : public Engine {
   RemoteEngine(Cluster& cluster, int rank, uint32_t slot, uint64_t efficient)
       : cluster_(cluster), rank_(rank), slot_(slot), efficient_(efficient) {}
 
-  Payload run(Range range, const StopFlag& stop) override {
-    std::future<Message> answer = cluster_.ask(rank_, {Say::run, slot_, range, {}});
+  Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
+    std::future<Message> answer = cluster_.ask(rank_, {Say::run, slot_, {}, to_body(ranges)});
     while (answer.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
       if (!stop.raised()) continue;
       cluster_.tell(rank_, {Say::cancel, slot_, {}, {}});

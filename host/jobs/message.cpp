@@ -2,9 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <thread>
-
 namespace exactq {
 namespace {
 
@@ -45,19 +42,6 @@ void rethrow_failure(const Message& message, int rank) {
     case 130: throw Interrupted();
     default: throw SystemError(text);
   }
-}
-
-DeviceChoice choose_rank_devices(const std::string& device, int threads, const Placement& placement) {
-  DeviceChoice choice = choose_devices(device, threads);
-  if (placement.local_ranks == 1) return choice;
-  if (threads == 0)
-    choice.threads =
-        std::clamp(int(std::thread::hardware_concurrency()) / placement.local_ranks, 1, choice.threads);
-  const std::vector<int> all = std::exchange(choice.gpus, {});
-  if (all.empty()) return choice;
-  for (size_t turn = placement.local_rank % all.size(); turn < all.size(); turn += placement.local_ranks)
-    choice.gpus.push_back(all[turn]);
-  return choice;
 }
 
 }  // namespace exactq

@@ -11,7 +11,7 @@ namespace exactq {
 enum class Say : uint32_t {
   start,   ///< Make engines. The body is a Setup, a line with the device, and a manifest.
   ready,   ///< The answer. `range.count` engines, each efficient from `range.first` replicas.
-  run,     ///< Give `range` to the slot.
+  run,     ///< Give the slot the ranges in the body.
   result,  ///< The answer: a payload.
   cancel,  ///< Abandon the slot's range, which is still answered.
   failed,  ///< Instead of an answer: an exit code as a byte, and a message.
@@ -32,6 +32,11 @@ struct Message {
   std::string body;
 };
 
+template <class Values>
+std::string to_body(const Values& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0])};
+}
+
 Packet to_packet(int rank, const Message& message);
 Message to_message(const Packet& packet);
 
@@ -39,8 +44,5 @@ Message to_message(const Packet& packet);
 Message failure_message(uint32_t slot);
 /// Throws what a `failed` message stands for; returns if it is another kind.
 void rethrow_failure(const Message& message, int rank);
-
-/// A rank's share of its machine: GPUs in turn, and an even part of the cores unless `threads` is given.
-DeviceChoice choose_rank_devices(const std::string& device, int threads, const Placement& placement);
 
 }  // namespace exactq

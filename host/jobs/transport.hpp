@@ -32,6 +32,8 @@ class Transport {
   /// Neither waits.
   virtual void send(Packet packet) = 0;
   virtual std::optional<Packet> poll() = 0;
+  /// Ends every rank. A rank that merely left would keep the others waiting.
+  virtual void abort(int exit_code) = 0;
 };
 
 /// Joins the other ranks if an MPI launcher started several, unless EXACTQ_MPI is 0. Throws if this

@@ -17,10 +17,8 @@ class Worker {
     Running& running = *(running_.at(order.slot) = std::make_unique<Running>());
     running.thread = std::jthread([this, order, &running] {
       answer(order.slot, [&] {
-        const Payload payload = engines_[order.slot]->run(order.range, running.stop);
-        const auto* bytes = reinterpret_cast<const char*>(payload.data());
-        return Message{
-            Say::result, order.slot, order.range, {bytes, bytes + payload.size() * sizeof(uint32_t)}};
+        const auto ranges = from_payload<Range>(to_payload(order.body));
+        return Message{Say::result, order.slot, {}, to_body(engines_[order.slot]->run(ranges, running.stop))};
       });
     });
   }
@@ -63,7 +61,8 @@ class Worker {
                  setup.yield,
                  {}};
     if (recipe.estimate) task.measurement = estimator_of(*task.network, *recipe.estimate).measurement();
-    engines_ = make_engines(task, choose_rank_devices(device, setup.threads, placement));
+    engines_ = make_engines(
+        task, choose_devices(device, setup.threads, {placement.local_rank, placement.local_ranks}));
     running_.resize(engines_.size());
     return {Say::ready, 0, {engines_[0]->efficient_count(), engines_.size()}, {}};
   }

@@ -58,7 +58,9 @@ Range range_of(const RunOptions& options, std::optional<uint64_t> count) {
 
 Run::Run(std::shared_ptr<const Network> network, const RunOptions& options, Yield yield,
          const EstimateOptions* asked)
-    : options_(options), devices_(choose_rank_devices(options.device, options.threads, placement())) {
+    : options_(options),
+      devices_(choose_devices(options.device, options.threads,
+                              {placement().local_rank, placement().local_ranks})) {
   const Method method = resolve_method(*network, options.method);
   task_ = task_of(std::move(network), method, options.seed ? *options.seed : random_seed(), options);
   task_.yield = yield;

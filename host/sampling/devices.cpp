@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <iterator>
+#include <thread>
 
 #include "host/sampling/cpu/engine.hpp"
 #include "host/sampling/cuda/engine.hpp"
@@ -32,28 +33,45 @@ std::vector<int> parse_gpu_list(const std::string& device) {
   return numbers;
 }
 
+std::vector<int> choose_gpus(const std::string& device, Share share) {
+  const std::vector<int> listed =
+      device == "auto" || device == "cuda" ? std::vector<int>{} : parse_gpu_list(device);
+  const GpuSurvey survey = survey_gpus();
+  std::string problem = survey.problem;
+  std::vector<int> chosen;
+  if (!survey.numbers.empty()) {
+    for (const int number : listed)
+      if (std::ranges::find(survey.numbers, number) == survey.numbers.end())
+        throw SystemError(fmt::format("there is no usable GPU {}; choose from cuda:{}", number,
+                                      fmt::join(survey.numbers, ",")));
+    const std::vector<int>& all = listed.empty() ? survey.numbers : listed;
+    for (size_t turn = share.turn % all.size(); turn < all.size(); turn += share.turns) {
+      problem = try_gpu(all[turn]);
+      if (problem.empty()) chosen.push_back(all[turn]);
+      if (!problem.empty() && !listed.empty()) throw SystemError(problem + "; try another --device");
+    }
+  }
+  if (chosen.empty() && device != "auto")
+    throw SystemError(fmt::format("no usable GPU: {}; use --device cpu", problem));
+  return chosen;
+}
+
+int share_of_cores(Share share) {
+  if (share.turns == 1) return available_cores();
+  return std::clamp(int(std::thread::hardware_concurrency()) / share.turns, 1, available_cores());
+}
+
 }  // namespace
 
 std::string DeviceChoice::name() const {
   return gpus.empty() ? "cpu" : fmt::format("cuda:{}", fmt::join(gpus, ","));
 }
 
-DeviceChoice choose_devices(const std::string& device, int threads) {
+DeviceChoice choose_devices(const std::string& device, int threads, Share share) {
   if (threads < 0 || threads > most_threads)
     throw InputError(fmt::format("--threads must be from 1 to {}, or 0 for one a core", most_threads));
-  DeviceChoice choice = {{}, threads > 0 ? threads : available_cores()};
-  if (device == "cpu") return choice;
-  const std::vector<int> listed =
-      device == "auto" || device == "cuda" ? std::vector<int>{} : parse_gpu_list(device);
-  const GpuSurvey survey = survey_gpus();
-  if (survey.numbers.empty() && device != "auto")
-    throw SystemError(fmt::format("no usable GPU: {}; use --device cpu", survey.problem));
-  for (const int number : listed)
-    if (std::ranges::find(survey.numbers, number) == survey.numbers.end())
-      throw SystemError(fmt::format("there is no usable GPU {}; choose from cuda:{}", number,
-                                    fmt::join(survey.numbers, ",")));
-  choice.gpus = listed.empty() ? survey.numbers : listed;
-  return choice;
+  return {device == "cpu" ? std::vector<int>{} : choose_gpus(device, share),
+          threads > 0 ? threads : share_of_cores(share)};
 }
 
 Engines make_engines(const Task& task, const DeviceChoice& choice) {
@@ -65,8 +83,12 @@ Engines make_engines(const Task& task, const DeviceChoice& choice) {
 
 DeviceList devices() {
   const GpuSurvey survey = survey_gpus();
-  DeviceList list = {{cpu_device()}, survey.numbers.empty() ? survey.problem : ""};
-  std::ranges::copy(survey.devices, std::back_inserter(list.devices));
+  DeviceList list = {{cpu_device()}, survey.problem};
+  for (size_t place = 0; place < survey.numbers.size(); ++place) {
+    list.no_gpu_reason = try_gpu(survey.numbers[place]);
+    if (list.no_gpu_reason.empty()) list.devices.push_back(survey.devices[place]);
+  }
+  if (list.devices.size() > 1) list.no_gpu_reason.clear();
   return list;
 }
 

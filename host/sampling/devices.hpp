@@ -12,8 +12,15 @@ struct DeviceChoice {
   [[nodiscard]] std::string name() const;
 };
 
+/// A process's place among those that share a machine.
+struct Share {
+  int turn = 0;
+  int turns = 1;
+};
+
 /// Reads `--device` and `--threads`. A GPU that is asked for and missing is an error, never a fallback.
-DeviceChoice choose_devices(const std::string& device, int threads);
+/// Processes take the GPUs in turn, and an even part of the cores unless `threads` is given.
+DeviceChoice choose_devices(const std::string& device, int threads, Share share = {});
 
 Engines make_engines(const Task& task, const DeviceChoice& choice);
 

@@ -12,8 +12,8 @@
 namespace exactq {
 namespace {
 
-// Places within a replica are numbered in 32 bits.
-constexpr double largest_replica = 0x1p33;
+// Bytes within a replica are numbered in 32 bits.
+constexpr double largest_replica = 4e9;
 
 double marginals_bytes(const Network& network) {
   double entries = 0;

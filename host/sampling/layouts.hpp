@@ -13,6 +13,7 @@ struct LaneShape {
   uint32_t vector_bytes;  ///< Of a CPU.
 
   [[nodiscard]] uint32_t word_bits() const { return gpu ? 32 : 64; }
+  /// Diagrams pad their rows to this many: a warp, or what every vector width divides.
   [[nodiscard]] uint32_t row_multiple() const { return gpu ? 32 : 16; }
 };
 

@@ -36,13 +36,12 @@ class Scheduler {
       // A lone replica first: it finds the horizon, or the step limit, at the least cost.
       for (uint64_t wanted = 1; const std::optional<Range> range = claim(wanted, engine.efficient_count());) {
         const auto start = Clock::now();
-        Payload payload = engine.run(*range, stop_);
+        const std::vector<Range> parts = cut_at_boundaries(*range);
+        Payload payload = engine.run(parts, stop_);
         const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
         wanted =
             next_size(std::max(wanted, range->count), double(range->count) / seconds, engine.filling_count());
-        const std::lock_guard lock(mutex_);
-        finished_.emplace(range->first, Finished{*range, std::move(payload)});
-        changed_.notify_all();
+        finish(parts, std::move(payload));
       }
     } catch (...) {
       halt(std::current_exception());
@@ -73,7 +72,7 @@ class Scheduler {
       if (verdict == Verdict::drain) end_ = next_;
       if (ready) {
         delivered_ = ready.mapped().range.end();
-        --undelivered_;
+        undelivered_ -= size_t(ready.mapped().ends_claim);
       }
       changed_.notify_all();
     }
@@ -92,7 +91,33 @@ class Scheduler {
   struct Finished {
     Range range;
     Payload payload;
+    bool ends_claim;
   };
+
+  /// The first index after the given one at which a range must end.
+  [[nodiscard]] uint64_t boundary(uint64_t index) const {
+    return schedule_.boundary ? schedule_.boundary(index) : schedule_.range.end();
+  }
+
+  [[nodiscard]] std::vector<Range> cut_at_boundaries(Range range) const {
+    std::vector<Range> parts;
+    for (uint64_t first = range.first; first < range.end(); first = parts.back().end())
+      parts.push_back({first, std::min(range.end(), boundary(first)) - first});
+    return parts;
+  }
+
+  void finish(std::span<const Range> parts, Payload payload) {
+    const std::lock_guard lock(mutex_);
+    // From the back, so that the first part, which is usually the only one, is not copied.
+    for (size_t part = parts.size() - 1; part > 0; --part) {
+      const auto start = payload.end() - std::ptrdiff_t(task_.payload_words(parts[part].count));
+      finished_.emplace(parts[part].first,
+                        Finished{parts[part], {start, payload.end()}, part + 1 == parts.size()});
+      payload.erase(start, payload.end());
+    }
+    finished_.emplace(parts[0].first, Finished{parts[0], std::move(payload), parts.size() == 1});
+    changed_.notify_all();
+  }
 
   [[nodiscard]] uint64_t next_size(uint64_t last, double rate, uint64_t filling) const {
     // Many engines take longer ranges, so that the results that arrive each second stay few.
@@ -111,12 +136,14 @@ class Scheduler {
     if (engine_count_ > 1)
       count = std::min(count, std::max((end_ - next_) / (2 * engine_count_),
                                        task_.yield == Yield::tallies ? vector_multiple : 1));
-    if (task_.yield != Yield::tallies && efficient == 1)
-      count = std::min(count, range_words / task_.payload_words(1));
-    if (task_.yield != Yield::tallies) count = std::min(count, 32 * range_words / task_.payload_words(1));
-    count = std::max(count > vector_multiple ? count / vector_multiple * vector_multiple : count,
-                     std::min(efficient, divide_up<uint64_t>(schedule_.range.count, engine_count_)));
-    count = std::min(count, (schedule_.boundary ? std::min(end_, schedule_.boundary(next_)) : end_) - next_);
+    const uint64_t least = std::min(efficient, divide_up<uint64_t>(schedule_.range.count, engine_count_));
+    count = std::max(count > vector_multiple ? count / vector_multiple * vector_multiple : count, least);
+    if (task_.yield != Yield::tallies) {
+      const uint64_t words = efficient == 1 ? range_words : 32 * range_words;
+      count = std::min(count, std::max<uint64_t>(1, words / task_.payload_words(1)));
+    }
+    // A GPU runs on past boundaries until it has enough to fill it.
+    count = std::min(count, std::min(end_, boundary(next_ + least - 1)) - next_);
     ++undelivered_;
     next_ += count;
     return Range{next_ - count, count};

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstring>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -32,7 +33,8 @@ Payload to_payload(const Values& values) {
 template <class T>
 std::vector<T> from_payload(const Payload& payload) {
   std::vector<T> values(payload.size() * sizeof(uint32_t) / sizeof(T));
-  if (!values.empty()) std::memcpy(values.data(), payload.data(), values.size() * sizeof(T));
+  if (!values.empty())
+    std::memcpy(static_cast<void*>(values.data()), payload.data(), values.size() * sizeof(T));
   return values;
 }
 
@@ -82,8 +84,8 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  /// Throws Interrupted soon after `stop` is raised.
-  virtual Payload run(Range range, const StopFlag& stop) = 0;
+  /// The payloads of consecutive ranges, one after another. Throws Interrupted soon after `stop` is raised.
+  virtual Payload run(std::span<const Range> ranges, const StopFlag& stop) = 0;
   /// The size of range at which it begins to run efficiently.
   [[nodiscard]] virtual uint64_t efficient_count() const { return 1; }
   /// The size of range that fills its vectors, which is worth a longer wait for results.

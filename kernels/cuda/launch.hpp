@@ -13,6 +13,8 @@ namespace exactq::cuda {
 
 /// As in 75.
 int oldest_architecture();
+/// Fails if the driver cannot make this build's code run on the current device.
+cudaError_t load_a_kernel();
 
 /// What a block kernel may declare besides its replica.
 inline constexpr size_t static_shared_bytes = 2624;
@@ -126,8 +128,9 @@ struct SplittingRound {
 cudaError_t launch_splitting(const ChainView& chain, const SplittingView& plan, const Replicas& replicas,
                              const SplittingRound& round, cudaStream_t stream);
 
-cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums, uint32_t count,
-                           Tally* tallies, cudaStream_t stream);
+/// Sums `count` replicas. An observable's `sums` lie `stride` after the last one's.
+cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums,
+                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t stream);
 
 /// Lists the replicas that are still open. Without `scratch`, only says how many bytes it needs.
 cudaError_t select_open(void* scratch, size_t& scratch_bytes, const Replicas& replicas, uint32_t* selected,

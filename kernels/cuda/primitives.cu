@@ -32,14 +32,15 @@ struct IsOpen {
 constexpr int tally_threads = 128;
 
 __global__ void __launch_bounds__(tally_threads)
-    sum_tallies(const TallyRule* rules, const uint64_t* sums, uint32_t count, Tally* tallies) {
+    sum_tallies(const TallyRule* rules, const uint64_t* sums, uint32_t stride, uint32_t count,
+                Tally* tallies) {
   using Reduce = cub::BlockReduce<Tally, tally_threads>;
   __shared__ typename Reduce::TempStorage storage;
   const TallyRule rule = rules[blockIdx.x];
   Tally tally = Tally::none();
   for (uint32_t replica = threadIdx.x; replica < count; replica += tally_threads)
-    tally = tally + Tally::of(sums[size_t{blockIdx.x} * count + replica],
-                              sums[size_t{rule.partner} * count + replica], rule.ceiling);
+    tally = tally + Tally::of(sums[size_t{blockIdx.x} * stride + replica],
+                              sums[size_t{rule.partner} * stride + replica], rule.ceiling);
   tally = Reduce(storage).Reduce(tally, [](const Tally& a, const Tally& b) { return a + b; });
   if (threadIdx.x == 0) tallies[blockIdx.x] = tally;
 }
@@ -79,9 +80,9 @@ cudaError_t select_open(void* scratch, size_t& scratch_bytes, const Replicas& re
                                replicas.open_count, IsOpen{replicas.remaining}, stream);
 }
 
-cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums, uint32_t count,
-                           Tally* tallies, cudaStream_t stream) {
-  sum_tallies<<<observables, tally_threads, 0, stream>>>(rules, sums, count, tallies);
+cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums,
+                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t stream) {
+  sum_tallies<<<observables, tally_threads, 0, stream>>>(rules, sums, stride, count, tallies);
   return cudaGetLastError();
 }
 

@@ -63,6 +63,11 @@ cudaError_t launch_form(const Form& form, const Replicas& replicas, cudaStream_t
 
 int oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
 
+cudaError_t load_a_kernel() {
+  cudaFuncAttributes attributes{};
+  return cudaFuncGetAttributes(&attributes, open_all);
+}
+
 cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t stream) {
   return launch_threads(open_all, replicas.open_count, 0, stream, replicas);
 }

@@ -46,6 +46,17 @@ def test_devices_are_listed_and_chosen():
     assert "no usable GPU" in refusal(f"{WORK['samples']} --device cuda", virtual_gpus("none"), code=1)
 
 
+def test_a_busy_gpu_is_passed_over_unless_it_is_named():
+    line = f"estimate {SHORT} -n 2 --window 0"
+    one, two = virtual_gpus("t4", busy=0), virtual_gpus("t4,h100", busy=0)
+    assert report(line, one)["device"] == "cpu"
+    assert report(f"{line} --device cuda", two)["device"] == "cuda:1"
+    assert [device["id"] for device in report("devices", two)["devices"]] == ["cpu", "cuda:1"]
+    assert "GPU 0 cannot start" in report("devices", one)["no_gpu_reason"]
+    assert "GPU 0 cannot start" in refusal(f"{line} --device cuda", one, code=1)
+    assert "GPU 0 cannot start" in refusal(f"{line} --device cuda:0,1", two, code=1)
+
+
 @pytest.mark.parametrize("name", WORK)
 def test_two_gpus_give_what_the_cpu_does(name):
     output = run(f"{WORK[name]} --device cuda:0,1", virtual_gpus("t4,a100", counts="counts.json"))

@@ -121,7 +121,7 @@ def test_a_launch_without_the_plugin_is_refused(monkeypatch):
 
 @needs_virtual_gpu
 def test_each_local_rank_takes_a_gpu():
-    line = f"estimate {SWITCH} --set customers=5 --seed 1 -n 40 --window 8"
+    line = f"estimate {SWITCH} --set customers=5 --seed 1 -n 400 --rel-error 1e-6 --window 8"
     found = report(f"{line} --device cuda", [*mpirun(2), *virtual_gpus("t4,a100")])
     assert found["device"] == "cuda:0"
     assert found["queues"] == report(line)["queues"]

@@ -12,4 +12,8 @@ if(EXACTQ_HAVE_CUDA)
     set_tests_properties(cuda_test_on_virtual_${gpu} PROPERTIES FAIL_REGULAR_EXPRESSION "no usable GPU"
       ENVIRONMENT "EXACTQ_VGPU_DEVICES=${gpu};EXACTQ_VGPU_LIBRARY=$<TARGET_FILE:virtual_gpu>")
   endforeach()
+  add_test(NAME cuda_test_on_two_virtual_gpus
+    COMMAND ${PROJECT_SOURCE_DIR}/tools/virtual-gpu $<TARGET_FILE:cuda_test> --gtest_filter=*Callers*:*Batches*)
+  set_tests_properties(cuda_test_on_two_virtual_gpus PROPERTIES FAIL_REGULAR_EXPRESSION "no usable GPU"
+    ENVIRONMENT "EXACTQ_VGPU_DEVICES=t4,a100;EXACTQ_VGPU_LIBRARY=$<TARGET_FILE:virtual_gpu>")
 endif()

@@ -1,4 +1,6 @@
 // CUDA against the CPU. CTest runs this on two virtual GPUs, and on a real one where there is one.
+#include <dlfcn.h>
+
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
 
@@ -46,14 +48,24 @@ TEST_F(Cuda, ClosedNetworksOnBothSidesOfOneWordAndTwo) {
                   {Method::diagram, Method::gap_free, Method::implication}, 2);
 }
 
+/// Nearly every place is taken, so it couples soon although its bounds are large.
+Model nearly_full(int capacity) {
+  Model model = bench_model("dense-5");
+  model.customers = 5 * capacity - 2;
+  for (Queue& queue : model.queues) queue.capacity = capacity;
+  return model;
+}
+
+TEST_F(Cuda, BoundsThatTakeSeveralLaunchesASlice) {
+  // A virtual T4, or else a virtual A100, holds one of these at a time.
+  for (const int capacity : {900, 2000}) {
+    const Model model = nearly_full(capacity);
+    EXPECT_EQ(coupling(model, 6, on_gpu(1, Method::implication)).methods[0].mean,
+              coupling(model, 6, on_cpu(1, Method::implication)).methods[0].mean);
+  }
+}
+
 TEST_F(Cuda, BoundsTooLargeForSharedMemory) {
-  // Nearly every place is taken, so these couple soon although they are large.
-  const auto nearly_full = [](int capacity) {
-    Model model = bench_model("dense-5");
-    model.customers = 5 * capacity - 2;
-    for (Queue& queue : model.queues) queue.capacity = capacity;
-    return model;
-  };
   expect_same(nearly_full(300), 1, {Method::diagram}, 2);
   expect_same(nearly_full(6000), 1, {Method::gap_free, Method::implication}, 2);
 }
@@ -109,6 +121,36 @@ TEST_F(Cuda, Estimates) {
        {random.closed(3, 4), random.multiclass(true), random.open(true), random.open(false)})
     EXPECT_EQ(figures(estimate(model, what, on_gpu(1))), figures(estimate(model, what, on_cpu(1))))
         << to_toml(model);
+}
+
+TEST_F(Cuda, AnEstimateOfOneState) {
+  const Model model = bench_model("closed-5", {"customers=0"});
+  EXPECT_EQ(figures(estimate(model, {}, on_gpu(1))), figures(estimate(model, {}, on_cpu(1))));
+}
+
+// Precision is judged every 32 replicas at first, which is fewer than a batch.
+TEST_F(Cuda, BatchesStopWhereTheCpuDoes) {
+  const Model model = bench_model("mm1c", {"q.capacity=2"});
+  EstimateOptions what;
+  what.window = 0;
+  what.queries = {{QueryKind::mean, "q"}};
+  for (const double error : {0.12, 0.11, 0.1, 0.09}) {
+    what.relative_error = error;
+    const Estimate found = estimate(model, what, on_gpu(1));
+    EXPECT_GT(found.samples, 128);
+    EXPECT_EQ(figures(found), figures(estimate(model, what, on_cpu(1))));
+  }
+}
+
+TEST_F(Cuda, TheCallersDeviceStaysCurrent) {
+  const auto current_device = [] {
+    int device = -1;
+    reinterpret_cast<int (*)(int*)>(dlsym(RTLD_DEFAULT, "cudaGetDevice"))(&device);
+    return device;
+  };
+  const int before = current_device();
+  sample(bench_model("mm1c"), 4, on_gpu(1));
+  EXPECT_EQ(current_device(), before);
 }
 
 TEST_F(Cuda, Splitting) {

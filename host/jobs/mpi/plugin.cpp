@@ -60,6 +60,8 @@ class MpiTransport final : public Transport {
     return packet;
   }
 
+  void abort(int exit_code) override { MPI_Abort(MPI_COMM_WORLD, exit_code); }
+
  private:
   struct Sending {
     std::string bytes;

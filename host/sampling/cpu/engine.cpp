@@ -33,7 +33,20 @@ class CpuEngine final : public Engine, Batch {
         doubling_(task_, fleet_.usable() || tables_->dominator ? 0.15 : 0.03),
         state_(columns_ + 1) {}
 
-  Payload run(Range range, const StopFlag& stop) override {
+  Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
+    Payload payload = run_range(ranges[0], stop);
+    for (const Range range : ranges.subspan(1))
+      std::ranges::copy(run_range(range, stop), std::back_inserter(payload));
+    return payload;
+  }
+
+  /// Later rounds take the few replicas that are left, and these should fill a fleet too.
+  [[nodiscard]] uint64_t filling_count() const override {
+    return fleet_.usable() ? 16 * cpu::fleet_size : task_.yield == Yield::tallies ? cpu::fleet_size : 1;
+  }
+
+ private:
+  Payload run_range(Range range, const StopFlag& stop) {
     stop_ = &stop;
     if (task_.yield == Yield::coupling_times) {
       std::vector<uint64_t> times(range.count);
@@ -55,12 +68,6 @@ class CpuEngine final : public Engine, Batch {
     return to_payload(total);
   }
 
-  /// Later rounds take the few replicas that are left, and these should fill a fleet too.
-  [[nodiscard]] uint64_t filling_count() const override {
-    return fleet_.usable() ? 16 * cpu::fleet_size : task_.yield == Yield::tallies ? cpu::fleet_size : 1;
-  }
-
- private:
   void draw(Range range) {
     first_ = range.first;
     samples_.resize(range.count * columns_);

@@ -8,13 +8,17 @@
 namespace exactq {
 namespace {
 
-// Slices keep a launch to milliseconds, and bound the innovation buffers.
+// Slices keep a launch short, and bound the innovation buffers.
 constexpr uint64_t thread_slice_steps = 1 << 14;
 constexpr uint32_t launches_between_waits = 16;
+// A step costs at most in proportion to a bound's bytes. This many bytes times steps take a
+// multiprocessor's resident blocks up to a few tenths of a second.
+constexpr size_t longest_work = size_t{1} << 27;
+constexpr size_t most_resident_blocks = 32;
 
 uint32_t block_slice_steps(const CudaTables& tables) {
   if (!tables.block_method) return 0;
-  return std::bit_floor(std::clamp<size_t>((size_t{1} << 27) / tables.block_method->bytes, 64, 2048));
+  return std::bit_floor(std::clamp<size_t>(longest_work / tables.block_method->bytes, 64, 2048));
 }
 
 /// The slice of the past that ends at `last`; slices start at multiples of their length.
@@ -64,9 +68,12 @@ void CudaBatch::open_all() {
   check(cuda::launch_open_all(replicas_, stream_.get()), "starting a batch");
 }
 
-void CudaBatch::pace() {
+void CudaBatch::pace(uint64_t launches) {
   stop_->check();
-  if (++unpaced_ % launches_between_waits == 0) stream_.wait();
+  unpaced_ += launches;
+  if (unpaced_ < launches_between_waits) return;
+  unpaced_ = 0;
+  stream_.wait();
 }
 
 void CudaBatch::compact() {
@@ -87,19 +94,33 @@ uint64_t CudaBatch::open_index() {
 
 void CudaBatch::run_block_slice(cuda::Slice slice, bool opens, bool timing) {
   const BlockMethod& method = *tables_.block_method;
-  const cuda::BlockRound round = {replicas_,
-                                  slice,
-                                  buffers_.innovations.reserve<uint32_t>(size_t{count_} * slice_steps_),
-                                  slice_steps_,
-                                  buffers_.bounds.reserve<char>(count_ * method.bytes),
-                                  method.bytes,
-                                  tables_.shared_limit,
-                                  method.threads,
-                                  timing ? 1 : method.check_interval,
-                                  opens};
+  cuda::BlockRound round = {replicas_,
+                            slice,
+                            buffers_.innovations.reserve<uint32_t>(size_t{count_} * slice_steps_),
+                            slice_steps_,
+                            buffers_.bounds.reserve<char>(count_ * method.bytes),
+                            method.bytes,
+                            tables_.shared_limit,
+                            method.threads,
+                            timing ? 1 : method.check_interval,
+                            opens};
   check(cuda::launch_innovations(tables_.chain.alias, round, stream_.get()), "generating events");
-  check(method.launch(round, stream_.get()), "running a bound");
-  pace();
+
+  // Large bounds go a few waves of resident blocks at a time, so that no launch lasts seconds.
+  const size_t fitting = tables_.shared_limit / method.bytes;
+  const size_t wave =
+      tables_.processors * (fitting == 0 ? most_resident_blocks : std::min(fitting, most_resident_blocks));
+  const size_t wave_work = method.bytes * (slice.last - slice.first);
+  const size_t most = wave * std::max<size_t>(longest_work / wave_work, 1);
+  for (uint32_t left = replicas_.open_count; left > 0;) {
+    const size_t blocks = round.replicas.open_count = uint32_t(std::min<size_t>(left, most));
+    check(method.launch(round, stream_.get()), "running a bound");
+    pace(divide_up(launches_between_waits * divide_up(blocks, wave) * wave_work, longest_work));
+    round.replicas.open += blocks;
+    round.innovations += blocks * slice_steps_;
+    round.bounds += blocks * method.bytes;
+    left -= blocks;
+  }
 }
 
 cuda::OpenRound CudaBatch::open_round(const cuda::Replicas& group, cuda::Slice slice) {
@@ -228,7 +249,7 @@ void CudaBatch::score_splitting(uint32_t query, uint64_t* scores) {
   }
 }
 
-std::vector<Tally> CudaBatch::tally(Effort& effort) {
+std::vector<Tally> CudaBatch::tally(std::span<const Range> ranges, Effort& effort) {
   const WindowView& window = tables_.window;
   const size_t rules = tables_.task.measurement.rules.size();
   auto* sums = buffers_.sums.reserve<uint64_t>(rules * count_);
@@ -245,11 +266,20 @@ std::vector<Tally> CudaBatch::tally(Effort& effort) {
     check(cuda::launch_windows(tables_.chain, window, replicas_, round, stream_.get()), "running windows");
     pace();
   }
-  auto* totals = buffers_.tallies.reserve<Tally>(rules);
-  check(cuda::launch_tallies(tables_.rules, rules, sums, count_, totals, stream_.get()), "summing estimates");
+  const size_t count = ranges.size() * rules;
+  auto* totals = buffers_.tallies.reserve<Tally>(count);
+  const auto replica_at = [&](uint64_t index) {
+    return uint32_t(std::clamp(index, replicas_.first, replicas_.first + count_) - replicas_.first);
+  };
+  for (size_t part = 0; part < ranges.size(); ++part) {
+    const uint32_t first = replica_at(ranges[part].first);
+    check(cuda::launch_tallies(tables_.rules, rules, sums + first, count_,
+                               replica_at(ranges[part].end()) - first, totals + part * rules, stream_.get()),
+          "summing estimates");
+  }
   const auto* fetched = static_cast<const Tally*>(
-      stream_.fetch_timed(totals, rules * sizeof(Tally), effort.kernel_seconds, effort.transfer_seconds));
-  return {fetched, fetched + rules};
+      stream_.fetch_timed(totals, count * sizeof(Tally), effort.kernel_seconds, effort.transfer_seconds));
+  return {fetched, fetched + count};
 }
 
 }  // namespace exactq

@@ -27,7 +27,8 @@ class CudaBatch final : public Batch {
   /// Each brings the batch's yield to the host.
   void append_samples(Payload& payload, Effort& effort);
   void append_coupling_times(Payload& payload, Effort& effort);
-  std::vector<Tally> tally(Effort& effort);
+  /// For each range, a Tally an observable of the batch's replicas in it.
+  std::vector<Tally> tally(std::span<const Range> ranges, Effort& effort);
 
   void release_memory();
 
@@ -38,8 +39,8 @@ class CudaBatch final : public Batch {
   [[nodiscard]] cuda::OpenRound open_round(const cuda::Replicas& group, cuda::Slice slice);
   void open_all();
   void compact();
-  /// Keeps the queue of launches short, so that a stop is prompt.
-  void pace();
+  /// Keeps the queue of launches short, so that a stop is prompt. A long launch counts as several.
+  void pace(uint64_t launches = 1);
 
   const CudaTables& tables_;
   size_t budget_;
@@ -49,7 +50,7 @@ class CudaBatch final : public Batch {
   cuda::Replicas replicas_{};
   uint32_t count_ = 0;
   uint64_t longest_horizon_ = 0;
-  uint32_t unpaced_ = 0;
+  uint64_t unpaced_ = 0;
 
   struct Buffers {
     DeviceMemory states, remaining, open_lists, open_count, compaction, innovations, bounds, fired;

@@ -22,18 +22,20 @@ class CudaEngine final : public Engine {
                                        largest_batch)) {}
 
   ~CudaEngine() override {
-    static_cast<void>(cudaSetDevice(tables_->gpu));
-    batch_.reset();
+    on_another_thread([this] {
+      static_cast<void>(cudaSetDevice(tables_->gpu));
+      batch_.reset();
+    });
   }
 
-  Payload run(Range range, const StopFlag& stop) override {
+  Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
     check(cudaSetDevice(tables_->gpu), "starting");
     Payload payload;
-    std::vector<Tally> total(task_.measurement.rules.size(), Tally::none());
-    for (uint64_t next = range.first; next < range.end();) {
-      const Range part = {next, std::min(capacity_, range.end() - next)};
+    std::vector<Tally> total(ranges.size() * task_.measurement.rules.size(), Tally::none());
+    for (uint64_t next = ranges.front().first; next < ranges.back().end();) {
+      const Range part = {next, std::min(capacity_, ranges.back().end() - next)};
       try {
-        run_batch(part, stop, payload, total);
+        run_batch(part, ranges, stop, payload, total);
         next = part.end();
       } catch (const DeviceMemoryError&) {
         if (capacity_ == 1) throw;
@@ -52,7 +54,8 @@ class CudaEngine final : public Engine {
   }
 
  private:
-  void run_batch(Range range, const StopFlag& stop, Payload& payload, std::vector<Tally>& total) {
+  void run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
+                 std::vector<Tally>& total) {
     batch_->begin(range, stop);
     if (task_.yield == Yield::coupling_times) {
       batch_->run_forward();
@@ -67,8 +70,8 @@ class CudaEngine final : public Engine {
     }
     if (task_.yield == Yield::samples) {
       batch_->append_samples(payload, effort);
-    } else {
-      add_tallies(total, batch_->tally(effort));
+    } else if (!total.empty()) {
+      add_tallies(total, batch_->tally(summed, effort));
     }
   }
 
@@ -82,12 +85,15 @@ class CudaEngine final : public Engine {
 }  // namespace
 
 Engines cuda_engines(const Task& task, int gpu) {
-  const auto tables = std::make_shared<const CudaTables>(task, gpu);
-  const bool room_for_all =
-      !tables->block_method || 2 * streams_a_gpu * tables->block_method->bytes <= tables->budget;
-  Engines engines(room_for_all ? streams_a_gpu : 1);
-  for (auto& engine : engines) engine = std::make_unique<CudaEngine>(tables, tables->budget / engines.size());
-  return engines;
+  return on_another_thread([&] {
+    const auto tables = std::make_shared<const CudaTables>(task, gpu);
+    const bool room_for_all =
+        !tables->block_method || 2 * streams_a_gpu * tables->block_method->bytes <= tables->budget;
+    Engines engines(room_for_all ? streams_a_gpu : 1);
+    for (auto& engine : engines)
+      engine = std::make_unique<CudaEngine>(tables, tables->budget / engines.size());
+    return engines;
+  });
 }
 
 }  // namespace exactq

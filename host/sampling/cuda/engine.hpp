@@ -10,7 +10,11 @@ struct GpuSurvey {
   std::string problem;  ///< Why there are none, if so.
 };
 
+/// Opens no context, so it disturbs nobody else's GPU.
 GpuSurvey survey_gpus();
+
+/// Opens a context and loads a kernel. Returns what stood in the way, or nothing.
+std::string try_gpu(int gpu);
 
 /// Two engines with a stream each, so that one's copies overlap the other's kernels.
 Engines cuda_engines(const Task& task, int gpu);

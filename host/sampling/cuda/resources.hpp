@@ -4,6 +4,7 @@
 
 #include <cuda_runtime_api.h>
 
+#include <future>
 #include <memory>
 #include <vector>
 
@@ -25,6 +26,13 @@ class DeviceMemoryError : public SystemError {
 void check(cudaError_t status, const char* action);
 
 DeviceInfo describe_gpu(int gpu);
+
+/// Does `work` on another thread, so that it leaves alone the current device of a program that uses CUDA
+/// too. Setting that back instead would open a context on GPU 0.
+template <class Work>
+auto on_another_thread(Work work) {
+  return std::async(std::move(work)).get();
+}
 
 /// Device memory that only grows.
 class DeviceMemory {

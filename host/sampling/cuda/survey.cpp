@@ -15,6 +15,11 @@ std::string explain(cudaError_t status) {
   if (status == cudaErrorInsufficientDriver)
     return fmt::format("the NVIDIA driver supports CUDA {}, and this build needs one that supports {}",
                        version_text(driver), version_text(CUDART_VERSION));
+  if (status == cudaErrorUnsupportedPtxVersion)
+    return fmt::format(
+        "the NVIDIA driver supports CUDA {}, and cannot compile this build's PTX for {} "
+        "(update it, or build with CUDAARCHS=native)",
+        version_text(driver), version_text(CUDART_VERSION));
   return cudaGetErrorString(status);
 }
 
@@ -57,6 +62,14 @@ GpuSurvey survey_gpus() {
     survey.devices.push_back(device);
   }
   return survey;
+}
+
+std::string try_gpu(int gpu) {
+  return on_another_thread([gpu]() -> std::string {
+    cudaError_t status = cudaSetDevice(gpu);
+    if (status == cudaSuccess) status = cuda::load_a_kernel();
+    return status == cudaSuccess ? "" : fmt::format("GPU {} cannot start: {}", gpu, explain(status));
+  });
 }
 
 }  // namespace exactq

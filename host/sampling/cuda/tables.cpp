@@ -73,8 +73,8 @@ std::optional<BlockMethod> place_block_method(const Network& network, Method met
 CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu(gpu_number) {
   const Network& network = *task.network;
   check(cudaSetDevice(gpu), "starting");
-  processors = attribute(cudaDevAttrMultiProcessorCount, gpu);
   is_virtual = describe_gpu(gpu).is_virtual;
+  processors = is_virtual ? 1 : attribute(cudaDevAttrMultiProcessorCount, gpu);
   shared_limit = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, gpu) - cuda::static_shared_bytes;
   const auto usable_memory = [&] {
     size_t free = 0;
@@ -97,8 +97,10 @@ CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu
 }
 
 CudaTables::~CudaTables() {
-  static_cast<void>(cudaSetDevice(gpu));
-  arena.reset();
+  on_another_thread([this] {
+    static_cast<void>(cudaSetDevice(gpu));
+    arena.reset();
+  });
 }
 
 }  // namespace exactq

@@ -25,7 +25,7 @@ struct CudaTables {
 
   Task task;
   int gpu;
-  uint32_t processors;
+  uint32_t processors;  ///< 1 if virtual, since its blocks take turns.
   bool is_virtual;
   size_t shared_limit;  ///< For one block, once it has opted in.
   size_t budget;        ///< The bytes left for replicas.

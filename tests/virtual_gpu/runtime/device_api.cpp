@@ -110,6 +110,8 @@ cudaError_t cudaGetDevice(int* device) {
 cudaError_t cudaSetDevice(int device) {
   return enter([&](Runtime& runtime) {
     if (!runtime.has_device(device)) return cudaErrorInvalidDevice;
+    if (static_cast<std::uint64_t>(device) == runtime.settings.busy_device)
+      return cudaErrorDevicesUnavailable;
     this_thread().device = device;
     return cudaSuccess;
   });

@@ -52,8 +52,11 @@ std::vector<DeviceModel> read_devices() {
 }  // namespace
 
 Settings read_settings() {
-  return {read_devices(), read_number("EXACTQ_VGPU_MEMORY", 256 << 20),
-          read_number("EXACTQ_VGPU_FAIL_ALLOCATION", 0), read_number("EXACTQ_VGPU_FAIL_LAUNCH", 0),
+  return {read_devices(),
+          read_number("EXACTQ_VGPU_MEMORY", 256 << 20),
+          read_number("EXACTQ_VGPU_FAIL_ALLOCATION", 0),
+          read_number("EXACTQ_VGPU_FAIL_LAUNCH", 0),
+          read_number("EXACTQ_VGPU_BUSY", ~std::uint64_t{0}),
           std::string(read_text("EXACTQ_VGPU_COUNTS", ""))};
 }
 

@@ -35,6 +35,7 @@ struct Settings {
   std::size_t memory_bytes;
   std::uint64_t failing_allocation;  // counted from 1; 0 for none
   std::uint64_t failing_launch;
+  std::uint64_t busy_device;  // counted from 0; too large for none
   std::string counts_path;
 };
 
