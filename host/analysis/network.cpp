@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include <exactq/error.hpp>
 
@@ -108,6 +109,31 @@ std::vector<Length> class_capacities(const Network& network, uint32_t kind) {
   for (uint32_t queue = 0; queue < network.queues(); ++queue)
     capacities[queue] = network.table.capacity[queue * network.classes() + kind];
   return capacities;
+}
+
+std::vector<bool> fed_queues(const Network& network) {
+  const Model& model = network.model;
+  std::vector<bool> fed(model.queues.size());
+  std::vector<int> waiting;
+  const auto feed = [&](std::span<const int> queues) {
+    for (const int queue : queues) {
+      if (!fed[queue]) waiting.push_back(queue);
+      fed[queue] = true;
+    }
+  };
+  for (int queue = 0; queue < int(fed.size()); ++queue)
+    if (model.queues[queue].arrivals > 0) feed({&queue, 1});
+  for (const Router& router : model.routers)
+    if (router.arrivals > 0) feed(router.to);
+  while (!waiting.empty()) {
+    const Queue& source = model.queues[waiting.back()];
+    waiting.pop_back();
+    for (const Route& route : source.service[0].routes) {
+      if (route.target == Target::router) feed(model.routers[route.index].to);
+      if (route.target == Target::queue && !route.negative) feed({&route.index, 1});
+    }
+  }
+  return fed;
 }
 
 bool route_drops(const Model& model, const Route& route) {

@@ -38,6 +38,9 @@ struct Network {
 /// The places that a class has in each queue.
 std::vector<Length> class_capacities(const Network& network, uint32_t kind);
 
+/// By queue of an open network: whether any customer ever gets there.
+std::vector<bool> fed_queues(const Network& network);
+
 /// Whether a customer sent along a route is lost, rather than held back, when there is no room.
 bool route_drops(const Model& model, const Route& route);
 

@@ -19,9 +19,8 @@ struct EstimateCommand {
     add_value(command, "--window", "EVENTS", what.window, read_whole,
               "Average over this many events after each sample; 0 for bare samples (default: from a pilot)");
     add_value(command, "--confidence", "C", what.confidence, read_share, "Of the intervals (default: 0.95)");
-    add_text(command, "--sweep", "KEY=VALUES", setting,
-             "Repeat for each value, as in cpu.capacity=5:30:5 or customers=2,4,8")
-        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    add_list(command, "--sweep", "KEY=VALUES", sweeps,
+             "Repeat for each value, as in cpu.capacity=5:30:5 or customers=2,4,8");
     results.define(command, {"text", "json", "csv"});
     results.define_plot(command, "Draw the queue-length distributions, or the sweep");
     sampling.define(command, RunArguments::Jobs::yes);
@@ -37,17 +36,20 @@ struct EstimateCommand {
   }
 
   void run() {
+    if (sweeps.size() > 1)
+      throw InputError("--sweep varies one key; give it once, and fix the others with --set");
     collect_queries();
     const Model network = model.load();
-    results.open(model.path, sampling.options.job);
-    if (!setting.empty()) {
-      const Sweep found = sweep(network, setting, what, sampling.wired(model.quiet));
+    results.open(model.path, {sampling.options.job});
+    const RunOptions options = sampling.wired(model.quiet, !results.is_csv());
+    if (!sweeps.empty()) {
+      const Sweep found = sweep(network, sweeps[0], what, options);
       results.write_report(found);
       if (found.interrupted) throw Interrupted();
       return;
     }
     what.distributions |= results.plots();
-    const Estimate found = estimate(network, what, sampling.wired(model.quiet));
+    const Estimate found = estimate(network, what, options);
     results.write_report(found);
     if (found.stopped_by == StopReason::interrupted) throw Interrupted();
   }
@@ -59,7 +61,7 @@ struct EstimateCommand {
   EstimateOptions what;
   std::vector<std::string> conditions;
   std::vector<std::string> expressions;
-  std::string setting;
+  std::vector<std::string> sweeps;
 };
 
 }  // namespace

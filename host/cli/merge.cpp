@@ -32,7 +32,8 @@ struct MergeCommand {
 
   void run() {
     allow_many_files();
-    const MergedJobs jobs({folders.begin(), folders.end()});
+    const std::vector<std::filesystem::path> paths(folders.begin(), folders.end());
+    const MergedJobs jobs(paths);
     if (complete && !jobs.gaps().empty()) throw InputError(jobs.warnings().back());
     for (const std::string& warning : jobs.warnings()) warn(warning);
     if (expected && jobs.size() != *expected)
@@ -41,7 +42,7 @@ struct MergeCommand {
                       jobs.size(), *expected));
     if (jobs.holds_estimate()) {
       results.restrict({"text", "json", "csv"});
-      results.open();
+      results.open("", paths);
       const Estimate found = jobs.estimate(confidence);
       if (results.plots() && found.queues.at(0).distribution.empty())
         throw InputError("these jobs were run without --distributions, so have no plot; leave --plot out");
@@ -49,7 +50,7 @@ struct MergeCommand {
     }
     if (results.plots()) throw InputError("these jobs hold samples, which have no plot; leave --plot out");
     results.restrict({"csv", "npy"});
-    results.open();
+    results.open("", paths);
     results.write_samples(jobs.columns(), jobs.size(),
                           [&](const SampleSink& sink) { jobs.stream_samples(sink); });
   }

@@ -75,8 +75,12 @@ void RunArguments::define(CLI::App& command, Jobs jobs) {
     add_value(command, "--job", "DIR", options.job, read_text, "Keep finished work here, and resume from it");
 }
 
-RunOptions RunArguments::wired(bool quiet) const {
+RunOptions RunArguments::wired(bool quiet, bool results_hold_seed) const {
   RunOptions result = options;
+  if (!options.seed && !results_hold_seed)
+    result.started = [](const RunInfo& info) {
+      say(fmt::format("seed {0}; --seed {0} gives these samples again", info.seed));
+    };
   result.warn = warn;
   result.progress = [quiet](const Progress& progress) {
     if (!quiet) show_progress(progress);

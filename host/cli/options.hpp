@@ -5,7 +5,7 @@
 #include <exactq/run.hpp>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/values.hpp"
+#include "host/model/flag_values.hpp"
 
 namespace exactq::cli {
 
@@ -50,8 +50,9 @@ struct RunArguments {
   enum class Jobs { no, yes };
 
   void define(CLI::App& command, Jobs jobs);
-  /// With the callbacks that show progress and warnings, and that obey signals.
-  [[nodiscard]] RunOptions wired(bool quiet) const;
+  /// With the callbacks that show progress and warnings, and that obey signals. A random seed is
+  /// said, unless the results will hold it.
+  [[nodiscard]] RunOptions wired(bool quiet, bool results_hold_seed = true) const;
 
   RunOptions options;
 };

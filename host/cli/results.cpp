@@ -78,12 +78,23 @@ void Results::settle_format() {
         fmt::format("pictures are SVG, and {} is named as something else; end the name in .svg", picture));
 }
 
-void Results::open(const std::string& input, const std::filesystem::path& job) {
+void Results::warn_of_notes(const Estimate& estimate, const std::string& lead) {
+  for (const QueryEstimate& found : estimate.estimates)
+    if (!found.note.empty())
+      warn(fmt::format("{}{}: {}", lead, in_quotes(found.query.expression), found.note));
+}
+
+void Results::warn_of_notes(const Sweep& sweep) {
+  for (const SweepPoint& point : sweep.points)
+    warn_of_notes(point.estimate, printable(sweep.key + "=" + point.value) + ": ");
+}
+
+void Results::open(const std::string& input, const std::vector<std::filesystem::path>& jobs) {
   settle_format();
   require_apart(plot_path_, path_, "the other output");
   for (const std::string& output : {path_, plot_path_}) {
     require_apart(output, input, "the model");
-    make_way(output, job);
+    for (const std::filesystem::path& job : jobs) make_way(output, job);
   }
   file_.emplace(path_);
   if (plots()) plot_.emplace(plot_path_);

@@ -18,8 +18,9 @@ class Results {
   void restrict(std::vector<std::string> formats) { formats_ = std::move(formats); }
 
   /// Comes before the work, so that a bad path costs no time. Refuses to replace `input`, or a file of
-  /// the `job`.
-  void open(const std::string& input = "", const std::filesystem::path& job = {});
+  /// the `jobs`.
+  void open(const std::string& input = "", const std::vector<std::filesystem::path>& jobs = {});
+  [[nodiscard]] bool is_csv() const { return format_ == "csv"; }
   [[nodiscard]] bool plots() const { return !plot_path_.empty(); }
 
   void write(const std::string& text);
@@ -30,14 +31,21 @@ class Results {
   template <class Report>
   void write_report(const Report& report) {
     std::string text = format_ == "json" ? to_json(report) : to_text(report);
-    if constexpr (requires { to_csv(report); })
-      if (format_ == "csv") text = to_csv(report);
+    if constexpr (requires { to_csv(report); }) {
+      if (is_csv()) {
+        text = to_csv(report);
+        warn_of_notes(report);
+      }
+    }
     write(text);
     if constexpr (requires { to_svg(report); })
       if (plots()) write_plot(to_svg(report));
   }
 
  private:
+  /// CSV has no place for them.
+  static void warn_of_notes(const Estimate& estimate, const std::string& lead = "");
+  static void warn_of_notes(const Sweep& sweep);
   void settle_format();
   void write_plot(const std::string& picture);
 

@@ -1,6 +1,3 @@
-#include <fmt/core.h>
-
-#include "host/cli/console.hpp"
 #include "host/cli/results.hpp"
 
 namespace exactq::cli {
@@ -16,13 +13,8 @@ struct SampleCommand {
 
   void run() {
     const Model network = model.load();
-    results.open(model.path, sampling.options.job);
-    RunOptions options = sampling.wired(model.quiet);
-    // The samples have no place for it.
-    if (!options.seed)
-      options.started = [](const RunInfo& info) {
-        say(fmt::format("seed {0}; --seed {0} gives these samples again", info.seed));
-      };
+    results.open(model.path, {sampling.options.job});
+    const RunOptions options = sampling.wired(model.quiet, false);
     results.write_samples(network.columns(), count,
                           [&](const SampleSink& sink) { stream_samples(network, count, sink, options); });
   }

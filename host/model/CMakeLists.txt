@@ -5,9 +5,9 @@ find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h REQUIRED)
 
 exactq_component(model
   SOURCES
-    builder.cpp document.cpp encoding.cpp locator.cpp messages.cpp model.cpp outline.cpp routes.cpp
-    scalars.cpp schema.cpp settings.cpp source.cpp spelling.cpp toml_advice.cpp toml_reader.cpp
-    toml_screen.cpp toml_writer.cpp topology.cpp validation.cpp
+    builder.cpp document.cpp encoding.cpp flag_values.cpp locator.cpp messages.cpp model.cpp outline.cpp
+    routes.cpp scalars.cpp schema.cpp settings.cpp source.cpp spelling.cpp sweep_values.cpp toml_advice.cpp
+    toml_reader.cpp toml_screen.cpp toml_writer.cpp topology.cpp validation.cpp
     jmt/capacity.cpp jmt/flow.cpp jmt/network.cpp jmt/reader.cpp jmt/scheduling.cpp jmt/xml.cpp
   LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
@@ -15,5 +15,5 @@ target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DI
 # Reading a model is never where a run's time goes, so favour the build's. These small files would each
 # spend most of theirs on the same standard headers.
 target_compile_options(exactq_model PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-set_target_properties(exactq_model PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
+set_target_properties(exactq_model PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 13)
 set_source_files_properties(toml_reader.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

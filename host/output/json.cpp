@@ -84,7 +84,7 @@ Json estimate_json(const Estimate& estimate) {
 Json prediction_json(const Prediction& prediction) {
   return {{"name", prediction.name},     {"method", to_string(prediction.method)},
           {"steps", prediction.steps},   {"exact", prediction.exact},
-          {"proved", prediction.proved}, {"note", prediction.note}};
+          {"proved", prediction.proved}, {"note", or_null(prediction.note)}};
 }
 
 Json coupling_time_json(const CouplingTime& time) {

@@ -1,7 +1,7 @@
 #include <exception>
 
 #include "exactq/exactq.hpp"
-#include "host/cli/values.hpp"
+#include "host/model/flag_values.hpp"
 #include "host/python/bindings.hpp"
 
 namespace exactq::python {
@@ -147,7 +147,7 @@ void bind_runs(nb::module_& module) {
   module.def("inspect", &inspect, WithoutGil());
   module.def("devices", &devices, WithoutGil(), "The CPU, and each GPU that this build can use.");
   module.def("merge", &merge);
-  module.def("read_bytes", &cli::read_bytes);
+  module.def("read_bytes", &read_bytes);
 }
 
 }  // namespace exactq::python

@@ -87,6 +87,7 @@ DeviceBench measure_device(const DeviceInfo& device, Contestant& contestant, con
 
 BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions& options) {
   if (what.samples == 0) throw InputError("a benchmark needs at least one sample; raise -n");
+  if (!options.job.empty()) throw InputError("a benchmark is not kept in a job; leave the job out");
   if (what.repeats < 1 || what.repeats > 1000) throw InputError("--repeats must be from 1 to 1000");
   if (!(what.seconds > 0 && what.seconds <= 1e6))
     throw InputError("--time must be above 0 and at most 1e6 seconds");

@@ -1,96 +1,35 @@
 #include <fmt/core.h>
 
-#include <cmath>
+#include <algorithm>
 
 #include "host/analysis/methods.hpp"
 #include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
+#include "host/model/sweep_values.hpp"
 #include "host/model/text.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {
 namespace {
 
-constexpr size_t most_points = 1000;
-
-[[noreturn]] void refuse_sweep(const std::string& setting, const std::string& problem) {
-  throw InputError(fmt::format("--sweep {}: {}; write it like cpu.capacity=5:30:5 or customers=2,4,8",
-                               printable(setting), problem));
-}
-
-/// The parts between separators that stand outside quotes and brackets.
-std::vector<std::string> split_outside(std::string_view text, char separator) {
-  std::vector<std::string> parts(1);
-  char quote = 0;
-  int depth = 0;
-  for (const char c : text) {
-    if (c == separator && quote == 0 && depth == 0) {
-      parts.emplace_back();
-      continue;
-    }
-    parts.back() += c;
-    if (quote != 0) {
-      if (c == quote) quote = 0;
-    } else if (c == '"' || (c == '\'' && trimmed(parts.back()).size() == 1)) {
-      quote = c;
-    } else {
-      depth += int(c == '[' || c == '{') - int(c == ']' || c == '}');
-    }
-  }
-  return parts;
-}
-
-void append_steps(const std::string& setting, const std::vector<std::string>& parts,
-                  std::vector<std::string>& values) {
-  std::vector<double> numbers;
-  for (const std::string& part : parts) {
-    const std::optional<double> number = parse_number(trimmed(part));
-    if (!number || !std::isfinite(*number))
-      refuse_sweep(setting, in_quotes(part) + " is not a finite number");
-    numbers.push_back(*number);
-  }
-  if (numbers.size() > 3) refuse_sweep(setting, "a range is FIRST:LAST:STEP");
-  const double step = numbers.size() == 3 ? numbers[2] : numbers[1] < numbers[0] ? -1 : 1;
-  // The slack keeps the last value of 0.1:0.3:0.1, which rounding would drop.
-  const double steps = std::floor((numbers[1] - numbers[0]) / step + 1e-9);
-  if (step == 0 || steps < 0)
-    refuse_sweep(setting, "the step does not lead from the first value to the last");
-  for (size_t index = 0; double(index) <= steps && values.size() <= most_points; ++index) {
-    const double value = numbers[0] + double(index) * step;
-    values.push_back(fmt::format("{:.12g}", std::abs(value) < std::abs(step) * 1e-12 ? 0 : value));
-  }
-}
-
-std::pair<std::string, std::vector<std::string>> parse_sweep(const std::string& setting) {
-  const std::vector<std::string> sides = split_outside(setting, '=');
-  if (sides.size() != 2) refuse_sweep(setting, "it must be KEY=VALUES");
-  std::vector<std::string> values;
-  for (const std::string& item : split_outside(sides[1], ',')) {
-    if (trimmed(item).empty()) refuse_sweep(setting, "a value is missing");
-    const std::vector<std::string> parts = split_outside(item, ':');
-    if (parts.size() == 1) values.emplace_back(trimmed(item));
-    if (parts.size() > 1) append_steps(setting, parts, values);
-    if (values.size() > most_points)
-      refuse_sweep(setting, fmt::format("there are over {} values", most_points));
-  }
-  return {std::string(trimmed(sides[0])), values};
-}
-
 /// The model is changed as rewritten text, whose line numbers are not the user's.
-Model with_setting(const Model& model, const std::string& setting) {
+std::string as_of_a_sweep(std::string message, const Model& model) {
+  if (const size_t colon = model.source.size();
+      message.starts_with(model.source + ":") && is_digit(message[colon + 1]))
+    message.erase(colon, message.find(':', colon + 1) - colon);
+  if (const size_t flag = message.rfind("--set "); flag != std::string::npos)
+    message = fmt::format("{}--sweep{}", message.substr(0, flag), message.substr(flag + 5));
+  return message;
+}
+
+Model with_settings(const Model& model, const std::vector<std::string>& settings) {
   try {
-    Model changed = parse_model(to_toml(model), model.source, {setting});
+    Model changed = parse_model(to_toml(model), model.source, settings);
     for (size_t queue = 0; queue < model.queues.size(); ++queue)
       changed.queues[queue].line = model.queues[queue].line;
+    for (std::string& warning : changed.warnings) warning = as_of_a_sweep(warning, model);
     return changed;
   } catch (const InputError& error) {
-    std::string message = error.what();
-    if (const size_t colon = model.source.size();
-        message.starts_with(model.source + ":") && is_digit(message[colon + 1]))
-      message.erase(colon, message.find(':', colon + 1) - colon);
-    if (const size_t flag = message.rfind("--set "); flag != std::string::npos)
-      message = fmt::format("{}--sweep{}", message.substr(0, flag), message.substr(flag + 5));
-    throw InputError(message);
+    throw InputError(as_of_a_sweep(error.what(), model));
   }
 }
 
@@ -115,20 +54,27 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
     return options.job.empty() ? options.job : options.job / folder_name(assigning(value));
   };
   RunOptions point = options;
+  const std::vector<std::string> told = with_settings(model, {}).warnings;
+  std::vector<std::string> warnings;
   // A bad last value should not cost the time of all the others.
   for (const std::string& value : values) {
-    const auto network = network_of(with_setting(model, assigning(value)), options);
+    const Model changed = with_settings(model, {assigning(value)});
+    for (const std::string& warning : changed.warnings)
+      if (std::ranges::count(told, warning) == 0) add_warning(warnings, warning);
+    const auto network = network_of(changed, options);
     static_cast<void>(resolve_method(*network, options.method));
     // New points join the seed of those that have begun, wherever they stand in the list.
     if (point.seed || options.job.empty()) continue;
     if (const std::optional<Manifest> begun = read_manifest(job_of(value))) point.seed = begun->recipe.seed;
   }
 
+  if (options.warn) std::ranges::for_each(warnings, options.warn);
+
   Sweep result = {key, {}};
   for (const std::string& value : values) {
     point.job = job_of(value);
     try {
-      result.points.push_back({value, estimate(with_setting(model, assigning(value)), what, point)});
+      result.points.push_back({value, estimate(with_settings(model, {assigning(value)}), what, point)});
     } catch (const Interrupted&) {
       if (result.points.empty()) throw;
       result.interrupted = true;

@@ -85,15 +85,17 @@ const Measurement& Estimator::adopt(const PilotChoices& choices) {
   return measurement_;
 }
 
-Quantity Estimator::finest(const Quantity& quantity) const {
+Quantity Estimator::finest(const Intervals& intervals, const Quantity& quantity) const {
   const auto area = areas_.find(quantity.observable);
-  return area == areas_.end() ? quantity : area->second;
+  if (area == areas_.end()) return quantity;
+  // An area counts from 0, so it cannot tell how few replicas left a higher least length.
+  return quantity.least > 0 && intervals.few_witnesses(quantity) ? quantity : area->second;
 }
 
 QueryEstimate Estimator::answer(const Intervals& intervals, size_t index, uint64_t replicas) const {
   const Asked& asked = asked_[index];
-  QueryEstimate result = {options_.queries[index], intervals.mean(finest(asked.quantity)), ""};
-  const std::optional<uint64_t> witnesses = intervals.few_witnesses(finest(asked.quantity));
+  QueryEstimate result = {options_.queries[index], intervals.mean(finest(intervals, asked.quantity)), ""};
+  const std::optional<uint64_t> witnesses = intervals.few_witnesses(finest(intervals, asked.quantity));
   if (asked.distance) {
     const Intervals::Splitting found = intervals.splitting(asked.splitting);
     if (found.effective_replicas == 0 && result.interval.value == 0) {
@@ -130,7 +132,7 @@ Estimate Estimator::read(std::span<const Tally> tallies, uint64_t replicas) cons
   result.confidence = options_.confidence;
   for (const QueueMetrics& metrics : metrics_.queues) {
     QueueEstimate queue = {model.queues[result.queues.size()].name,
-                           intervals.mean(finest(metrics.length)),
+                           intervals.mean(finest(intervals, metrics.length)),
                            intervals.mean(metrics.utilization),
                            intervals.mean(metrics.throughput),
                            intervals.ratio(metrics.length, metrics.throughput),
@@ -162,7 +164,8 @@ double Estimator::relative_error(std::span<const Tally> tallies, uint64_t replic
                                 : exactq::relative_error(found.interval));
   }
   for (size_t queue = 0; asked_.empty() && queue < metrics_.queues.size(); ++queue)
-    worst = std::max(worst, exactq::relative_error(intervals.mean(finest(metrics_.queues[queue].length))));
+    worst = std::max(
+        worst, exactq::relative_error(intervals.mean(finest(intervals, metrics_.queues[queue].length))));
   return worst;
 }
 

@@ -42,7 +42,7 @@ class Estimator {
 
   /// A queue's length over every event, if the quantity is one and the window has that. Ratios keep the
   /// length that is observed with their denominator, so that the two errors cancel.
-  [[nodiscard]] Quantity finest(const Quantity& quantity) const;
+  [[nodiscard]] Quantity finest(const Intervals& intervals, const Quantity& quantity) const;
   [[nodiscard]] QueryEstimate answer(const Intervals& intervals, size_t index, uint64_t replicas) const;
 
   EstimateOptions options_;

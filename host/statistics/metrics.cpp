@@ -59,20 +59,39 @@ Term busy_servers(const StateTerms& state, uint32_t queue) {
   return least_of(state.queue(queue), state.network().model.queues[queue].servers);
 }
 
-/// Whether a router has no room for a customer leaving `source`, whose own place counts as free.
-Term router_full(const StateTerms& state, const Router& router, int source) {
+Term router_full(const StateTerms& state, const Router& router) {
   Term full = 1;
-  for (const int queue : router.to)
-    full = least_of(std::move(full), queue == source ? Term(0) : state.full(queue));
+  for (const int queue : router.to) full = least_of(std::move(full), state.full(queue));
   return full;
+}
+
+/// Whether a router sends a customer straight back to `source`, which is one of its queues.
+Term router_returns(const StateTerms& state, const Router& router, int source) {
+  Term returns = 1;
+  Op beats = Op::less;
+  for (const int queue : router.to) {
+    if (queue != source) {
+      const Term shorter = router.policy == RouterPolicy::shortest
+                               ? combine(beats, state.queue(source) - 1, state.queue(queue))
+                               : Term(0);
+      returns = least_of(std::move(returns), greatest_of(state.full(queue), shorter));
+    } else if (router.policy == RouterPolicy::shortest) {
+      beats = Op::less_equal;  // Ties go to the earlier queue.
+    } else {
+      break;
+    }
+  }
+  return returns;
 }
 
 /// The chance that a customer served at `queue` leaves it along `route`: 1 or 0.
 Term leaves(const StateTerms& state, uint32_t queue, const Route& route) {
   const Model& model = state.network().model;
+  if (route.target == Target::router && std::ranges::count(model.routers[route.index].to, int(queue)) > 0)
+    return combine(Op::equal, router_returns(state, model.routers[route.index], int(queue)), 0);
   if (route.negative || route_drops(model, route)) return 1;
   if (route.target == Target::queue) return state.has_room(route.index);
-  return combine(Op::equal, router_full(state, model.routers[route.index], int(queue)), 0);
+  return combine(Op::equal, router_full(state, model.routers[route.index]), 0);
 }
 
 /// By queue, then by router: what is sent there to be lost if it finds no room, and what kills there.
@@ -216,7 +235,7 @@ Metrics::Metrics(const StateTerms& state, bool distributions, Observables& obser
     if (distributions) metrics.distribution = distribution_of(state, queue, observables);
   }
   for (const Router& router : network.model.routers)
-    router_losses.push_back(loss(network.queues() + router_losses.size(), router_full(state, router, -1)));
+    router_losses.push_back(loss(network.queues() + router_losses.size(), router_full(state, router)));
 }
 
 }  // namespace exactq

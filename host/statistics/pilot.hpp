@@ -13,7 +13,7 @@ class Pilot {
   /// `heartbeat` is called often, and may throw to interrupt.
   Pilot(Task task, int threads, std::function<void()> heartbeat);
 
-  /// Events that take about as long as the exact sample before them.
+  /// The default number of events to follow a sample for: many coupling times.
   [[nodiscard]] uint64_t window() const;
   /// Rows of exact samples.
   [[nodiscard]] const Payload& samples();

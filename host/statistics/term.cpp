@@ -25,8 +25,7 @@ std::pair<Wide, Wide> range_of(Op op, const Term& a, const Term& b) {
     case Op::max: return {std::max(a.low, b.low), std::max(a.high, b.high)};
     case Op::less: return {a.high < b.low, a.low < b.high};
     case Op::less_equal: return {a.high <= b.low, a.low <= b.high};
-    case Op::equal: return {same, !apart};
-    default: return {apart, !same};
+    default: return {same, !apart};
   }
 }
 
@@ -92,6 +91,7 @@ Term combine(Op op, Term left, const Term& right) {
 }
 
 StateTerms::StateTerms(const Network& network) : network_(network) {
+  const std::vector<bool> fed = network.kind == NetworkKind::open ? fed_queues(network) : std::vector<bool>();
   std::vector<int64_t> places(network.classes());
   for (uint32_t index = 0; index < network.columns(); ++index)
     places[index % network.classes()] += network.table.capacity[index];
@@ -101,7 +101,7 @@ StateTerms::StateTerms(const Network& network) : network_(network) {
     if (network.kind != NetworkKind::open) {
       const uint32_t kind = index % network.classes();
       low = std::max<int64_t>(0, network.population[kind] - (places[kind] - high));
-    } else if (!network.traffic.empty() && network.traffic[index].inflow == 0) {
+    } else if (!fed[index]) {
       high = 0;
     } else if (high == no_limit) {
       high = int64_t(longest_reached(network, index));

@@ -19,7 +19,6 @@ enum class Op : uint8_t {
   less,
   less_equal,
   equal,
-  not_equal,
 };
 
 struct Instruction {
@@ -49,8 +48,7 @@ EXACTQ_PORTABLE void with_operation(Op op, Use use) {
     case Op::max: return use([](int64_t a, int64_t b) { return greater(a, b); });
     case Op::less: return use([](int64_t a, int64_t b) { return int64_t(a < b); });
     case Op::less_equal: return use([](int64_t a, int64_t b) { return int64_t(a <= b); });
-    case Op::equal: return use([](int64_t a, int64_t b) { return int64_t(a == b); });
-    default: return use([](int64_t a, int64_t b) { return int64_t(a != b); });
+    default: return use([](int64_t a, int64_t b) { return int64_t(a == b); });
   }
 }
 

@@ -33,9 +33,6 @@ class Bound {
   [[nodiscard]] virtual bool checks_steer() const { return false; }
 };
 
-/// Diagram layouts pad their rows to this many, which every vector width divides.
-inline constexpr uint32_t diagram_row_multiple = 16;
-
 std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Length> states);
 std::unique_ptr<Bound> diagram_bound(const ChainView& chain, const DiagramView& view);
 std::unique_ptr<Bound> gap_free_bound(const ChainView& chain, const DiagramView& view);

@@ -112,6 +112,15 @@ def test_estimate_csv_has_the_numbers_of_the_json():
     assert [[*row[:3], *(float(cell) if cell else None for cell in row[3:])] for row in rows] == expected
 
 
+@pytest.mark.parametrize("sweep", ["", "--sweep customers=8,9"])
+def test_what_csv_cannot_hold_is_said(sweep):
+    line = f"estimate {SWITCH} -n 5 --window 0 --prob 'control > 0' --format csv {sweep}"
+    done = attempt(line)
+    assert "conservative bound" in done.stderr
+    seed = done.stderr.split("--seed ")[1].split()[0]
+    assert run(f"{line} --seed {seed}") == done.stdout
+
+
 def test_names_stay_text_in_csv(odd_names):
     guarded = ["'=1+1", *NAMES[1:]]
     assert table(run(f"sample {odd_names} -n 1 --seed 1"))[0] == guarded

@@ -97,6 +97,13 @@ def test_an_unfinished_shard_is_a_gap():
     assert done.stdout == run(f"{SAMPLE} -n {held('a')}")
 
 
+@pytest.mark.parametrize("name", ["manifest.json", "records.bin"])
+def test_an_output_cannot_replace_part_of_a_job(name):
+    shards(SAMPLE, a=(0, 5), b=(5, 10))
+    assert "part of the job" in refusal(f"merge a b --format csv -o b/{name}")
+    assert run("merge a b") == run(f"{SAMPLE} -n 10")
+
+
 def test_outputs_must_suit_the_jobs():
     shards(SAMPLE, samples=(0, 5))
     shards(ESTIMATE, sums=(0, 5))

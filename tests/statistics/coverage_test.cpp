@@ -40,7 +40,7 @@ TEST(Coverage, MeansAndRatiosOfWindows) {
   const Model model = bench_model("closed-5");
   EstimateOptions what;
   what.samples = 64;
-what.window = 2048;
+  what.window = 2048;
   expect_coverage(model, what, mean_flow_and_ratio(model), 1000, 0.93, 0.97);
 }
 

@@ -157,6 +157,40 @@ TEST(Estimates, AnInterruptReturnsWhatIsComplete) {
   EXPECT_EQ(figures(estimate(bench_model("closed-5"), what, on_cpu(1))), figures(found));
 }
 
+TEST(Estimates, ALengthThatSeldomLeavesItsLeastValueGetsABound) {
+  const Model model = parse_model(R"(
+      customers = 5
+      queue = [{ name = "a", rate = 1e5, capacity = 5, route = { b = 1 } },
+               { name = "b", rate = 1, capacity = 3, route = { a = 1 } }])");
+  EstimateOptions what = nearly_certain(200);
+  what.window = 1000;
+  what.queries = {{QueryKind::mean, "a"}};
+  const QueryEstimate found = estimate(model, what, on_cpu(1)).estimates[0];
+  EXPECT_THAT(found.note, HasSubstr("conservative bound"));
+  EXPECT_GE(found.interval.low, 2);
+  expect_holds(found.interval, ExactLaw(model).length(0), "length");
+}
+
+TEST(Estimates, AQueueThatNobodyReachesDoesNotHoldUpARun) {
+  const Model model = parse_model(R"(
+      router = [{ name = "r", policy = "shortest", to = ["a"], arrivals = 1 }]
+      queue = [{ name = "a", rate = 2, capacity = 3, route = { exit = 1 } },
+               { name = "idle", rate = 1, capacity = 3, route = { a = 1 } }])");
+  EstimateOptions what;
+  what.samples = 2000;
+  what.relative_error = 0.2;
+  const Estimate found = estimate(model, what, on_cpu(1));
+  EXPECT_EQ(found.stopped_by, StopReason::relative_error);
+  EXPECT_EQ(found.queues[1].length.high, 0);
+}
+
+TEST(Estimates, ACustomerSentStraightBackByARouterHasNotLeft) {
+  const Model model = parse_model(R"(
+      router = [{ name = "r", policy = "shortest", to = ["a"] }]
+      queue = [{ name = "a", arrivals = 1, rate = 4, capacity = 30, route = { exit = 0.5, r = 0.5 } }])");
+  expect_holds(estimate(model, nearly_certain(64), on_cpu(1)).queues[0].throughput, 1, "throughput");
+}
+
 TEST(Rare, FindsProbabilitiesNearOneInATrillion) {
   const std::tuple<const char*, const char*, double> events[] = {
       {"fig-tandem", "full(second)", 6.3614909e-13},
@@ -180,6 +214,16 @@ TEST(Rare, SaysWhenFewReplicasCarryTheSum) {
   what.queries = {{QueryKind::probability, "second >= 12"}};
   EXPECT_THAT(estimate(example_model("tandem"), what, on_cpu(1)).estimates[0].note,
               HasSubstr("cannot be trusted"));
+}
+
+TEST(Sweeps, WarnOfWhatTheirValuesBringAbout) {
+  EstimateOptions what;
+  what.samples = 2;
+  std::vector<std::string> warnings;
+  RunOptions options = on_cpu(1);
+  options.warn = [&](const std::string& warning) { warnings.push_back(warning); };
+  sweep(example_model("tandem"), "first.route.second=0.99,1", what, options);
+  EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("0.99")));
 }
 
 TEST(Sweeps, AreEstimatesWithEachSetting) {

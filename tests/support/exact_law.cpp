@@ -70,7 +70,7 @@ std::vector<ExactLaw::Jump> ExactLaw::jumps(const State& state) const {
                                                            : model_.queues[route.index].when_full;
       if (fate == WhenFull::block) return;
     }
-    if (jump.rate > 0) found.push_back(std::move(jump));
+    if (jump.rate > 0 && jump.to != state) found.push_back(std::move(jump));
   };
   for (int index = 0; index < int(model_.routers.size()); ++index)
     send({state, model_.routers[index].arrivals, {}}, {Target::router, index});

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import tomllib
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -20,6 +21,7 @@ from exactq._core import (
     QueueEstimate,
     Sweep,
 )
+from exactq.errors import ExactqWarning
 
 if TYPE_CHECKING:
     import pandas
@@ -88,6 +90,8 @@ def _intervals(estimate: Estimate) -> Iterator[Row]:
     for router in estimate.routers:
         yield from metrics(router.name, "", router)
     for query in estimate.estimates:
+        if query.note:  # The rows have no place for it.
+            warnings.warn(f"{query.expression}: {query.note}", ExactqWarning, stacklevel=4)
         yield row(query.expression, "", query.kind, query)
 
 

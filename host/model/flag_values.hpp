@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-namespace exactq::cli {
+namespace exactq {
 
 /// "1000000", "1_000_000", "1e6" or "2.5e6".
 std::uint64_t read_whole(const std::string& flag, const std::string& text);
@@ -17,4 +17,4 @@ double read_seconds(const std::string& flag, const std::string& text);
 /// "1e9", "500MB", "2G" or "2GiB".
 std::uint64_t read_bytes(const std::string& flag, const std::string& text);
 
-}  // namespace exactq::cli
+}  // namespace exactq

@@ -1,4 +1,4 @@
-#include "host/cli/values.hpp"
+#include "host/model/flag_values.hpp"
 
 #include <fmt/core.h>
 
@@ -12,7 +12,7 @@
 #include "host/model/messages.hpp"
 #include "host/model/text.hpp"
 
-namespace exactq::cli {
+namespace exactq {
 namespace {
 
 using Units = std::map<std::string, double>;
@@ -76,4 +76,4 @@ std::uint64_t read_bytes(const std::string& flag, const std::string& text) {
       std::min(read_quantity(flag, text, units, "bytes, or a size such as 500MB or 2GiB"), 0x1p63));
 }
 
-}  // namespace exactq::cli
+}  // namespace exactq
