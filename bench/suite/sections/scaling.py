@@ -1,10 +1,12 @@
 """More threads, more MPI ranks, the cost of a job's records, and longer runs."""
 
 import filecmp
+import math
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from suite import models, process
@@ -34,6 +36,13 @@ def _parallel(meter: Meter, folder: Path) -> str:
             model, count, "--method", "implication", "-o", output, *options, threads=threads
         )
 
+    def two_halves() -> float:
+        """Processes that share nothing show what the machine's second core is worth."""
+        half = meter.sample_command(model, count // 2, "--method", "implication")
+        with ThreadPoolExecutor(2) as pool:
+            runs = pool.map(lambda words: process.run(words, keep_output=False), [half, half])
+            return max(finished.wall_seconds for finished in runs)
+
     commands = {"one thread": command(), "two threads": command(threads=2), "job": command("--job", job)}
     if _mpi_starts():
         commands["one rank"] = ["mpirun", *LOOPBACK, "-n", "1", *command()]
@@ -41,13 +50,15 @@ def _parallel(meter: Meter, folder: Path) -> str:
 
     # Interleaved, so that a slow spell of the machine does not fall on one variant alone.
     seconds: dict[str, float] = {}
-    for name, words in [*commands.items()] * (1 if meter.quick else 2):
+    for name, words in [*commands.items()] * (1 if meter.quick else 3):
         shutil.rmtree(job, ignore_errors=True)
         elapsed = process.run(words).wall_seconds
         seconds[name] = min(elapsed, seconds.get(name, elapsed))
         if reference.exists() and not filecmp.cmp(output, reference, shallow=False):
             raise process.Failure(f"the samples with {name} differ from those of one thread")
         output.replace(reference)
+        if name == "two threads":
+            seconds["two processes"] = min(two_halves(), seconds.get("two processes", math.inf))
 
     def speed_up(one: str, two: str) -> list[str]:
         if two not in seconds:
@@ -57,6 +68,12 @@ def _parallel(meter: Meter, folder: Path) -> str:
     plain, with_job = seconds["one thread"], seconds["job"]
     rows = [
         ["One thread, two threads: speed-up", *speed_up("one thread", "two threads")],
+        [
+            "One process, two that share nothing: the machine's own speed-up",
+            number(plain),
+            number(seconds["two processes"]),
+            number(plain / seconds["two processes"]),
+        ],
         ["One MPI rank, two on loopback: speed-up", *speed_up("one rank", "two ranks")],
         [
             "Without `--job`, with it: % more",
@@ -66,7 +83,7 @@ def _parallel(meter: Meter, folder: Path) -> str:
         ],
     ]
     caption = (
-        f"Wall seconds for {count:,} samples of dense-16, the better of two runs. All wrote the same file."
+        f"Wall seconds for {count:,} samples of dense-16, the best of three runs. All wrote the same file."
     )
     return table(caption, ["Comparison", "First", "Second", "Result"], rows)
 
