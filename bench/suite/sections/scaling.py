@@ -2,16 +2,22 @@
 
 import filecmp
 import math
+import shlex
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from suite import models, process
 from suite.meter import Meter
 from suite.tables import number, table, within
+
+ROUNDS = 15
 
 LOOPBACK = ["--host", "localhost:2", "--mca", "btl", "self,tcp"]
 LOOPBACK += ["--mca", "btl_tcp_if_include", "lo", "--mca", "oob_tcp_if_include", "lo"]
@@ -26,66 +32,68 @@ def _mpi_starts() -> bool:
     return True
 
 
+def _wall_seconds(commands: list[list[str]]) -> float:
+    """Runs them side by side."""
+    with ThreadPoolExecutor(len(commands)) as pool:
+        return max(finished.wall_seconds for finished in pool.map(process.run, commands))
+
+
 def _parallel(meter: Meter, folder: Path) -> str:
     model = models.stored("dense-16")
-    count = int((meter.rate(model, "implication") or 1) * meter.seconds(7)) + 1
+    count = int((meter.rate(model, "implication") or 1) * meter.seconds(2)) + 2
     output, reference, job = folder / "samples.npy", folder / "reference.npy", folder / "job"
 
-    def command(*options: object, threads: int = 1) -> list[str]:
+    def command(*options: object, threads: int = 1, samples: int = count) -> list[str]:
         return meter.sample_command(
-            model, count, "--method", "implication", "-o", output, *options, threads=threads
+            model, samples, "--method", "implication", "-o", output, *options, threads=threads
         )
 
-    def two_halves() -> float:
-        """Processes that share nothing show what the machine's second core is worth."""
-        half = meter.sample_command(model, count // 2, "--method", "implication")
-        with ThreadPoolExecutor(2) as pool:
-            runs = pool.map(lambda words: process.run(words, keep_output=False), [half, half])
-            return max(finished.wall_seconds for finished in runs)
-
-    commands = {"one thread": command(), "two threads": command(threads=2), "job": command("--job", job)}
-    if _mpi_starts():
-        commands["one rank"] = ["mpirun", *LOOPBACK, "-n", "1", *command()]
-        commands["two ranks"] = ["mpirun", *LOOPBACK, "-n", "2", *command()]
-
-    # Interleaved, so that a slow spell of the machine does not fall on one variant alone.
-    seconds: dict[str, float] = {}
-    for name, words in [*commands.items()] * (1 if meter.quick else 3):
+    def whole(words: list[str]) -> float:
         shutil.rmtree(job, ignore_errors=True)
-        elapsed = process.run(words).wall_seconds
-        seconds[name] = min(elapsed, seconds.get(name, elapsed))
+        seconds = _wall_seconds([words])
         if reference.exists() and not filecmp.cmp(output, reference, shallow=False):
-            raise process.Failure(f"the samples with {name} differ from those of one thread")
+            raise process.Failure(f"the samples of {shlex.join(words)} differ from those of one thread")
         output.replace(reference)
-        if name == "two threads":
-            seconds["two processes"] = min(two_halves(), seconds.get("two processes", math.inf))
+        return seconds
 
-    def speed_up(one: str, two: str) -> list[str]:
-        if two not in seconds:
-            return ["not measured", "", ""]
-        return [number(seconds[one]), number(seconds[two]), within(seconds[one] / seconds[two], low=1.8)]
+    rank_counts = (1, 2) if _mpi_starts() else ()
+    seconds = defaultdict(list)
+    for _ in range(1 if meter.quick else ROUNDS):
+        seconds["plain"].append(whole(command()))
+        seconds["job"].append(whole(command("--job", job)))
+        seconds["threads"].append(whole(command(threads=2)))
+        seconds["apart"].append(_wall_seconds(2 * [command(samples=count // 2)]))
+        for ranks in rank_counts:
+            launcher = ["mpirun", *LOOPBACK, "-n", str(ranks)]
+            seconds[f"{ranks} ranks"].append(whole([*launcher, *command()]))
+            seconds[f"{ranks} starting"].append(_wall_seconds([[*launcher, *command(samples=2)]]))
 
-    plain, with_job = seconds["one thread"], seconds["job"]
+    def figures(pick: Callable[[list[float]], float]) -> list[float]:
+        time = {name: pick(values) for name, values in seconds.items()}
+        working = [time[f"{ranks} ranks"] - time[f"{ranks} starting"] for ranks in rank_counts]
+        return [
+            time["plain"] / time["threads"],
+            working[0] / working[1] if working else math.nan,
+            time["plain"] / time["apart"],
+            100 * (time["job"] / time["plain"] - 1),
+        ]
+
+    judges: dict[str, Callable[[float], str]] = {
+        "Speed-up of two threads": partial(within, low=1.8),
+        "Of two MPI ranks on loopback, after start-up": partial(within, low=1.8),
+        "Of two processes that share nothing: the machine's limit": number,
+        "Cost of `--job`, %": partial(within, high=3),
+    }
     rows = [
-        ["One thread, two threads: speed-up", *speed_up("one thread", "two threads")],
-        [
-            "One process, two that share nothing: the machine's own speed-up",
-            number(plain),
-            number(seconds["two processes"]),
-            number(plain / seconds["two processes"]),
-        ],
-        ["One MPI rank, two on loopback: speed-up", *speed_up("one rank", "two ranks")],
-        [
-            "Without `--job`, with it: % more",
-            number(plain),
-            number(with_job),
-            within(100 * (with_job / plain - 1), high=3),
-        ],
+        [label, judged(best), number(middle)]
+        for (label, judged), best, middle in zip(judges.items(), figures(min), figures(median), strict=True)
+        if not math.isnan(best)
     ]
     caption = (
-        f"Wall seconds for {count:,} samples of dense-16, the best of three runs. All wrote the same file."
+        f"Wall times of {count:,} samples of dense-16, in {ROUNDS} interleaved rounds, which all wrote the "
+        "same file. The fastest runs are those that a shared host disturbed least."
     )
-    return table(caption, ["Comparison", "First", "Second", "Result"], rows)
+    return table(caption, ["", "Fastest runs", "Median runs"], rows)
 
 
 def _longer(meter: Meter) -> str:
