@@ -13,10 +13,10 @@ class UnarySteps {
   /// All that a step needs of its event. Places are in bytes, and rows count from the margin's start.
   struct Plan {
     struct alignas(16) {
-      uint32_t source_row, target_row, serving_bit, full_bit;
+      uint32_t source_row, target_row, serving_bit, full_bit;  ///< The bits by number.
     } test;
     struct alignas(16) {
-      uint32_t below_full, outside_source, target_field, target_unit;
+      uint32_t source_field, target_unit;
     } move;
     struct alignas(16) {
       uint32_t source, target, serving, full;
@@ -41,12 +41,10 @@ class UnarySteps {
         place_(threadIdx.x & (view.tile - 1)) {}
 
   [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank) const {
-    const Word source_field = holding(source, source.capacity);
     return {
-        {margin + source.row * row_bytes_, margin + target.row * row_bytes_, 1U << (source.shift + rank - 1),
-         1U << (target.shift + target.capacity - 1)},
-        {source_field & source_field >> 1, ~source_field, holding(target, target.capacity),
-         1U << target.shift},
+        {margin + source.row * row_bytes_, margin + target.row * row_bytes_, source.shift + rank - 1,
+         target.shift + target.capacity - 1},
+        {holding(source, source.capacity), 1U << target.shift},
         {source.first_slot * word_bytes, target.first_slot * word_bytes,
          (source.first_slot + rank - 1) * word_bytes, (target.first_slot + target.capacity - 1) * word_bytes},
         {source.capacity - 1, target.capacity - 1, rank - 1, 1U << source.shift}};
@@ -87,22 +85,17 @@ class UnarySteps {
          slots += blockDim.x * sizeof(Quad)) {
       Quad here = at<Quad>(plan.test.source_row + slots);
       Quad there = at<Quad>(plan.test.target_row + slots);
-      Word stays[4];
+      Word moved[4];
       for (int k = 0; k < 4; ++k) {
-        const Word hindrance =
-            logic<(~A & B) | C>(here.of[k], plan.test.serving_bit, there.of[k] & plan.test.full_bit);
-        stays[k] = hindrance != 0 ? ~0U : 0;
-        const Word shorter =
-            logic<(A & B) | C>(here.of[k] >> 1, plan.move.below_full, plan.move.outside_source);
-        here.of[k] = logic<A&(B | C)>(here.of[k], shorter, stays[k]);
+        moved[k] =
+            logic<A & ~B & C>(here.of[k] >> plan.test.serving_bit, there.of[k] >> plan.test.full_bit, 1);
+        const Word left = (here.of[k] & plan.move.source_field) >> moved[k];
+        here.of[k] = logic<(A & C) | (B & ~C)>(left, here.of[k], plan.move.source_field);
       }
       at<Quad>(plan.test.source_row + slots) = here;
       there = at<Quad>(plan.test.target_row + slots);  // Read again, as the rows may be the same.
-      for (int k = 0; k < 4; ++k) {
-        const Word longer =
-            logic<(A & B) | C>(there.of[k] << 1, plan.move.target_field, plan.move.target_unit);
-        there.of[k] = logic<A | (B & ~C)>(there.of[k], longer, stays[k]);
-      }
+      // Adding the unit carries into the first zero of the run.
+      for (int k = 0; k < 4; ++k) there.of[k] |= there.of[k] + moved[k] * plan.move.target_unit;
       at<Quad>(plan.test.target_row + slots) = there;
     }
   }
