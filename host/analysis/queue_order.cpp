@@ -97,8 +97,12 @@ std::vector<uint32_t> queue_order(const Network& network) {
   Order as_written(network.queues());
   std::iota(as_written.begin(), as_written.end(), 0);
   const Order greedy = chained(network.queues(), links);
-  return improved(cost_of(greedy, links) < cost_of(as_written, links) * (1 - 1e-9) ? greedy : as_written,
-                  links);
+  const double written_cost = cost_of(as_written, links);
+  if (cost_of(greedy, links) < written_cost * (1 - 1e-9)) return improved(greedy, links);
+  // A file that beats the chains has a regularity that the cost does not see: a torus couples ten times
+  // sooner row by row than in an order that costs 3% less.
+  const Order changed = improved(as_written, links);
+  return cost_of(changed, links) < 0.95 * written_cost ? changed : as_written;
 }
 
 }  // namespace exactq

@@ -97,6 +97,10 @@ TEST(QueueOrder, UnshufflesARing) {
     EXPECT_THAT((order[place] + 25 - order[place - 1]) % 25, testing::AnyOf(7, 18));
 }
 
+TEST(QueueOrder, KeepsATorusRowByRow) {
+  EXPECT_TRUE(std::ranges::is_sorted(queue_order(Network(bench_model("torus-25"), 1 << 30))));
+}
+
 TEST(Coupling, NoBoundCouplesBeforeTheChain) {
   RandomNetworks random(33);
   for (uint64_t seed = 0; seed < 40; ++seed) {

@@ -1,5 +1,6 @@
 """Signals, closed pipes, kills and full disks."""
 
+import fcntl
 import json
 import os
 import random
@@ -7,6 +8,8 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
+import termios
 import time
 from pathlib import Path
 
@@ -104,10 +107,16 @@ def test_a_signal_stops_a_process_that_has_nothing_yet(line):
         assert process.stdout.read() == ""
 
 
+def unread(pipe):
+    return int.from_bytes(fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)), sys.byteorder)
+
+
 def test_a_signal_stops_a_process_whose_reader_has_stalled():
     with started(f"{SAMPLE} -n 1e12 --job job") as process:
-        # More rows than a pipe holds.
-        wait_until(lambda: held("job") > 5000)
+        room = fcntl.fcntl(process.stdout, fcntl.F_GETPIPE_SZ)
+        # A pipe is full once its pages are taken, and those may be only half used.
+        wait_until(lambda: unread(process.stdout) > room / 2)
+        time.sleep(0.5)
         interrupt(process, signal.SIGTERM)
 
 
