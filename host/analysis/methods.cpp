@@ -10,7 +10,7 @@
 
 #include "host/analysis/class_walk.hpp"
 #include "host/analysis/convolution.hpp"
-#include "host/model/spelling.hpp"
+#include "host/model/text/spelling.hpp"
 
 namespace exactq {
 namespace {

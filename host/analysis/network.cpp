@@ -10,7 +10,7 @@
 
 #include "host/analysis/events.hpp"
 #include "host/analysis/memory.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "host/model/messages.hpp"
-#include "host/model/spelling.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
 
 namespace exactq::cli {
 namespace {

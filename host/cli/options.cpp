@@ -4,7 +4,7 @@
 
 #include "host/cli/console.hpp"
 #include "host/cli/signals.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <exactq/run.hpp>
 
 #include "host/cli/commands.hpp"
-#include "host/model/flag_values.hpp"
+#include "host/model/settings/flag_values.hpp"
 
 namespace exactq::cli {
 

@@ -4,8 +4,8 @@
 
 #include "host/cli/console.hpp"
 #include "host/jobs/job.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <exactq/report.hpp>
 
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 #include "host/output/measures.hpp"
 #include "host/output/table.hpp"
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "exactq/error.hpp"
-#include "host/model/keywords.hpp"
+#include "host/model/toml/keywords.hpp"
 #include "host/output/measures.hpp"
 #include "host/python/bindings.hpp"
 

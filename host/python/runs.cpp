@@ -1,7 +1,7 @@
 #include <exception>
 
 #include "exactq/exactq.hpp"
-#include "host/model/flag_values.hpp"
+#include "host/model/settings/flag_values.hpp"
 #include "host/python/bindings.hpp"
 
 namespace exactq::python {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "host/analysis/methods.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/sweep_values.hpp"
-#include "host/model/text.hpp"
+#include "host/model/settings/sweep_values.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {

@@ -6,8 +6,8 @@
 #include <charconv>
 #include <map>
 
-#include "host/model/messages.hpp"
-#include "host/model/spelling.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
 #include "host/statistics/tokens.hpp"
 
 namespace exactq {

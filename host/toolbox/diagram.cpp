@@ -6,8 +6,8 @@
 #include <exactq/diagram.hpp>
 #include <exactq/error.hpp>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
 #include "host/toolbox/columns.hpp"
 #include "host/toolbox/paths.hpp"
 

@@ -6,8 +6,8 @@
 
 #include "host/analysis/class_walk.hpp"
 #include "host/analysis/state_space.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq::toolbox {
 namespace {

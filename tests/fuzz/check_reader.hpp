@@ -6,7 +6,7 @@
 
 #include "exactq/error.hpp"
 #include "exactq/model.hpp"
-#include "host/model/encoding.hpp"
+#include "host/model/text/encoding.hpp"
 #include "tests/fuzz/require.hpp"
 #include "tests/model/model_dump.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <exactq/error.hpp>
 
-#include "host/model/encoding.hpp"
+#include "host/model/text/encoding.hpp"
 #include "host/statistics/expression.hpp"
 #include "tests/fuzz/require.hpp"
 

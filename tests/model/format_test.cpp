@@ -1,5 +1,5 @@
-#include "host/model/messages.hpp"
-#include "host/model/spelling.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
 #include "tests/model/support.hpp"
 
 namespace exactq {

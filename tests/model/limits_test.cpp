@@ -1,4 +1,4 @@
-#include "host/model/limits.hpp"
+#include "host/model/checks/limits.hpp"
 
 #include "tests/model/support.hpp"
 

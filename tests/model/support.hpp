@@ -7,7 +7,7 @@
 
 #include "exactq/error.hpp"
 #include "exactq/model.hpp"
-#include "host/model/source.hpp"
+#include "host/model/text/source.hpp"
 #include "tests/model/model_dump.hpp"
 
 namespace exactq {

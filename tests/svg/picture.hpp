@@ -6,7 +6,7 @@
 #include <pugixml.hpp>
 #include <sstream>
 
-#include "host/model/encoding.hpp"
+#include "host/model/text/encoding.hpp"
 #include "host/output/svg/canvas.hpp"
 
 namespace exactq::svg {

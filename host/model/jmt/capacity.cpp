@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq::jmt {
 namespace {

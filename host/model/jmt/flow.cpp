@@ -4,9 +4,9 @@
 #include <cmath>
 #include <set>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq::jmt {
 namespace {

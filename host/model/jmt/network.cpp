@@ -4,11 +4,11 @@
 #include <array>
 
 #include "exactq/error.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/schema.hpp"
-#include "host/model/spelling.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/schema.hpp"
 
 namespace exactq::jmt {
 namespace {

@@ -5,9 +5,9 @@
 #include "host/model/jmt/capacity.hpp"
 #include "host/model/jmt/flow.hpp"
 #include "host/model/jmt/scheduling.hpp"
-#include "host/model/keywords.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/keywords.hpp"
 
 namespace exactq::jmt {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "host/model/document.hpp"
+#include "host/model/toml/document.hpp"
 
 namespace exactq::jmt {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/scalars.hpp"
 
 namespace exactq::jmt {
 

@@ -6,7 +6,7 @@
 
 #include "host/analysis/memory.hpp"
 #include "host/analysis/state_space.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 #include "host/output/svg/diagram_picture.hpp"
 #include "host/output/svg/labels.hpp"
 #include "host/toolbox/diagram_run.hpp"

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <vector>
 
-#include "host/model/encoding.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/encoding.hpp"
+#include "host/model/text/text.hpp"
 #include "host/toolbox/paths.hpp"
 
 namespace exactq::svg {

@@ -1,17 +1,17 @@
-#include "host/model/settings.hpp"
+#include "host/model/settings/settings.hpp"
 
 #include <algorithm>
 #include <array>
 #include <span>
 
-#include "host/model/encoding.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
-#include "host/model/schema.hpp"
-#include "host/model/spelling.hpp"
-#include "host/model/text.hpp"
-#include "host/model/toml_reader.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/encoding.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/reader.hpp"
+#include "host/model/toml/scalars.hpp"
+#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

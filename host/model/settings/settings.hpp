@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "host/model/document.hpp"
+#include "host/model/toml/document.hpp"
 
 namespace exactq {
 

@@ -1,11 +1,11 @@
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 
 #include <algorithm>
 
 #include "exactq/error.hpp"
-#include "host/model/encoding.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/encoding.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 

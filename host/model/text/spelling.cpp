@@ -1,11 +1,11 @@
-#include "host/model/spelling.hpp"
+#include "host/model/text/spelling.hpp"
 
 #include <algorithm>
 #include <array>
 #include <limits>
 
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {

@@ -1,14 +1,14 @@
-#include "host/model/scalars.hpp"
+#include "host/model/toml/scalars.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/spelling.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/model/encoding.hpp"
+#include "host/model/text/encoding.hpp"
 
 #include <iconv.h>
 
@@ -9,8 +9,8 @@
 #include <memory>
 #include <optional>
 
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {

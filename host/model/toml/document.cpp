@@ -1,9 +1,9 @@
-#include "host/model/document.hpp"
+#include "host/model/toml/document.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 

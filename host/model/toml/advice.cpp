@@ -1,11 +1,11 @@
-#include "host/model/toml_advice.hpp"
+#include "host/model/toml/advice.hpp"
 
 #include <algorithm>
 #include <initializer_list>
 
-#include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

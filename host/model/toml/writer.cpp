@@ -2,9 +2,9 @@
 #include <iterator>
 
 #include "exactq/model.hpp"
-#include "host/model/keywords.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/keywords.hpp"
 
 // Written directly: toml++ would sort the keys and print 0.1 as 0.10000000000000001.
 

@@ -1,4 +1,4 @@
-#include "host/model/sweep_values.hpp"
+#include "host/model/settings/sweep_values.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 
 #include <exactq/error.hpp>
 
-#include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

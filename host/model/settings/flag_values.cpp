@@ -1,4 +1,4 @@
-#include "host/model/flag_values.hpp"
+#include "host/model/settings/flag_values.hpp"
 
 #include <fmt/core.h>
 
@@ -9,8 +9,8 @@
 
 #include <exactq/error.hpp>
 
-#include "host/model/messages.hpp"
-#include "host/model/text.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {

@@ -1,10 +1,10 @@
-#include "host/model/validation.hpp"
+#include "host/model/checks/validation.hpp"
 
 #include <algorithm>
 #include <cstdint>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {

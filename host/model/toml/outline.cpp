@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "host/model/encoding.hpp"
-#include "host/model/keywords.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/schema.hpp"
-#include "host/model/text.hpp"
-#include "host/model/validation.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/checks/validation.hpp"
+#include "host/model/text/encoding.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/keywords.hpp"
+#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

@@ -1,16 +1,16 @@
-#include "host/model/builder.hpp"
+#include "host/model/toml/builder.hpp"
 
 #include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 
-#include "host/model/keywords.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/scalars.hpp"
-#include "host/model/spelling.hpp"
-#include "host/model/text.hpp"
-#include "host/model/validation.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/checks/validation.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/spelling.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/keywords.hpp"
+#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

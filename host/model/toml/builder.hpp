@@ -1,7 +1,7 @@
 #pragma once
 
 #include "exactq/model.hpp"
-#include "host/model/document.hpp"
+#include "host/model/toml/document.hpp"
 
 namespace exactq {
 

@@ -1,6 +1,6 @@
-#include "host/model/locator.hpp"
+#include "host/model/toml/locator.hpp"
 
-#include "host/model/messages.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 

@@ -1,9 +1,9 @@
-#include "host/model/toml_reader.hpp"
+#include "host/model/toml/reader.hpp"
 
-#include "host/model/messages.hpp"
-#include "host/model/toml_advice.hpp"
-#include "host/model/toml_library.hpp"
-#include "host/model/toml_screen.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/toml/advice.hpp"
+#include "host/model/toml/library.hpp"
+#include "host/model/toml/screen.hpp"
 
 namespace exactq {
 namespace {

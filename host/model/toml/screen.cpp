@@ -1,11 +1,11 @@
-#include "host/model/toml_screen.hpp"
+#include "host/model/toml/screen.hpp"
 
 #include <algorithm>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/schema.hpp"
-#include "host/model/text.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
+#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

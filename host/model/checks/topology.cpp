@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "host/model/messages.hpp"
-#include "host/model/validation.hpp"
+#include "host/model/checks/validation.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/model/source.hpp"
+#include "host/model/text/source.hpp"
 
 #include <array>
 #include <cerrno>
@@ -7,8 +7,8 @@
 #include <system_error>
 
 #include "exactq/error.hpp"
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {

@@ -3,9 +3,9 @@
 #include <limits>
 #include <tuple>
 
-#include "host/model/limits.hpp"
-#include "host/model/messages.hpp"
-#include "host/model/validation.hpp"
+#include "host/model/checks/limits.hpp"
+#include "host/model/checks/validation.hpp"
+#include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {
