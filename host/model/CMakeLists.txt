@@ -1,3 +1,7 @@
+# A file's bytes become UTF-8 (text/) and then a Document, a tree of unchecked values (document/), read
+# from TOML (toml/) or from JMT's XML (jmt/). Settings edit the Document (settings/), builder.cpp makes
+# a Model of it, and checks/ validates that. model.cpp runs these steps.
+
 find_package(Iconv REQUIRED)
 find_package(pugixml REQUIRED)
 # toml++ is compiled from its headers, since the packaged library lacks the options in toml/library.hpp.
@@ -5,13 +9,13 @@ find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h REQUIRED)
 
 exactq_component(model
   SOURCES
-    model.cpp
-    checks/topology.cpp checks/validation.cpp
+    builder.cpp model.cpp
+    checks/locator.cpp checks/outline.cpp checks/routes.cpp checks/topology.cpp checks/validation.cpp
+    document/document.cpp document/scalars.cpp document/schema.cpp
     jmt/capacity.cpp jmt/flow.cpp jmt/network.cpp jmt/reader.cpp jmt/scheduling.cpp jmt/xml.cpp
     settings/flag_values.cpp settings/settings.cpp settings/sweep_values.cpp
     text/encoding.cpp text/messages.cpp text/source.cpp text/spelling.cpp
-    toml/advice.cpp toml/builder.cpp toml/document.cpp toml/locator.cpp toml/outline.cpp toml/reader.cpp
-    toml/routes.cpp toml/scalars.cpp toml/schema.cpp toml/screen.cpp toml/writer.cpp
+    toml/advice.cpp toml/reader.cpp toml/screen.cpp toml/writer.cpp
   LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
 

@@ -1,14 +1,14 @@
 #include "exactq/model.hpp"
 
 #include "exactq/error.hpp"
+#include "host/model/builder.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/jmt/reader.hpp"
 #include "host/model/settings/settings.hpp"
 #include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/source.hpp"
-#include "host/model/toml/builder.hpp"
 #include "host/model/toml/reader.hpp"
-#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "exactq/model.hpp"
-#include "host/model/toml/locator.hpp"
+#include "host/model/checks/locator.hpp"
 
 /// The stages of `validate`. Each throws InputError.
 namespace exactq {

@@ -5,10 +5,10 @@
 
 #include "exactq/error.hpp"
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/schema.hpp"
 
 namespace exactq::jmt {
 namespace {

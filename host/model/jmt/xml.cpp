@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/scalars.hpp"
 
 namespace exactq::jmt {
 

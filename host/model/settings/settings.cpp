@@ -5,13 +5,13 @@
 #include <span>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/scalars.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
 #include "host/model/toml/reader.hpp"
-#include "host/model/toml/scalars.hpp"
-#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 namespace exactq {
 

@@ -6,9 +6,9 @@
 
 #include <exactq/error.hpp>
 
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

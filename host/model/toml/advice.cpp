@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <initializer_list>
 
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

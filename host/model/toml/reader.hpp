@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 namespace exactq {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

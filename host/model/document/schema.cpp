@@ -1,13 +1,13 @@
-#include "host/model/toml/schema.hpp"
+#include "host/model/document/schema.hpp"
 
 #include <algorithm>
 #include <iterator>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
-#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/model/toml/builder.hpp"
+#include "host/model/builder.hpp"
 
 #include <algorithm>
 #include <unordered_map>
@@ -6,11 +6,11 @@
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
-#include "host/model/toml/scalars.hpp"
 
 namespace exactq {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "host/model/toml/locator.hpp"
+#include "host/model/checks/locator.hpp"
 
 #include "host/model/text/messages.hpp"
 

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "exactq/model.hpp"
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 namespace exactq {
 

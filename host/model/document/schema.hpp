@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 namespace exactq {
 

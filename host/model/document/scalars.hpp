@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 /// Single values as people write them. The `read_` functions throw InputError at the value's place.
 namespace exactq {

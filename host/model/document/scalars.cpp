@@ -1,4 +1,4 @@
-#include "host/model/toml/scalars.hpp"
+#include "host/model/document/scalars.hpp"
 
 #include <algorithm>
 #include <charconv>

@@ -3,11 +3,11 @@
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
-#include "host/model/toml/schema.hpp"
 
 namespace exactq {
 namespace {

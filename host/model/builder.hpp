@@ -1,7 +1,7 @@
 #pragma once
 
 #include "exactq/model.hpp"
-#include "host/model/toml/document.hpp"
+#include "host/model/document/document.hpp"
 
 namespace exactq {
 
