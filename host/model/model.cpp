@@ -43,9 +43,9 @@ Model parse_model(std::string_view bytes, const std::string& source,
   } catch (const InputError& error) {
     // The line at fault may be sound but for a setting or a wrong encoding.
     std::string message = error.what();
-    if (!document.settings.empty() && !message.starts_with(source + ": --set ")) {
+    if (!document.settings.empty() && !message.starts_with(source + ": `settings` ")) {
       message += " (with";
-      for (const std::string& setting : document.settings) message += " --set " + printable(setting);
+      for (const std::string& setting : document.settings) message += " `settings` " + printable(setting);
       message += ")";
     }
     if (is_encoding_assumed) message += " (the file is not UTF-8 and was read as Windows-1252)";

@@ -228,7 +228,7 @@ TEST(Jmt, WhatAClassNeverMeetsDoesNotMatter) {
 TEST(Jmt, AWhatIfAnalysisDrawsAWarning) {
   EXPECT_THAT(
       read(edited(one_queue(), "</sim>", "</sim><jmodel><parametric enabled='true'/></jmodel>")).warnings,
-      ElementsAre(HasSubstr("--sweep")));
+      ElementsAre(HasSubstr("`setting`")));
 }
 
 }  // namespace

@@ -82,10 +82,10 @@ TEST(Setting, ErrorsNameIt) {
   };
   for (const auto& [setting, message] : cases) {
     EXPECT_THAT(refusal(fixture("multiclass"), {setting}),
-                HasSubstr(fmt::format("m: --set {}: {}", setting, message)));
+                HasSubstr(fmt::format("m: `settings` {}: {}", setting, message)));
   }
   EXPECT_THAT(refusal(fixture("closed"), {"users.capacity=1", "disk.capacity=1", "Web server.capacity=1"}),
-              HasSubstr("raise a capacity (with --set users.capacity=1 --set disk.capacity=1"));
+              HasSubstr("raise a capacity (with `settings` users.capacity=1 `settings` disk.capacity=1"));
   EXPECT_THAT(refusal(fixture("closed"), {"caf\xE9.rate=1"}), HasSubstr("setting 1 is not UTF-8"));
 }
 

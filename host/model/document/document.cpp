@@ -44,7 +44,7 @@ void Value::erase(std::string_view unwanted) {
 
 std::string Document::place(const Value& value) const {
   if (value.setting < 0) return where(source, value.line);
-  return fmt::format("{}: --set {}", source, printable(settings[value.setting]));
+  return fmt::format("{}: `settings` {}", source, printable(settings[value.setting]));
 }
 
 std::span<const Value> Document::tables(std::string_view section) const {

@@ -148,7 +148,7 @@ Value read_simulation(std::string_view text, const std::string& source, std::vec
   const pugi::xml_node what_if = file.root().child("jmodel").child("parametric");
   if (attribute(what_if, "enabled") == "true") {
     add_warning(warnings,
-                file.place(what_if) + ": the what-if analysis is left out; use --sweep to vary a value");
+                file.place(what_if) + ": the what-if analysis is left out; use `setting` to vary a value");
   }
   return Translator(network, warnings).translate();
 }

@@ -16,7 +16,7 @@ namespace {
 constexpr size_t most_points = 1000;
 
 [[noreturn]] void refuse_sweep(const std::string& setting, const std::string& problem) {
-  throw InputError(fmt::format("--sweep {}: {}; write it like cpu.capacity=5:30:5 or customers=2,4,8",
+  throw InputError(fmt::format("`setting` {}: {}; write it like cpu.capacity=5:30:5 or customers=2,4,8",
                                printable(setting), problem));
 }
 
