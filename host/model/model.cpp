@@ -41,7 +41,7 @@ Model parse_model(std::string_view bytes, const std::string& source,
     for (const std::string& setting : settings) apply_setting(document, setting);
     return build_model(document);
   } catch (const InputError& error) {
-    // The line at fault may be sound but for a setting or a wrong encoding.
+    // The line that the message names may look right, if a setting or a wrong encoding is the cause.
     std::string message = error.what();
     if (!document.settings.empty() && !message.starts_with(source + ": `settings` ")) {
       message += " (with";

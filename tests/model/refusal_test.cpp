@@ -195,8 +195,8 @@ TEST(Topology, AClassMayStarveAtOneQueueOnly) {
 }
 
 TEST(Refusal, ModelsBuiltInCode) {
-  const auto refusal_after = [](const std::string& kind, void (*change)(Model&)) {
-    Model model = read(fixture(kind));
+  const auto refusal_after = [](const std::string& fixture_name, void (*change)(Model&)) {
+    Model model = read(fixture(fixture_name));
     change(model);
     return refusal_of([&] { validate(model); });
   };

@@ -4,9 +4,10 @@ namespace exactq {
 namespace {
 
 /// A setting must do what the same edit of the file does.
-void expect_like_edit(const std::string& kind, const Settings& settings, const char* old,
+void expect_like_edit(const std::string& fixture_name, const Settings& settings, const char* old,
                       const char* replacement) {
-  EXPECT_EQ(dump(read(fixture(kind), settings)), dump(read(edited(fixture(kind), old, replacement))))
+  EXPECT_EQ(dump(read(fixture(fixture_name), settings)),
+            dump(read(edited(fixture(fixture_name), old, replacement))))
       << settings[0];
 }
 

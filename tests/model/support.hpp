@@ -18,8 +18,8 @@ using testing::IsEmpty;
 using Settings = std::vector<std::string>;
 
 /// The text of a fixture: "closed", "open" or "multiclass".
-inline std::string fixture(const std::string& kind) {
-  return read_model_bytes(EXACTQ_SOURCE_DIR "/tests/model/fixtures/format-1-" + kind + ".toml");
+inline std::string fixture(const std::string& name) {
+  return read_model_bytes(EXACTQ_SOURCE_DIR "/tests/model/fixtures/format-1-" + name + ".toml");
 }
 
 inline Model read(const std::string& text, const Settings& settings = {}) {

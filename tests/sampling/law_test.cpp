@@ -18,7 +18,8 @@ void expect_law(const Model& model, const ExactLaw& law, Method method) {
                                                                                  << to_toml(model);
 }
 
-/// By one method of each stream; the equality tests vouch for the others.
+/// The methods that couple from the past draw the same samples, as the equality tests show, so one of them
+/// stands for all. The dominated and product-form methods draw their own.
 void expect_law(const Model& model) {
   const ExactLaw law(model);
   const std::vector<Method> methods = methods_of(model);

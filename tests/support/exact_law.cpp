@@ -10,11 +10,11 @@ namespace {
 State first_state(const Model& model) {
   State state(model.columns().size());
   const size_t classes = std::max<size_t>(1, model.classes.size());
-  for (size_t kind = 0; kind < classes; ++kind) {
-    int left = model.classes.empty() ? model.customers.value_or(0) : model.classes[kind].customers;
+  for (size_t class_index = 0; class_index < classes; ++class_index) {
+    int left = model.classes.empty() ? model.customers.value_or(0) : model.classes[class_index].customers;
     for (size_t queue = 0; queue < model.queues.size(); ++queue)
-      if (!model.queues[queue].service[kind].routes.empty())
-        left -= state[queue * classes + kind] = std::min(left, model.queues[queue].capacity);
+      if (!model.queues[queue].service[class_index].routes.empty())
+        left -= state[queue * classes + class_index] = std::min(left, model.queues[queue].capacity);
   }
   return state;
 }
@@ -24,11 +24,12 @@ std::vector<double> shares_of(const Queue& queue, std::span<const int> present) 
   std::vector<double> shares(present.begin(), present.end());
   const int longest = std::ranges::max(present);
   if (queue.servers == unlimited || longest == 0) return shares;
-  for (size_t kind = 0; kind < shares.size(); ++kind) {
-    if (queue.discipline == Discipline::longest) shares[kind] = present[kind] == longest;
+  for (size_t class_index = 0; class_index < shares.size(); ++class_index) {
+    if (queue.discipline == Discipline::longest) shares[class_index] = present[class_index] == longest;
     if (queue.discipline == Discipline::priority)
-      shares[kind] =
-          int(kind) == *std::ranges::find_if(queue.priority, [&](int other) { return present[other] > 0; });
+      shares[class_index] = int(class_index) == *std::ranges::find_if(queue.priority, [&](int other) {
+                              return present[other] > 0;
+                            });
   }
   const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
   for (double& share : shares) share /= total;
@@ -96,13 +97,14 @@ std::vector<ExactLaw::Jump> ExactLaw::class_jumps(const State& state) const {
   for (int index = 0; index < int(model_.queues.size()); ++index) {
     const Queue& queue = model_.queues[index];
     const std::vector<double> shares = shares_of(queue, std::span(state).subspan(index * classes, classes));
-    for (int kind = 0; kind < classes; ++kind) {
-      for (const Route& route : queue.service[kind].routes) {
-        if (shares[kind] == 0 || route.index == index) continue;
-        found.push_back(
-            {state, shares[kind] * queue.service[kind].rate * route.probability, {index * classes + kind}});
-        --found.back().to[index * classes + kind];
-        ++found.back().to[route.index * classes + kind];
+    for (int class_index = 0; class_index < classes; ++class_index) {
+      for (const Route& route : queue.service[class_index].routes) {
+        if (shares[class_index] == 0 || route.index == index) continue;
+        found.push_back({state,
+                         shares[class_index] * queue.service[class_index].rate * route.probability,
+                         {index * classes + class_index}});
+        --found.back().to[index * classes + class_index];
+        ++found.back().to[route.index * classes + class_index];
       }
     }
   }

@@ -8,8 +8,9 @@
 
 namespace exactq {
 
-/// Says where the parts of a model were written: to the key if the model's document is at hand, and
-/// otherwise to the table. A queue, router or class passed to it must be the model's own element.
+/// Finds the "file:line" that begins a message about a part of a model: the line of the key if the model's
+/// document is at hand, and otherwise that of the table. A queue, router or class passed to it must be the
+/// model's own element, since its address gives its index.
 class Locator {
  public:
   explicit Locator(const Model& model, const Document* document = nullptr)

@@ -14,7 +14,7 @@ namespace {
 
 using NameSet = std::unordered_set<std::string_view>;
 
-/// What is wrong with a name on its own, and the way out; or empty.
+/// What is wrong with a name on its own, and what to try; empty if nothing is.
 std::string fault_of(const std::string& name) {
   if (name.empty()) return "is empty; give it one";
   if (!is_utf8(name)) return "is not UTF-8; rename it";

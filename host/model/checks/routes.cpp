@@ -19,7 +19,8 @@ bool has_valid_index(const Model& model, const Route& route) {
   return route.index >= 0 && static_cast<std::size_t>(route.index) < choices;
 }
 
-/// Sorts, merges routes to one destination and drops zeros. The order fixes the rounding of every sum.
+/// Sorts, merges routes to one destination and drops zeros. Sorting makes every sum round alike,
+/// in whatever order the file lists the routes.
 void tidy(std::vector<Route>& routes) {
   std::ranges::sort(routes, {}, [](const Route& r) { return std::pair(destination_of(r), r.probability); });
   std::vector<Route> merged;

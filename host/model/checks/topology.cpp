@@ -98,7 +98,8 @@ int customers_starved(const Model& model, int k, int c) {
   return starved;
 }
 
-/// If a class can starve at two queues, the start decides at which, and trajectories never meet.
+/// If a class can starve at two queues, the starting state decides at which, so the network has no
+/// single steady state.
 void check_starvation(Model& model, int c) {
   const CustomerClass& victim = model.classes[c];
   if (victim.customers == 0) return;

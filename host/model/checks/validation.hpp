@@ -8,16 +8,17 @@
 /// The stages of `validate`. Each throws InputError.
 namespace exactq {
 
-/// All of them, in order.
+/// Runs every stage. The `locator` gives messages their place in the file.
 void validate(Model& model, const Locator& locator);
 
-/// The kind of network, the number of its parts and their names.
+/// Checks the number and names of the queues, routers and classes, and that they suit the NetworkKind.
 void check_outline(const Model& model, const Locator& locator);
 
-/// Checks the routes of one class at a queue, and puts them in normal form.
+/// Checks the routes of one class at a queue, and puts them in normal form: sorted by destination,
+/// without zeros and summing to 1.
 void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const Locator& locator);
 
-/// That the routes, in normal form, leave no customer stranded.
+/// Checks that the routes, in normal form, leave no customer stranded.
 void check_topology(Model& model, const Locator& locator);
 
 /// Refuses what only an open network can have. `feature` is a clause: "the model has a router".

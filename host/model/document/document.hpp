@@ -7,13 +7,14 @@
 
 namespace exactq {
 
-/// A node of a model as written, before any check. Both readers produce these, and settings edit them.
+/// A node in the tree of a model as written, before any check. The TOML and JMT readers both produce such
+/// a tree, and settings edit it.
 struct Value {
   enum class Kind { number, text, list, table, other };
 
   Kind kind = Kind::table;
   int line = 0;
-  int setting = -1;  ///< Into Document::settings, if a setting gave the value.
+  int setting = -1;  ///< The index in Document::settings of the setting that gave the value, or -1.
   double number = 0;
   std::string text;          ///< For Kind::other, what the value is: "a date".
   std::string key;           ///< Within a table.
@@ -30,10 +31,11 @@ struct Value {
   void erase(std::string_view unwanted);
 };
 
+/// A model between reading and building: its tree, and what messages need to say where a value came from.
 struct Document {
-  std::string source;
+  std::string source;  ///< The file's name.
   Value root;
-  std::vector<std::string> settings;
+  std::vector<std::string> settings;  ///< Each KEY=VALUE applied so far.
   std::vector<std::string> warnings;
 
   /// "file:line", or the setting that gave the value.

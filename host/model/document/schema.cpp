@@ -37,7 +37,7 @@ bool contains(const std::vector<std::string>& keys, const std::string& key) {
          did_you_mean(entry.key, keys_of(section)));
 }
 
-/// Spells the keys of a table; `section` is empty for the top level.
+/// Gives the keys of a table their standard spelling; `section` is empty for the top level.
 void conform_keys(const Document& document, Value& table, std::string_view section) {
   Value conformed = Value::empty(Value::Kind::table, table.line);
   for (Value& entry : table.items) {

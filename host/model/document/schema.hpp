@@ -8,7 +8,8 @@
 
 namespace exactq {
 
-/// The keys of a "queue", "router" or "class" table.
+/// The keys that a table may have. A section is the list of "queue", "router" or "class" tables; any other
+/// name gives the keys of the top level.
 const std::vector<std::string>& keys_of(std::string_view section);
 
 /// Gives every key its standard spelling and refuses unknown ones. Afterwards each section is a list of

@@ -13,7 +13,8 @@ namespace {
 
 class Tracer {
  public:
-  /// `routes_left` is shared by the classes: multiplying out a router can square the number of routes.
+  /// `routes_left` counts down the routes that all classes together may still add. It needs a limit, since
+  /// a router with n ways in and n ways out becomes n * n routes.
   Tracer(const Network& network, int job_class, int& routes_left)
       : network_(network),
         job_class_(job_class),

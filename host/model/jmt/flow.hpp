@@ -13,7 +13,8 @@ inline constexpr int any_sink = -1;
 /// Probabilities or rates, by node index.
 using Split = std::map<int, double>;
 
-/// Where one class goes, with the nodes that take no time multiplied out.
+/// Where one class goes. A path through nodes that take no time counts as one route, whose probability is
+/// the product of those on the path.
 struct Flow {
   std::map<int, Split> routes;  ///< For each station that the class visits.
   Split arrivals;               ///< Rates from outside.

@@ -12,13 +12,13 @@ enum class Scheduling {
   immaterial,  ///< One class, or a server for everyone.
   sharing,
   priority,
-  positional,  ///< By place in the line, such as FCFS; with the queue lengths of sharing in product form.
+  positional,  ///< By place in the line, such as FCFS. In product form, its lengths are those of sharing.
 };
 
 struct Station {
   int node = 0;
   std::vector<int> visitors;  ///< Class indices, ascending.
-  std::vector<double> rates;  ///< One a visitor.
+  std::vector<double> rates;  ///< In the order of `visitors`.
   Scheduling scheduling = Scheduling::immaterial;
 };
 

@@ -44,11 +44,14 @@ std::string take_part(std::string_view& text, std::string_view stops) {
   return part;
 }
 
+/// Records that a setting gave the value and all within it, so that messages blame the setting.
 void mark(Value& value, int setting) {
   value.setting = setting;
   for (Value& item : value.items) mark(item, setting);
 }
 
+/// One KEY=VALUE. The key is split at its dots into a path: a name, a key of its table, and perhaps a class
+/// or a destination.
 class Setting {
  public:
   /// Takes the last of the document's settings.

@@ -25,7 +25,7 @@ std::string list_in_quotes(const std::vector<std::string>& names);
 /// Keeps each warning once, and no more of them than a person will read.
 void add_warning(std::vector<std::string>& warnings, std::string warning);
 
-/// Throws InputError with "place: problem".
+/// Throws InputError with "place: problem". A place says where the fault is, usually as "file:line".
 [[noreturn]] void throw_input_error(const std::string& place, const std::string& problem);
 
 template <typename... Args>

@@ -10,7 +10,7 @@ namespace exactq {
 /// first; the result is empty if `valid` is.
 std::string nearest_spelling(std::string_view word, const std::vector<std::string>& valid);
 
-/// The way out of an unknown word: `did you mean "rate"?`.
+/// Advice on an unknown word: `did you mean "rate"?`.
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& valid);
 
 }  // namespace exactq

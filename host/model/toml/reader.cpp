@@ -28,7 +28,6 @@ Value to_value(const toml::node& node) {
   return value;
 }
 
-/// `place_of` turns a line of the text into the start of a message.
 Value parse(std::string_view text, const PlaceOfLine& place_of) {
   screen_toml(text, place_of);
   try {

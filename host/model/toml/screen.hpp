@@ -6,6 +6,7 @@
 
 namespace exactq {
 
+/// Turns a line number into the start of a message, such as "file:line".
 using PlaceOfLine = std::function<std::string(int line)>;
 
 /// Refuses, in one pass, TOML text that is past the limits, before it can exhaust the parser's stack,
