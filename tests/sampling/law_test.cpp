@@ -1,5 +1,7 @@
 // Samples against laws that were found another way.
 #include <cmath>
+#include <stdexcept>
+#include <tuple>
 
 #include "tests/support/exact_law.hpp"
 #include "tests/support/random_networks.hpp"
@@ -14,8 +16,10 @@ using testing::HasSubstr;
 constexpr double least_fit = 1e-5;
 
 void expect_law(const Model& model, const ExactLaw& law, Method method) {
-  EXPECT_GT(law.fit(sample(model, 8000, on_cpu(law.size(), method))), least_fit) << to_string(method) << "\n"
-                                                                                 << to_toml(model);
+  const uint64_t count = std::max<uint64_t>(8000, law.enough_samples());
+  ASSERT_LE(count, 1'000'000) << "one state is too likely for a quick test\n" << to_toml(model);
+  EXPECT_GT(law.fit(sample(model, count, on_cpu(law.size(), method))), least_fit) << to_string(method) << "\n"
+                                                                                  << to_toml(model);
 }
 
 /// The methods that couple from the past draw the same samples, as the equality tests show, so one of them
@@ -42,6 +46,83 @@ void expect_lengths(const Model& model, Method method, const std::vector<double>
     }
     EXPECT_NEAR(sum / double(count), lengths[column], 4 * std::sqrt(squares) / double(count))
         << to_string(method) << " " << column;
+  }
+}
+
+/// A queue with one place, which is taken with the probability arrivals / (arrivals + 1).
+Model one_place(double arrivals) {
+  return parse_model(fmt::format(
+      "queue = [{{ name = 'q', arrivals = {}, rate = 1, capacity = 1, route.exit = 1 }}]", arrivals));
+}
+
+/// Samples of one queue, with `counts[length]` of each length.
+Samples with_counts(const std::vector<size_t>& counts) {
+  Samples samples;
+  samples.columns = {"q"};
+  for (size_t length = 0; length < counts.size(); ++length)
+    samples.lengths.insert(samples.lengths.end(), counts[length], int32_t(length));
+  return samples;
+}
+
+TEST(ExactLaw, TheFitRefusesTooFewSamples) {
+  EXPECT_THROW(std::ignore = ExactLaw(one_place(1)).fit(with_counts({10, 10})), std::invalid_argument);
+  const ExactLaw lopsided(one_place(0.001));
+  EXPECT_THROW(std::ignore = lopsided.fit(with_counts({7992, 8})), std::invalid_argument);
+  EXPECT_THROW(std::ignore = lopsided.fit(with_counts({0, 8000})), std::invalid_argument);
+  EXPECT_GT(lopsided.fit(with_counts({lopsided.enough_samples() - 40, 40})), 0.5);
+}
+
+TEST(ExactLaw, TheFitRejectsAWrongLaw) {
+  const ExactLaw law(one_place(1));
+  EXPECT_GT(law.fit(with_counts({4010, 3990})), 0.5);
+  EXPECT_LT(law.fit(with_counts({4300, 3700})), least_fit);
+  EXPECT_EQ(law.fit(with_counts({4000, 4000, 1})), 0);
+  EXPECT_LT(ExactLaw(one_place(0.001)).fit(with_counts({100'000, 0})), least_fit);
+}
+
+TEST(ExactLaw, EverySampleOfASingleStateMustBeThatState) {
+  const ExactLaw law(parse_model("customers = 1\nqueue = [{ name = 'q', rate = 1, route.q = 1 }]"));
+  EXPECT_EQ(law.fit(with_counts({0, 3})), 1);
+  EXPECT_EQ(law.fit(with_counts({1, 8000})), 0);
+  EXPECT_THROW(std::ignore = law.fit(with_counts({})), std::invalid_argument);
+}
+
+TEST(ExactLaw, LossesAreThoseOfErlangsFormula) {
+  // A load of 2 loses 2/3 of its customers at one server, and 2/5 at two.
+  Model queue = one_place(2);
+  for (const WhenFull when_full : {WhenFull::drop, WhenFull::block}) {
+    queue.queues[0].when_full = when_full;
+    EXPECT_NEAR(ExactLaw(queue).loss_rate(0), 2 * 2.0 / 3, 1e-12);
+  }
+  const ExactLaw routed(parse_model(R"(
+    router = [{ name = "r", policy = "overflow", to = ["a", "b"], arrivals = 2 }]
+    queue = [{ name = "a", rate = 1, capacity = 1, route.exit = 1 },
+             { name = "b", rate = 1, capacity = 1, route.exit = 1 }])"));
+  EXPECT_NEAR(routed.router_loss_rate(0), 2 * 2.0 / 5, 1e-12);
+  EXPECT_EQ(routed.loss_rate(0), 0);
+}
+
+TEST(ExactLaw, ADroppedCustomerIsLostAndABlockedOneIsNot) {
+  const char* text = R"(
+    queue = [{ name = "a", arrivals = 1, rate = 2, capacity = 2, route.b = 1 },
+             { name = "b", rate = 1, capacity = 1, route.exit = 1 }])";
+  const ExactLaw dropping(parse_model(text));
+  EXPECT_NEAR(dropping.loss_rate(1), dropping.throughput(0) - dropping.throughput(1), 1e-12);
+  const ExactLaw blocking(parse_model(text, "m", {"b.when_full=block"}));
+  EXPECT_EQ(blocking.loss_rate(1), 0);
+  EXPECT_NEAR(blocking.loss_rate(0), 1 - blocking.throughput(1), 1e-12);
+}
+
+TEST(ExactLaw, AClassHoldsAServerForItsThroughputTimesItsServiceTime) {
+  const char* text = R"(
+    class = [{ name = "x", customers = 2 }, { name = "y", customers = 3 }]
+    queue = [{ name = "a", rate = 1, servers = "inf", route.x.b = 1, route.y.b = 1 },
+             { name = "b", rate = { x = 4, y = 2 }, route.x.a = 1, route.y.a = 1 }])";
+  for (const std::string discipline : {"priority", "longest", "sharing"}) {
+    const ExactLaw law(parse_model(text, "m", {"b.discipline=" + discipline}));
+    EXPECT_EQ(law.utilization(0), 0);
+    EXPECT_NEAR(law.utilization(2), law.throughput(0) / 4, 1e-12) << discipline;
+    EXPECT_NEAR(law.utilization(3), law.throughput(1) / 2, 1e-12) << discipline;
   }
 }
 

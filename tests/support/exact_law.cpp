@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <stdexcept>
 
 namespace exactq::test {
 namespace {
+
+/// The chi-square approximation needs each cell to expect about this many samples.
+constexpr double least_expected = 20;
 
 State first_state(const Model& model) {
   State state(model.columns().size());
@@ -69,9 +73,11 @@ std::vector<ExactLaw::Jump> ExactLaw::jumps(const State& state) const {
     } else if (!route.negative && route.target != Target::exit && !admit(jump.to, route)) {
       const WhenFull fate = route.target == Target::router ? model_.routers[route.index].when_full
                                                            : model_.queues[route.index].when_full;
-      if (fate == WhenFull::block) return;
+      // A customer from outside has no queue to be blocked in.
+      if (fate == WhenFull::block && !jump.leavers.empty()) return;
+      jump.lost_on = route;
     }
-    if (jump.rate > 0 && jump.to != state) found.push_back(std::move(jump));
+    if (jump.rate > 0 && (jump.to != state || jump.lost_on)) found.push_back(std::move(jump));
   };
   for (int index = 0; index < int(model_.routers.size()); ++index)
     send({state, model_.routers[index].arrivals, {}}, {Target::router, index});
@@ -150,25 +156,64 @@ double ExactLaw::throughput(int column) const {
   });
 }
 
+double ExactLaw::losses_at(Target target, int index) const {
+  return mean([&](const State& state) {
+    double rate = 0;
+    for (const Jump& jump : jumps(state))
+      if (jump.lost_on && jump.lost_on->target == target && jump.lost_on->index == index) rate += jump.rate;
+    return rate;
+  });
+}
+
+double ExactLaw::loss_rate(int queue) const { return losses_at(Target::queue, queue); }
+
+double ExactLaw::router_loss_rate(int router) const { return losses_at(Target::router, router); }
+
+double ExactLaw::utilization(int column) const {
+  const int classes = std::max(1, int(model_.classes.size()));
+  const int class_index = column % classes;
+  const Queue& queue = model_.queues[column / classes];
+  if (queue.servers == unlimited) return 0;
+  return mean([&](const State& state) {
+    if (model_.classes.empty()) return double(std::min(state[column], queue.servers)) / queue.servers;
+    return shares_of(queue, std::span(state).subspan(column - class_index, classes))[class_index];
+  });
+}
+
+bool ExactLaw::has_single_state() const {
+  return std::ranges::count_if(law_, [](double probability) { return probability > 0; }) == 1;
+}
+
+std::uint64_t ExactLaw::enough_samples() const {
+  if (has_single_state()) return 1;
+  // The first cell expects less than `least_expected` plus the share of the likeliest state, so this
+  // leaves enough for a second.
+  const double elsewhere = 1 - std::ranges::max(law_);
+  return std::uint64_t(std::min(2 * least_expected / elsewhere, 1e18)) + 1;
+}
+
 double ExactLaw::fit(const Samples& samples) const {
   std::vector<double> seen(size());
   for (size_t row = 0; row < samples.size(); ++row) {
     const auto found = numbers_.find({samples[row].begin(), samples[row].end()});
-    if (found == numbers_.end()) return 0;
+    if (found == numbers_.end() || law_[found->second] == 0) return 0;
     ++seen[found->second];
   }
+  if (has_single_state() && samples.size() > 0) return 1;
   std::vector<std::pair<double, double>> cells(1);  // Expected, and seen.
   for (size_t number = 0; number < size(); ++number) {
-    if (cells.back().first >= 20) cells.emplace_back();
+    if (cells.back().first >= least_expected) cells.emplace_back();
     cells.back().first += law_[number] * double(samples.size());
     cells.back().second += seen[number];
   }
-  if (cells.size() > 1 && cells.back().first < 20) {
+  if (cells.size() > 1 && cells.back().first < least_expected) {
     cells[0] = {cells[0].first + cells.back().first, cells[0].second + cells.back().second};
     cells.pop_back();
   }
-  if (cells.size() == 1 && *std::ranges::max_element(law_) > 0.95) return 1;
-  if (cells.size() == 1) throw std::logic_error("too few samples to judge");
+  if (cells.size() == 1) {
+    throw std::invalid_argument(std::to_string(samples.size()) + " samples are too few to judge; draw " +
+                                std::to_string(enough_samples()));
+  }
   double statistic = 0;
   for (const auto& [expected, count] : cells) statistic += (count - expected) * (count - expected) / expected;
   // Wilson and Hilferty's cube root is near enough to normal.
