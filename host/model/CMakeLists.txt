@@ -15,7 +15,7 @@ exactq_component(model
     jmt/capacity.cpp jmt/flow.cpp jmt/network.cpp jmt/reader.cpp jmt/scheduling.cpp jmt/xml.cpp
     settings/flag_values.cpp settings/settings.cpp settings/sweep_values.cpp
     text/argument_names.cpp text/encoding.cpp text/messages.cpp text/source.cpp text/spelling.cpp
-    toml/advice.cpp toml/reader.cpp toml/screen.cpp toml/writer.cpp
+    toml/advice.cpp toml/letters.cpp toml/reader.cpp toml/screen.cpp toml/writer.cpp
   LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
 

@@ -53,6 +53,35 @@ TEST(SavedFile, NamesInAnyScriptNeedNoQuotesAsKeys) {
   }
 }
 
+TEST(SavedFile, AnAccentedNameIsTheSameHoweverItIsWritten) {
+  const auto model_with = [](const std::string& name, const std::string& routes) {
+    return "class = [{ name = 'é', customers = 1 }]  # l'été\n[[queue]]\nrate = 1\nname = " + name + "\n" +
+           routes;
+  };
+  const std::string quoted = model_with("'où'", "route.'é'.'où' = 1");
+  for (const char* routes : {"route.é.où = 1", "route = { é = {\n où = 1, } }", "[queue.route.é]\noù = 1",
+                             "route.é.\"o\\u00F9\" = 1"}) {
+    expect_same_model(model_with("'où'", routes), quoted);
+  }
+  expect_same_model(model_with("\"\"\"o\\\n  ù\"\"\"", "route.é.où = 1"), quoted);
+}
+
+TEST(SavedFile, AMisplacedAccentIsASyntaxError) {
+  expect_refusals(fixture("closed"),
+                  {
+                      {"rate = 1.5", "rate = 1.5 é", "m:22: not valid TOML"},
+                      {"rate = 1.5", "rate = 1.5 é", "saw 'é'"},
+                      {"rate = 1.5", "rate = [1, é]", "m:22: not valid TOML"},
+                      {"rate = 1.5", "rate = 1'é'", "m:22: not valid TOML"},
+                      {"rate = 1.5", "\"\"é = 1", "m:22: not valid TOML"},
+                      {"users = 0.25,", "users = 0.25 é = 0,", "expected comma or closing '}', saw 'é'"},
+                      {"rate = 1.5", "a×b = 1", "saw '×'"},
+                      {"rate = 1.5", "é b = 1", "quotes around a name that holds spaces"},
+                      {"\"disk\"", "\"\"\"\\é\"\"\"", "unknown escape sequence '\\é'"},
+                      {"\"disk\"", "café", "m:21: café needs quotes"},
+                  });
+}
+
 TEST(SavedFile, SpellingsOfTheSameModel) {
   const std::string clean = fixture("open");
   const std::vector<std::pair<const char*, const char*>> spellings{

@@ -2,6 +2,7 @@
 
 #include "host/model/text/messages.hpp"
 #include "host/model/toml/advice.hpp"
+#include "host/model/toml/letters.hpp"
 #include "host/model/toml/library.hpp"
 #include "host/model/toml/screen.hpp"
 
@@ -30,11 +31,12 @@ Value to_value(const toml::node& node) {
 
 Value parse(std::string_view text, const PlaceOfLine& place_of) {
   screen_toml(text, place_of);
+  const SafeLetters safe(text);
   try {
-    return to_value(toml::parse(text));
+    return to_value(toml::parse(safe.text()));
   } catch (const toml::parse_error& error) {
     const int line = static_cast<int>(error.source().begin.line);
-    throw_input_error(place_of(line), explain_syntax_error(text, line, error.description()));
+    throw_input_error(place_of(line), explain_syntax_error(text, line, safe.restored(error.description())));
   }
 }
 

@@ -15,7 +15,8 @@ constexpr std::size_t longest_string = 16 * limits::name_bytes;
 
 bool in_bare_word(char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-' || (c & 0x80) != 0; }
 
-/// The position just past the string that opens at `start`.
+}  // namespace
+
 std::size_t skip_string(std::string_view text, std::size_t start) {
   const char quote = text[start];
   const std::string fence(3, quote);
@@ -33,8 +34,6 @@ std::size_t skip_string(std::string_view text, std::size_t start) {
   }
   return text.size();
 }
-
-}  // namespace
 
 void screen_toml(std::string_view text, const PlaceOfLine& place_of) {
   const auto place_at = [&](std::size_t at) {

@@ -13,4 +13,7 @@ using PlaceOfLine = std::function<std::string(int line)>;
 /// memory or time. Throws InputError.
 void screen_toml(std::string_view text, const PlaceOfLine& place_of);
 
+/// The position just past the TOML string that opens at `start`.
+std::size_t skip_string(std::string_view text, std::size_t start);
+
 }  // namespace exactq
