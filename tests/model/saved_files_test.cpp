@@ -75,6 +75,7 @@ TEST(SavedFile, AMisplacedAccentIsASyntaxError) {
                       {"rate = 1.5", "rate = 1'é'", "m:22: not valid TOML"},
                       {"rate = 1.5", "\"\"é = 1", "m:22: not valid TOML"},
                       {"users = 0.25,", "users = 0.25 é = 0,", "expected comma or closing '}', saw 'é'"},
+                      {"users = 0.25,", "été = 0, été = 0,", "cannot redefine existing integer 'été"},
                       {"rate = 1.5", "a×b = 1", "saw '×'"},
                       {"rate = 1.5", "é b = 1", "quotes around a name that holds spaces"},
                       {"\"disk\"", "\"\"\"\\é\"\"\"", "unknown escape sequence '\\é'"},

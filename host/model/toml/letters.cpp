@@ -122,6 +122,7 @@ void SafeLetters::copy_key(std::string_view key, bool follows_key) {
   // A key that follows another without a dot is an error, which added quotes would obscure.
   if (follows_key || start_where(key, is_safe) == key) return copy_until_unsafe(key);
   text_.append("\"").append(key).append("\"");
+  quoted_keys_.push_back(key);
 }
 
 void SafeLetters::copy_multiline_string(std::string_view string) {
@@ -148,10 +149,18 @@ void SafeLetters::copy_until_unsafe(std::string_view part) {
 
 std::string SafeLetters::restored(std::string_view description) const {
   std::string result(description);
-  if (misplaced_.empty()) return result;
-  const std::string_view harmless = harmless_for(misplaced_);
-  if (const std::size_t at = result.find(harmless); at != std::string::npos)
-    result.replace(at, harmless.size(), misplaced_);
+  const auto restore = [&](std::string_view shown, std::string_view written) {
+    if (const std::size_t at = result.find(shown); at != std::string::npos)
+      result.replace(at, shown.size(), written);
+  };
+  if (!misplaced_.empty()) restore(harmless_for(misplaced_), misplaced_);
+  for (const std::string_view key : quoted_keys_) {
+    // toml++ shows a quoted key with the two characters after its opening quote doubled.
+    const std::string rest = std::string(key) + '"';
+    std::size_t doubled = first_character(rest).size();
+    doubled += first_character(std::string_view(rest).substr(doubled)).size();
+    restore('"' + rest.substr(0, doubled) + rest, key);
+  }
   return result;
 }
 

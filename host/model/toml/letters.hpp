@@ -5,6 +5,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace exactq {
 
@@ -13,10 +14,11 @@ namespace exactq {
 /// a syntax error, so the text ends there with a harmless character that is an error too.
 class SafeLetters {
  public:
+  /// `original` must outlive this object.
   explicit SafeLetters(std::string_view original);
 
   [[nodiscard]] const std::string& text() const { return text_; }
-  /// The parser's description of an error, with the original character in place of the harmless one.
+  /// The parser's description of an error, with keys and characters as the original has them.
   [[nodiscard]] std::string restored(std::string_view description) const;
 
  private:
@@ -26,6 +28,7 @@ class SafeLetters {
   void copy_until_unsafe(std::string_view part);
 
   std::string text_;
+  std::vector<std::string_view> quoted_keys_;
   std::string misplaced_;  ///< The character at which the text was cut, if it was.
 };
 
