@@ -1,4 +1,5 @@
-# The plain baselines that bench/run measures the product against. See docs/performance.md.
+# The plain baselines that bench/run measures the product against, and its generated rare events.
+# See docs/performance.md.
 
 add_executable(exactq_baseline
   baselines/bounding_process.cpp
@@ -15,8 +16,18 @@ set_target_properties(exactq_baseline PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   UNITY_BUILD ON)
 
+find_package(nlohmann_json 3 REQUIRED)
+add_executable(exactq_rare_cases rare_cases/main.cpp)
+target_include_directories(exactq_rare_cases PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(exactq_rare_cases PRIVATE exactq fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_options(exactq_rare_cases PRIVATE -O1)
+exactq_warnings(exactq_rare_cases)
+set_target_properties(exactq_rare_cases PROPERTIES
+  OUTPUT_NAME exactq-rare-cases
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 add_custom_target(bench_programs)
-add_dependencies(bench_programs exactq_baseline exactq_command)
+add_dependencies(bench_programs exactq_rare_cases exactq_baseline exactq_command)
 if(EXACTQ_HAVE_CUDA)
   add_dependencies(bench_programs virtual_gpu)
 endif()

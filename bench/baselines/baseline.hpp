@@ -5,7 +5,8 @@
 #include <functional>
 #include <vector>
 
-#include "host/analysis/network.hpp"
+#include "host/chain/chain.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq::baselines {
 
@@ -15,13 +16,13 @@ using Sampler = std::function<State(const Stream& past)>;
 
 // Each throws InputError for a network outside its paper. The network must outlive the sampler.
 
-Sampler closed_diagram(const Network& network);
-Sampler multiclass_diagram(const Network& network);
-Sampler envelope(const Network& network);
-Sampler bounding_process(const Network& network);
+Sampler closed_diagram(const Chain& chain);
+Sampler multiclass_diagram(const Chain& chain);
+Sampler envelope(const Chain& chain);
+Sampler bounding_process(const Chain& chain);
 
 /// Not a coupling: one trajectory from `steps` before time 0. It ends in the exact sample if the chain
 /// has coupled by then.
-Sampler trajectory(const Network& network, uint64_t steps);
+Sampler trajectory(const Chain& chain, uint64_t steps);
 
 }  // namespace exactq::baselines

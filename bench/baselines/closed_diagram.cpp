@@ -12,10 +12,10 @@ namespace {
 
 class ClosedDiagram {
  public:
-  explicit ClosedDiagram(const Network& network)
-      : capacity_(network.table.capacity.begin(), network.table.capacity.end()),
-        queues_(network.queues()),
-        customers_(network.population[0]),
+  explicit ClosedDiagram(const Chain& chain)
+      : capacity_(chain.table.capacity.begin(), chain.table.capacity.end()),
+        queues_(chain.queues()),
+        customers_(chain.population[0]),
         levels_(customers_ + 1),
         columns_(queues_, Matrix(levels_ * levels_)),
         next_(columns_[0]),
@@ -119,9 +119,9 @@ class ClosedDiagram {
 
 }  // namespace
 
-Sampler closed_diagram(const Network& network) {
-  if (network.kind != NetworkKind::closed) throw InputError("this baseline needs a closed network");
-  return coupling_from_the_past<ClosedDiagram>(network);
+Sampler closed_diagram(const Chain& chain) {
+  if (chain.model.kind() != NetworkKind::closed) throw InputError("this baseline needs a closed network");
+  return coupling_from_the_past<ClosedDiagram>(chain);
 }
 
 }  // namespace exactq::baselines

@@ -5,9 +5,9 @@
 
 namespace exactq::baselines {
 
-Sampler envelope(const Network& network) {
-  if (!network.finite()) throw InputError("this baseline needs a capacity on every queue");
-  return coupling_from_the_past<Extremes>(network);
+Sampler envelope(const Chain& chain) {
+  if (!chain.finite()) throw InputError("this baseline needs a capacity on every queue");
+  return coupling_from_the_past<Extremes>(chain);
 }
 
 }  // namespace exactq::baselines

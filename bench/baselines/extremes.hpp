@@ -12,11 +12,11 @@ namespace exactq::baselines {
 
 class Extremes {
  public:
-  explicit Extremes(const Network& network) : outside_(network.queues()) {
-    const auto monotone = [](const Event& event) { return event.kind <= EventKind::drop; };
-    if (network.kind != NetworkKind::open || !std::ranges::all_of(network.table.events, monotone))
+  explicit Extremes(const Chain& chain) : outside_(chain.queues()) {
+    const auto monotone = [](const Event& event) { return event.kind == EventKind::move; };
+    if (!chain.has(Feature::open) || !std::ranges::all_of(chain.table.events, monotone))
       throw InputError("this baseline needs an open network without routers or negative customers");
-    for (const Queue& queue : network.model.queues) capacity_.push_back(queue.capacity);
+    for (const Queue& queue : chain.model.queues) capacity_.push_back(queue.capacity);
   }
 
   void reset() { reset_below(capacity_); }
@@ -43,7 +43,7 @@ class Extremes {
     const bool exits = event.to == outside_;
     if (!arrives && state[event.from] < int(event.rank)) return;
     const bool full = !exits && state[event.to] == capacity_[event.to];
-    if (full && event.kind == EventKind::block) return;
+    if (full && !event.drops) return;
     if (!arrives) --state[event.from];
     if (!exits && !full) ++state[event.to];
   }

@@ -11,7 +11,7 @@
 #include <exactq/sample.hpp>
 
 #include "bench/baselines/baseline.hpp"
-#include "host/analysis/methods.hpp"
+#include "host/methods/choice.hpp"
 
 namespace exactq::baselines {
 namespace {
@@ -28,8 +28,8 @@ constexpr uint64_t trajectory_steps = 1 << 24;
 
 struct Baseline {
   std::string_view name;
-  Sampler (*make)(const Network&);
-  const char* stream;  ///< That of the methods whose samples it must give.
+  Sampler (*make)(const Chain&);
+  std::string_view family;  ///< That of the methods whose samples it must give.
 };
 
 constexpr std::array<Baseline, 5> all_baselines = {{
@@ -37,7 +37,7 @@ constexpr std::array<Baseline, 5> all_baselines = {{
     {"multiclass-diagram", multiclass_diagram, "coupling"},
     {"envelope", envelope, "coupling"},
     {"bounding-process", bounding_process, "dominated"},
-    {"trajectory", [](const Network& network) { return trajectory(network, trajectory_steps); }, "coupling"},
+    {"trajectory", [](const Chain& chain) { return trajectory(chain, trajectory_steps); }, "coupling"},
 }};
 
 double read_amount(std::string_view text) {
@@ -68,32 +68,33 @@ Timing measure(const Sampler& sampler, double least_samples, double least_second
   return timing;
 }
 
-void check_samples(const Network& network, Method method, const Timing& timing) {
+void check_samples(const Chain& chain, Method method, const Timing& timing) {
   RunOptions options;
   options.seed = seed;
   options.method = method;
   options.device = "cpu";
-  const Samples expected = sample(network.model, timing.samples, options);
+  const Samples expected = sample(chain.model, timing.samples, options);
   if (expected.lengths == timing.lengths) return;
   const auto position = std::ranges::mismatch(timing.lengths, expected.lengths).in1 - timing.lengths.begin();
-  throw Error(fmt::format("sample {} of {} differs from that of method {}", position / network.columns(),
-                          network.model.source, to_string(method)));
+  throw Error(fmt::format("sample {} of {} differs from that of method {}", position / chain.columns(),
+                          chain.model.source, to_string(method)));
 }
 
 void run(std::span<const std::string> arguments) {
   if (arguments.size() < 4) throw InputError(usage);
   const auto* baseline = std::ranges::find(all_baselines, arguments[0], &Baseline::name);
   if (baseline == all_baselines.end()) throw InputError(usage);
-  const Network network(load_model(arguments[1], {arguments.begin() + 4, arguments.end()}),
-                        uint64_t{1} << 32);
-  const Sampler sampler = baseline->make(network);
-  const Method method = choose_coupling_method(network, baseline->stream).method;
-  if (stream_of(method) != baseline->stream)
+  const Chain chain(load_model(arguments[1], {arguments.begin() + 4, arguments.end()}), uint64_t{1} << 32);
+  const Sampler sampler = baseline->make(chain);
+  const std::vector<Method> methods = applicable_methods(chain);
+  const auto alike =
+      std::ranges::find(methods, baseline->family, [](Method method) { return spec_of(method).family; });
+  if (alike == methods.end())
     throw InputError(
         "the product has no method with these events to check against; give each queue a capacity");
 
   const Timing timing = measure(sampler, read_amount(arguments[2]), read_amount(arguments[3]));
-  check_samples(network, method, timing);
+  check_samples(chain, best_of_family(chain, *alike), timing);
   fmt::print(R"({{"samples": {}, "seconds": {})", timing.samples, timing.seconds);
   if (baseline->name == "trajectory") fmt::print(R"(, "steps": {})", timing.samples * trajectory_steps);
   fmt::print("}}\n");

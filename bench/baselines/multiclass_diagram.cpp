@@ -20,9 +20,9 @@ using Diagram = std::vector<std::set<Arc>>;  ///< By queue.
 
 class MulticlassDiagram {
  public:
-  explicit MulticlassDiagram(const Network& network)
-      : network_(network), queues_(network.queues()), classes_(network.classes()), complete_(queues_) {
-    for (const Length customers : network.population) {
+  explicit MulticlassDiagram(const Chain& chain)
+      : chain_(chain), queues_(chain.queues()), classes_(chain.classes()), complete_(queues_) {
+    for (const Length customers : chain.population) {
       place_value_.push_back(nodes_);
       nodes_ *= int(customers) + 1;
     }
@@ -47,19 +47,16 @@ class MulticlassDiagram {
 
   void step(const Event& event, const Stream& stream, uint64_t time) {
     if (!event.contested() && event.from == event.to) return;
-    // Pairs of columns: where a class is served, and where it goes.
-    const uint32_t lone_move[] = {event.from, event.to};
-    const uint32_t* moves = event.contested() ? &network_.table.lists[event.to] : lone_move;
-    const uint32_t idle = event.contested() ? event.limit : 1;
-    const int from = int(moves[0]) / classes_;
+    const std::vector<Move> moves = chain_.table.moves_of(event);
+    const auto idle = uint32_t(moves.size());
+    const int from = int(moves[0].from) / classes_;
 
     std::vector<std::vector<Arc>> by_move(idle + 1);
     for (const Arc& arc : arcs_[from]) {
       const auto present = [&](uint32_t move) {
-        return Length(length(arc, int(moves[2 * move]) % classes_));
+        return Length(length(arc, int(moves[move].from) % classes_));
       };
-      const auto draw = [&](uint32_t count) { return stream.below(count, time); };
-      const uint32_t served = event.contested()          ? served_pair(event, present, draw)
+      const uint32_t served = event.contested() ? served_move(event, present, choice_at(stream, time))
                               : present(0) >= event.rank ? 0
                                                          : nobody;
       by_move[served == nobody ? idle : served].push_back(arc);
@@ -68,8 +65,8 @@ class MulticlassDiagram {
     Diagram next(queues_);
     for_paths(arcs_, from, by_move[idle], [&](int queue, Arc arc) { next[queue].insert(arc); });
     for (uint32_t move = 0; move < idle; ++move) {
-      const int to = int(moves[2 * move + 1]) / classes_;
-      const int customer = place_value_[moves[2 * move] % classes_];
+      const int to = int(moves[move].to) / classes_;
+      const int customer = place_value_[moves[move].from % classes_];
       const auto shift = [&](int earlier_queues) {
         return customer * (int(to < earlier_queues) - int(from < earlier_queues));
       };
@@ -84,24 +81,26 @@ class MulticlassDiagram {
     State state;
     for (const std::set<Arc>& column : arcs_) {
       if (column.size() != 1) return std::nullopt;
-      for (int kind = 0; kind < classes_; ++kind) state.push_back(length(*column.begin(), kind));
+      for (int class_index = 0; class_index < classes_; ++class_index)
+        state.push_back(length(*column.begin(), class_index));
     }
     return state;
   }
 
  private:
-  [[nodiscard]] int digit(int node, int kind) const {
-    return node / place_value_[kind] % int(network_.population[kind] + 1);
+  [[nodiscard]] int digit(int node, int class_index) const {
+    return node / place_value_[class_index] % int(chain_.population[class_index] + 1);
   }
 
-  [[nodiscard]] int length(Arc arc, int kind) const {
-    return digit(arc.target, kind) - digit(arc.source, kind);
+  [[nodiscard]] int length(Arc arc, int class_index) const {
+    return digit(arc.target, class_index) - digit(arc.source, class_index);
   }
 
   [[nodiscard]] bool fits(int queue, Arc arc) const {
-    for (int kind = 0; kind < classes_; ++kind) {
-      const int customers = length(arc, kind);
-      if (customers < 0 || customers > int(network_.table.capacity[queue * classes_ + kind])) return false;
+    for (int class_index = 0; class_index < classes_; ++class_index) {
+      const int customers = length(arc, class_index);
+      if (customers < 0 || customers > int(chain_.table.capacity[queue * classes_ + class_index]))
+        return false;
     }
     return true;
   }
@@ -128,7 +127,7 @@ class MulticlassDiagram {
     spread(-1, &Arc::target, &Arc::source);
   }
 
-  const Network& network_;
+  const Chain& chain_;
   int queues_;
   int classes_;
   int nodes_ = 1;
@@ -139,12 +138,12 @@ class MulticlassDiagram {
 
 }  // namespace
 
-Sampler multiclass_diagram(const Network& network) {
+Sampler multiclass_diagram(const Chain& chain) {
   double nodes = 1;
-  for (const Length customers : network.population) nodes *= customers + 1;
-  if (network.kind != NetworkKind::multiclass || nodes > 2000)
+  for (const Length customers : chain.population) nodes *= customers + 1;
+  if (!chain.has(Feature::classes) || nodes > 2000)
     throw InputError("this baseline needs a multiclass network with at most 2,000 nodes a column");
-  return coupling_from_the_past<MulticlassDiagram>(network);
+  return coupling_from_the_past<MulticlassDiagram>(chain);
 }
 
 }  // namespace exactq::baselines

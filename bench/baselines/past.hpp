@@ -29,8 +29,8 @@ class Past {
 
 /// `Bound` has reset(), step(event, stream, time), and single_state(), which is empty until it has coupled.
 template <class Bound>
-Sampler coupling_from_the_past(const Network& network) {
-  return [&table = network.table, bound = Bound(network)](const Stream& stream) mutable {
+Sampler coupling_from_the_past(const Chain& chain) {
+  return [&table = chain.table, bound = Bound(chain)](const Stream& stream) mutable {
     Past past(table.alias, stream);
     for (size_t horizon = 1;; horizon *= 2) {
       past.extend(horizon);

@@ -5,22 +5,11 @@
 #include <memory>
 
 #include "bench/baselines/baseline.hpp"
+#include "host/chain/state_space.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 namespace exactq::baselines {
 namespace {
-
-/// Any state will do; this one fills the earliest places.
-std::vector<Length> first_state(const Network& network) {
-  std::vector<Length> state(network.columns() + 1);
-  std::vector<Length> left = network.population;
-  for (uint32_t column = 0; column < network.columns() && !left.empty(); ++column) {
-    Length& customers = left[column % network.classes()];
-    state[column] = std::min(customers, network.table.capacity[column]);
-    customers -= state[column];
-  }
-  return state;
-}
 
 /// Calls `step(event, time)` for each time below `steps`, the earliest first.
 template <class Step>
@@ -37,16 +26,16 @@ void walk(const ChainView& chain, const Stream& stream, uint64_t steps, Step ste
 
 }  // namespace
 
-Sampler trajectory(const Network& network, uint64_t steps) {
+Sampler trajectory(const Chain& chain, uint64_t steps) {
   const auto arena = std::make_shared<HostArena>();
   const bool only_moves = std::ranges::all_of(
-      network.table.events, [](const Event& event) { return event.kind <= EventKind::drop; });
-  return [arena, only_moves, steps, chain = network.table.place(*arena),
-          start = first_state(network)](const Stream& stream) {
+      chain.table.events, [](const Event& event) { return event.kind == EventKind::move; });
+  return [arena, only_moves, steps, view = chain.table.place(*arena),
+          start = first_state(chain)](const Stream& stream) {
     std::vector<Length> state = start;
     Length* x = state.data();
-    if (chain.only_blocks) {
-      walk(chain, stream, steps, [x](Event event, uint64_t) {
+    if (view.only_blocks) {
+      walk(view, stream, steps, [x](Event event, uint64_t) {
         const Length here = x[event.from];
         const Length there = x[event.to];
         const Length moves = Length(here >= event.rank) & Length(there <= event.limit);
@@ -54,9 +43,11 @@ Sampler trajectory(const Network& network, uint64_t steps) {
         x[event.to] = there + moves;
       });
     } else if (only_moves) {
-      walk(chain, stream, steps, [x](Event event, uint64_t) { commit(decide_move(event, x), x); });
+      walk(view, stream, steps,
+           [x](Event event, uint64_t) { commit(decide_move(event, x, IgnoreFlows()), x); });
     } else {
-      walk(chain, stream, steps, [&](Event event, uint64_t time) { apply(chain, event, x, stream, time); });
+      walk(view, stream, steps,
+           [&](Event event, uint64_t time) { step(view, event, x, choice_at(stream, time)); });
     }
     return State(state.begin(), state.end() - 1);
   };

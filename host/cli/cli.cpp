@@ -23,8 +23,8 @@ void parse_and_run(int argc, const char* const* argv) {
       "Start with: exactq estimate MODEL.toml\n"
       "Exit codes: 0 done, 1 system failure, 2 bad usage or model, 3 limit reached, 130 interrupted.");
   app.require_subcommand(1);
-  for (const auto add : {add_estimate, add_sample, add_inspect, add_coupling, add_bench, add_diagram,
-                         add_devices, add_convert, add_merge, add_completion})
+  for (const auto add : {add_estimate, add_solve, add_sample, add_inspect, add_coupling, add_bench,
+                         add_diagram, add_devices, add_convert, add_merge, add_completion})
     add(app);
   for (CLI::App* command : app.get_subcommands({})) command->footer("");
   try {
@@ -38,10 +38,11 @@ void parse_and_run(int argc, const char* const* argv) {
   }
 }
 
-/// A file opened later would take a closed stream's number, and with it the messages meant for that stream.
-void occupy_closed_streams() {
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+/// A file opened later would take a closed standard file's number, and with it the messages meant for that
+/// one.
+void occupy_closed_descriptors() {
+  for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (fcntl(descriptor, F_GETFD) < 0) open("/dev/null", O_RDONLY);
 }
 
 /// Runs the action, and turns what it throws into a message and an exit code.
@@ -63,7 +64,7 @@ int guarded(const std::function<void()>& action) {
 }  // namespace
 
 int run(int argc, const char* const* argv) {
-  occupy_closed_streams();
+  occupy_closed_descriptors();
   const SignalCatcher signals;
   std::unique_ptr<Transport> transport;
   if (const int code = guarded([&] { transport = open_transport(); }); code != 0) return code;

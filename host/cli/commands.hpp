@@ -6,6 +6,7 @@
 namespace exactq::cli {
 
 void add_estimate(CLI::App& app);
+void add_solve(CLI::App& app);
 void add_sample(CLI::App& app);
 void add_inspect(CLI::App& app);
 void add_coupling(CLI::App& app);

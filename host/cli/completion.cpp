@@ -13,12 +13,12 @@ std::vector<std::string> flags_of(const CLI::Option& option) {
   return flags;
 }
 
-/// The values of an option whose kind lists them, as in "csv|npy"; otherwise empty.
+/// The values of an option whose placeholder lists them, as in "csv|npy"; otherwise empty.
 std::string choices_of(const CLI::Option& option) {
-  std::string kind = option.get_type_name();
-  if (kind.find('|') == std::string::npos) return "";
-  std::ranges::replace(kind, '|', ' ');
-  return kind;
+  std::string placeholder = option.get_type_name();
+  if (placeholder.find('|') == std::string::npos) return "";
+  std::ranges::replace(placeholder, '|', ' ');
+  return placeholder;
 }
 
 std::string bash_script(const CLI::App& app) {

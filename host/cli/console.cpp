@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <utility>
 
+#include "host/model/text/argument_names.hpp"
 #include "host/output/table.hpp"
 
 namespace exactq::cli {
@@ -40,7 +41,8 @@ std::string progress_text(const Progress& progress) {
 
 void say(const std::string& message) {
   clear_progress();
-  put_error(fmt::format("exactq: {}{}", message, message.ends_with('\n') ? "" : "\n"));
+  put_error(fmt::format("exactq: {}{}", in_words_of(Caller::command, message),
+                        message.ends_with('\n') ? "" : "\n"));
 }
 
 void warn(const std::string& message) { say("warning: " + message); }

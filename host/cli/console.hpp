@@ -7,7 +7,7 @@
 
 namespace exactq::cli {
 
-/// Prints a line that starts with the command's name.
+/// Prints a line that starts with the command's name, and has flags where the library named its arguments.
 void say(const std::string& message);
 void warn(const std::string& message);
 

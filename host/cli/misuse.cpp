@@ -58,9 +58,10 @@ std::string explain_misuse(const CLI::App& app, const CLI::ParseError& error) {
     if (word.size() > 1 && word.starts_with('-'))
       return unknown_option(app, command, word.substr(0, word.find('=')), see_help);
     if (!has_command) return unknown_command(app, word, see_help);
-    return fmt::format(
-        "{} did not expect {}; {}", command.get_name(), in_quotes(word),
-        command.get_name() == "estimate" ? "an expression with spaces needs quotes" : see_help);
+    return fmt::format("{} did not expect {}; {}", command.get_name(), in_quotes(word),
+                       command.get_option_no_throw("--prob") != nullptr
+                           ? "an expression with spaces needs quotes"
+                           : see_help);
   }
   if (!has_command) return "a command is needed\n\n" + app.help();
   std::string cause = error.what();

@@ -1,9 +1,12 @@
 #include "host/cli/options.hpp"
 
+#include <fmt/format.h>
+
 #include <exactq/error.hpp>
 
 #include "host/cli/console.hpp"
 #include "host/cli/signals.hpp"
+#include "host/methods/method.hpp"
 #include "host/model/text/text.hpp"
 
 namespace exactq::cli {
@@ -23,18 +26,18 @@ std::string read_word(const std::string& flag, const std::string& text) {
 
 }  // namespace
 
-CLI::Option* add_text(CLI::App& command, const std::string& names, const char* kind, std::string& target,
-                      const std::string& help) {
-  return add_value(command, names, kind, target, read_text, help);
+CLI::Option* add_text(CLI::App& command, const std::string& names, const char* placeholder,
+                      std::string& target, const std::string& help) {
+  return add_value(command, names, placeholder, target, read_text, help);
 }
 
-CLI::Option* add_list(CLI::App& command, const std::string& names, const char* kind,
+CLI::Option* add_list(CLI::App& command, const std::string& names, const char* placeholder,
                       std::vector<std::string>& target, const std::string& help) {
   const auto store = [&target](const CLI::results_t& words) {
     target = words;
     return true;
   };
-  return command.add_option(names, CLI::callback_t(store), help)->type_name(kind)->take_all();
+  return command.add_option(names, CLI::callback_t(store), help)->type_name(placeholder)->take_all();
 }
 
 void ModelArguments::define(CLI::App& command) {
@@ -52,27 +55,37 @@ Model ModelArguments::load() const {
 }
 
 void RunArguments::define(CLI::App& command, Jobs jobs) {
+  std::string methods = to_string(Method::automatic);
+  std::vector<std::string> apart;
+  for (const Method method : all_methods()) {
+    methods += "|" + to_string(method);
+    if (spec_of(method).family == to_string(method)) apart.push_back(to_string(method));
+  }
   const auto read_method = [](const std::string& flag, const std::string& text) {
     return parse_method(read_word(flag, text));
   };
-  add_value(
-      command, "--seed", "S", options.seed, read_whole,
-      "With the model and an index, it fixes that sample: on any device, with any threads or shards, and\n"
-      "for all methods but product-form and dominated, which have their own (default: random, and reported)");
+  add_value(command, "--seed", "S", options.seed, read_whole,
+            fmt::format("With the model and an index, it fixes that sample: on any device, with any threads "
+                        "or shards, and\n"
+                        "for all methods but these, which have their own: {} (default: random, and reported)",
+                        fmt::join(apart, ", ")));
   add_value(command, "--first", "INDEX", options.first, read_whole,
             "The index of the first sample (default: 0)");
-  add_value(command, "--method",
-            "auto|states|diagram|gap-free|implication|product-form|cascade|envelope|dominated",
-            options.method, read_method, "How to sample (default: auto)");
+  add_value(command, "--method", methods.c_str(), options.method, read_method,
+            "How to sample (default: auto)");
   add_value(command, "--device", "auto|cpu|cuda", options.device, read_word,
             "Or some GPUs, as in cuda:0,1 (default: auto, which is every GPU, or else the CPU)");
   add_value(command, "--threads", "T", options.threads, read_small, "CPU threads (default: one a core)");
   add_value(command, "--max-steps", "N", options.max_steps, read_whole,
             "Fail if a sample has not coupled from this many steps back (default: 1e9)");
-  add_value(command, "--max-memory", "SIZE", options.max_memory, read_bytes,
-            "Fail rather than use more, as in 2GB (default: three quarters of the machine's)");
+  define_memory(command);
   if (jobs == Jobs::yes)
     add_value(command, "--job", "DIR", options.job, read_text, "Keep finished work here, and resume from it");
+}
+
+void RunArguments::define_memory(CLI::App& command) {
+  add_value(command, "--max-memory", "SIZE", options.max_memory, read_bytes,
+            "Fail rather than use more, as in 2GB (default: three quarters of the machine's)");
 }
 
 RunOptions RunArguments::wired(bool quiet, bool results_hold_seed) const {

@@ -11,20 +11,20 @@ namespace exactq::cli {
 
 /// Adds an option whose text `read` turns into `target`. `names` ends with the one that messages use.
 template <class Target, class Read>
-CLI::Option* add_value(CLI::App& command, const std::string& names, const char* kind, Target& target,
+CLI::Option* add_value(CLI::App& command, const std::string& names, const char* placeholder, Target& target,
                        Read read, const std::string& help) {
   const std::string flag = names.substr(names.rfind(',') + 1);
   const auto store = [&target, read, flag](const CLI::results_t& words) {
     target = read(flag, words.back());
     return true;
   };
-  return command.add_option(names, CLI::callback_t(store), help)->type_name(kind)->take_last();
+  return command.add_option(names, CLI::callback_t(store), help)->type_name(placeholder)->take_last();
 }
 
-CLI::Option* add_text(CLI::App& command, const std::string& names, const char* kind, std::string& target,
-                      const std::string& help);
+CLI::Option* add_text(CLI::App& command, const std::string& names, const char* placeholder,
+                      std::string& target, const std::string& help);
 /// An option that may be given many times, with one value each.
-CLI::Option* add_list(CLI::App& command, const std::string& names, const char* kind,
+CLI::Option* add_list(CLI::App& command, const std::string& names, const char* placeholder,
                       std::vector<std::string>& target, const std::string& help);
 
 /// Makes the arguments, lets `define` add their options, and has the subcommand call `run` on them.
@@ -50,6 +50,8 @@ struct RunArguments {
   enum class Jobs { no, yes };
 
   void define(CLI::App& command, Jobs jobs);
+  /// The only one of those that a command without sampling has.
+  void define_memory(CLI::App& command);
   /// With the callbacks that show progress and warnings, and that obey signals. A random seed is
   /// said, unless the results will hold it.
   [[nodiscard]] RunOptions wired(bool quiet, bool results_hold_seed = true) const;

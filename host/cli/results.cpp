@@ -82,6 +82,7 @@ void Results::warn_of_notes(const Estimate& estimate, const std::string& lead) {
   for (const QueryEstimate& found : estimate.estimates)
     if (!found.note.empty())
       warn(fmt::format("{}{}: {}", lead, in_quotes(found.query.expression), found.note));
+  for (const std::string& note : estimate.notes) warn(lead + note);
 }
 
 void Results::warn_of_notes(const Sweep& sweep) {
@@ -112,10 +113,10 @@ void Results::write_plot(const std::string& picture) {
 }
 
 void Results::write_samples(const std::vector<std::string>& columns, std::uint64_t count,
-                            const std::function<void(const SampleSink&)>& stream) {
+                            const std::function<void(const SampleSink&)>& produce) {
   SampleWriter writer(*file_, format_ == "npy" ? SampleFormat::npy : SampleFormat::csv, columns, count);
   const bool shares_the_screen = file_->is_terminal();
-  stream([&](std::span<const std::int32_t> rows) {
+  produce([&](std::span<const std::int32_t> rows) {
     if (shares_the_screen) clear_progress();
     writer.write(rows);
   });

@@ -24,9 +24,9 @@ class Results {
   [[nodiscard]] bool plots() const { return !plot_path_.empty(); }
 
   void write(const std::string& text);
-  /// Calls `stream` with a sink for `count` samples.
+  /// Calls `produce` with a sink for `count` samples.
   void write_samples(const std::vector<std::string>& columns, std::uint64_t count,
-                     const std::function<void(const SampleSink&)>& stream);
+                     const std::function<void(const SampleSink&)>& produce);
 
   template <class Report>
   void write_report(const Report& report) {

@@ -9,14 +9,14 @@ Cluster* current_cluster = nullptr;
 
 class RemoteEngine final : public Engine {
  public:
-  RemoteEngine(Cluster& cluster, int rank, uint32_t slot, uint64_t efficient)
-      : cluster_(cluster), rank_(rank), slot_(slot), efficient_(efficient) {}
+  RemoteEngine(Cluster& cluster, int rank, uint32_t engine, uint64_t efficient)
+      : cluster_(cluster), rank_(rank), engine_(engine), efficient_(efficient) {}
 
   Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
-    std::future<Message> answer = cluster_.ask(rank_, {Say::run, slot_, {}, to_body(ranges)});
+    std::future<Message> answer = cluster_.ask(rank_, {Say::run, engine_, {}, to_body(ranges)});
     while (answer.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
       if (!stop.raised()) continue;
-      cluster_.tell(rank_, {Say::cancel, slot_, {}, {}});
+      cluster_.tell(rank_, {Say::cancel, engine_, {}, {}});
       break;
     }
     const Message result = answer.get();
@@ -29,7 +29,7 @@ class RemoteEngine final : public Engine {
  private:
   Cluster& cluster_;
   int rank_;
-  uint32_t slot_;
+  uint32_t engine_;
   uint64_t efficient_;
 };
 
@@ -50,7 +50,7 @@ Cluster* Cluster::current() { return current_cluster; }
 std::future<Message> Cluster::ask(int rank, const Message& message) {
   const std::lock_guard lock(mutex_);
   tell(rank, message);
-  return questions_[{rank, message.slot}].get_future();
+  return questions_[{rank, message.engine}].get_future();
 }
 
 void Cluster::listen(const std::stop_token& stop) {
@@ -59,7 +59,7 @@ void Cluster::listen(const std::stop_token& stop) {
     if (!packet) continue;
     Message answer = to_message(*packet);
     const std::lock_guard lock(mutex_);
-    questions_.extract({packet->rank, answer.slot}).mapped().set_value(std::move(answer));
+    questions_.extract({packet->rank, answer.engine}).mapped().set_value(std::move(answer));
   }
 }
 
@@ -78,8 +78,8 @@ Engines Cluster::engines(const Recipe& recipe, Yield yield, const RunOptions& op
   for (int rank = 1; rank < placement().ranks; ++rank) {
     const Message ready = answers[rank - 1].get();
     rethrow_failure(ready, rank);
-    for (uint32_t slot = 0; slot < ready.range.count; ++slot)
-      engines.push_back(std::make_unique<RemoteEngine>(*this, rank, slot, ready.range.first));
+    for (uint32_t engine = 0; engine < ready.range.count; ++engine)
+      engines.push_back(std::make_unique<RemoteEngine>(*this, rank, engine, ready.range.first));
   }
   return engines;
 }

@@ -26,7 +26,7 @@ class Cluster {
   Engines engines(const Recipe& recipe, Yield yield, const RunOptions& options);
 
   void tell(int rank, const Message& message) { transport_.send(to_packet(rank, message)); }
-  /// A slot has one question open at a time.
+  /// An engine has one question open at a time.
   std::future<Message> ask(int rank, const Message& message);
 
  private:

@@ -19,7 +19,7 @@ File open_records(const fs::path& folder, Job::Access access) {
   const bool begun = read_manifest(folder).has_value();
   if (access == Job::Access::read) {
     if (begun) return {folder / records_name, O_RDONLY};
-    throw InputError(fmt::format("{} is not a job, as it has no {}; name the folders that --job made",
+    throw InputError(fmt::format("{} is not a job, as it has no {}; name the folders that `job` made",
                                  folder.string(), manifest_name));
   }
   std::error_code error;
@@ -55,7 +55,7 @@ void Job::require_match(const Recipe& recipe, uint64_t first) const {
   if (!manifest_) return;
   std::string found = difference(manifest_->recipe, recipe);
   if (found.empty() && first != manifest_->planned.first)
-    found = fmt::format("--first {}, not {}", manifest_->planned.first, first);
+    found = fmt::format("`first` {}, not {}", manifest_->planned.first, first);
   if (!found.empty())
     throw InputError(
         fmt::format("the job in {} is for {}; repeat its command, or use another folder", name(), found));

@@ -10,9 +10,25 @@ namespace exactq {
 
 // nlohmann-json finds these by the namespace of their type.
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Instruction, op, immediate, operand)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SplittingPlan, feed, gradient, offset, distance, slope, cap, capped_slope,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RestartPlan, feed, gradient, offset, distance, slope, cap, capped_slope,
                                    thresholds, window)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PilotChoices, spacing, observations, splittings)
+
+// There are thousands, so they go without their names.
+template <class Json>
+void to_json(Json& list, const CellEntry& cell) {
+  list = {cell.key, cell.usual, cell.most, cell.base_feed};
+}
+template <class Json>
+void from_json(const Json& list, CellEntry& cell) {
+  std::tie(cell.key, cell.usual, cell.most, cell.base_feed) =
+      list.template get<std::tuple<uint64_t, double, double, int64_t>>();
+}
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coordinates, key_weights, distance, feed_weights, usual_feed, banded)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExcursionPlan, coordinates, cells, speeds, watched, event, loss_place,
+                                   observations, spacing, particle_value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RarePlan, ways, probability, loss_rate, least_probability, leeway,
+                                   obstacle)
 
 namespace {
 
@@ -23,6 +39,22 @@ constexpr uint64_t deepest_manifest = 16;
 std::string hex(uint64_t value) { return fmt::format("{:016x}", value); }
 uint64_t from_hex(const json& text) { return std::strtoull(text.get<std::string>().c_str(), nullptr, 16); }
 
+json pilot_json(const EstimateRecipe& estimate) {
+  const PilotChoices& choices = estimate.choices;
+  json object = {{"spacing", choices.spacing}, {"observations", choices.observations}};
+  if (estimate.format == 1) object["splittings"] = choices.restarts;
+  if (estimate.format > 1) object["searches"] = choices.rare;
+  return object;
+}
+
+PilotChoices pilot_from(const json& object, int format) {
+  PilotChoices choices = {
+      object.at("spacing").get<uint32_t>(), object.at("observations").get<uint32_t>(), {}, {}};
+  if (format == 1) object.at("splittings").get_to(choices.restarts);
+  if (format > 1) object.at("searches").get_to(choices.rare);
+  return choices;
+}
+
 json estimate_json(const EstimateRecipe& estimate) {
   json queries = json::array();
   for (const Query& query : estimate.asked.queries)
@@ -31,12 +63,13 @@ json estimate_json(const EstimateRecipe& estimate) {
           {"rare", estimate.asked.rare},
           {"distributions", estimate.asked.distributions},
           {"window", estimate.asked.window ? json(*estimate.asked.window) : json()},
-          {"pilot", estimate.choices},
+          {"pilot", pilot_json(estimate)},
           {"layout", hex(estimate.layout)}};
 }
 
-EstimateRecipe estimate_from(const json& object) {
-  EstimateRecipe estimate = {{}, object.at("pilot").get<PilotChoices>(), from_hex(object.at("layout"))};
+EstimateRecipe estimate_from(const json& object, int format) {
+  EstimateRecipe estimate = {
+      {}, pilot_from(object.at("pilot"), format), from_hex(object.at("layout")), format};
   for (const json& query : object.at("queries")) {
     const bool mean = query.contains("mean");
     estimate.asked.queries.push_back({mean ? QueryKind::mean : QueryKind::probability,
@@ -52,7 +85,8 @@ EstimateRecipe estimate_from(const json& object) {
 
 std::string manifest_text(const Manifest& manifest) {
   const Recipe& recipe = manifest.recipe;
-  json object = {{"exactq_job_format", job_format},
+  // Only estimates have changed since the first format.
+  json object = {{"exactq_job_format", recipe.estimate ? recipe.estimate->format : 1},
                  {"stream_version", stream_version},
                  {"model", recipe.model},
                  {"model_hash", hex(checksum(recipe.model))},
@@ -79,10 +113,10 @@ Manifest parse_manifest(std::string_view text, const std::string& source) {
   try {
     json object = json::parse(text, shallow);
     for (const auto& [key, known] :
-         {std::pair{"exactq_job_format", job_format}, {"stream_version", stream_version}})
-      if (object.at(key) != known)
-        throw InputError(fmt::format("{} has {} {}, and this release reads {}; use a later exactq", source,
-                                     key, object.at(key).dump(), known));
+         {std::pair{"exactq_job_format", newest_sums}, {"stream_version", stream_version}})
+      if (object.at(key) < 1 || object.at(key) > known)
+        throw InputError(fmt::format("{} has {} {}, and this release reads up to {}; use a later exactq",
+                                     source, key, object.at(key).dump(), known));
     const uint64_t expected = from_hex(object.at("checksum"));
     object.erase("checksum");
     if (checksum(object.dump()) != expected) throw damaged();
@@ -91,7 +125,9 @@ Manifest parse_manifest(std::string_view text, const std::string& source) {
          object.at("seed").get<uint64_t>(), std::nullopt},
         {object.at("first").get<uint64_t>(), object.at("planned").get<uint64_t>()},
         from_hex(object.at("key"))};
-    if (!object.at("estimate").is_null()) manifest.recipe.estimate = estimate_from(object.at("estimate"));
+    if (!object.at("estimate").is_null())
+      manifest.recipe.estimate =
+          estimate_from(object.at("estimate"), object.at("exactq_job_format").get<int>());
     return manifest;
   } catch (const json::exception&) {
     throw damaged();

@@ -1,11 +1,9 @@
-// Job format 1. docs/jobs.md describes it.
+// A job's manifest. docs/jobs.md describes its formats.
 #pragma once
 
 #include "host/jobs/recipe.hpp"
 
 namespace exactq {
-
-inline constexpr int job_format = 1;
 
 struct Manifest {
   Recipe recipe;

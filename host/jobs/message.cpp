@@ -7,7 +7,7 @@ namespace {
 
 struct Head {
   Say say;
-  uint32_t slot;
+  uint32_t engine;
   uint64_t first;
   uint64_t count;
 };
@@ -15,21 +15,21 @@ struct Head {
 }  // namespace
 
 Packet to_packet(int rank, const Message& message) {
-  const Head head = {message.say, message.slot, message.range.first, message.range.count};
+  const Head head = {message.say, message.engine, message.range.first, message.range.count};
   return {rank, std::string(reinterpret_cast<const char*>(&head), sizeof head) + message.body};
 }
 
 Message to_message(const Packet& packet) {
   Head head{};
   std::memcpy(&head, packet.bytes.data(), sizeof head);
-  return {head.say, head.slot, {head.first, head.count}, packet.bytes.substr(sizeof head)};
+  return {head.say, head.engine, {head.first, head.count}, packet.bytes.substr(sizeof head)};
 }
 
-Message failure_message(uint32_t slot) {
+Message failure_message(uint32_t engine) {
   try {
     throw;
   } catch (const std::exception& error) {
-    return {Say::failed, slot, {}, char(exit_code(error)) + std::string(error.what())};
+    return {Say::failed, engine, {}, char(exit_code(error)) + std::string(error.what())};
   }
 }
 

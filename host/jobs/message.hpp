@@ -1,4 +1,4 @@
-// What rank 0 and the other ranks say to each other. A slot is one of a rank's engines.
+// What rank 0 and the other ranks say to each other. A rank's engines are numbered from 0.
 #pragma once
 
 #include <exception>
@@ -11,9 +11,9 @@ namespace exactq {
 enum class Say : uint32_t {
   start,   ///< Make engines. The body is a Setup, a line with the device, and a manifest.
   ready,   ///< The answer. `range.count` engines, each efficient from `range.first` replicas.
-  run,     ///< Give the slot the ranges in the body.
+  run,     ///< Give the engine the ranges in the body.
   result,  ///< The answer: a payload.
-  cancel,  ///< Abandon the slot's range, which is still answered.
+  cancel,  ///< Abandon the engine's range, which is still answered.
   failed,  ///< Instead of an answer: an exit code as a byte, and a message.
   quit,
 };
@@ -27,7 +27,7 @@ struct Setup {
 
 struct Message {
   Say say = Say::quit;
-  uint32_t slot = 0;
+  uint32_t engine = 0;
   Range range;
   std::string body;
 };
@@ -41,7 +41,7 @@ Packet to_packet(int rank, const Message& message);
 Message to_message(const Packet& packet);
 
 /// The exception in flight, as an answer.
-Message failure_message(uint32_t slot);
+Message failure_message(uint32_t engine);
 /// Throws what a `failed` message stands for; returns if it is another kind.
 void rethrow_failure(const Message& message, int rank);
 

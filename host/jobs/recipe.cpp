@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "host/analysis/methods.hpp"
 #include "host/jobs/checksum.hpp"
+#include "host/methods/choice.hpp"
 
 namespace exactq {
 namespace {
@@ -13,27 +13,37 @@ namespace {
 std::string describe(const EstimateOptions& asked) {
   std::string words;
   for (const Query& query : asked.queries)
-    words += fmt::format(" --{} '{}'", query.kind == QueryKind::mean ? "mean" : "prob", query.expression);
-  if (asked.rare) words += " --rare";
-  if (asked.distributions) words += " --distributions";
+    words += fmt::format(" {} '{}'", query.kind == QueryKind::mean ? "the mean of" : "the probability of",
+                         query.expression);
+  if (asked.rare) words += " with `rare`";
+  if (asked.distributions) words += " with `distributions`";
   return words.empty() ? "no queries" : words.substr(1);
 }
 
 }  // namespace
 
-uint64_t layout_of(const Measurement& measurement) {
+uint64_t layout_of(const Estimator& estimator, int format) {
+  const Measurement& measurement = estimator.measurement();
   std::string text;
   for (const Instruction& instruction : measurement.program)
     text += fmt::format("{} {:d} {};", int(instruction.op), instruction.immediate, instruction.operand);
   for (const TallyRule& rule : measurement.rules) text += fmt::format("{} {};", rule.ceiling, rule.partner);
+  if (format == 1) return checksum(text);
+  for (const std::vector<Meter>* meters : {&measurement.rate_meters, &measurement.total_meters})
+    for (const Meter& meter : *meters)
+      text += fmt::format("{} {} {};", meter.first, meter.count, meter.observable);
+  // The plans for rare events name the transitions by their order.
+  for (const Transition& transition : estimator.chain().table.transitions)
+    text += fmt::format("{} {} {};", int(transition.event.kind), transition.event.from, transition.event.to);
   return checksum(text);
 }
 
-Estimator estimator_of(const Network& network, const EstimateRecipe& recipe, double confidence) {
+Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence) {
   EstimateOptions asked = recipe.asked;
   asked.confidence = confidence;
-  Estimator estimator(network, asked);
-  if (layout_of(estimator.adopt(recipe.choices)) != recipe.layout)
+  Estimator estimator(chain, asked, recipe.format);
+  estimator.adopt(recipe.choices);
+  if (layout_of(estimator, recipe.format) != recipe.layout)
     throw InputError(
         "the job's sums are not those that this build of exactq keeps; use the build that made it");
   return estimator;
@@ -46,7 +56,7 @@ std::string difference(const Recipe& kept, const Recipe& other) {
   if (kept.model != other.model && to_toml(parse_model(kept.model)) != to_toml(parse_model(other.model)))
     return "another model";
   if (kept.seed != other.seed) return fmt::format("seed {}, not {}", kept.seed, other.seed);
-  if (stream_of(kept.method) != stream_of(other.method))
+  if (std::string_view(spec_of(kept.method).family) != spec_of(other.method).family)
     return fmt::format("method {}, whose samples are not those of {}", to_string(kept.method),
                        to_string(other.method));
   if (!kept.estimate) return "";

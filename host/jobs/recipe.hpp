@@ -7,7 +7,8 @@ namespace exactq {
 struct EstimateRecipe {
   EstimateOptions asked;  ///< Only what is measured counts: the queries, window, rare and distributions.
   PilotChoices choices;
-  uint64_t layout = 0;  ///< A fingerprint of the measurement that these gave.
+  uint64_t layout = 0;       ///< A fingerprint of the measurement that these gave.
+  int format = newest_sums;  ///< Of the job.
 };
 
 /// All that fixes what each index yields, in a form that can be stored and sent.
@@ -18,10 +19,10 @@ struct Recipe {
   std::optional<EstimateRecipe> estimate;
 };
 
-uint64_t layout_of(const Measurement& measurement);
+uint64_t layout_of(const Estimator& estimator, int format);
 
 /// An estimator that measures as the recipe's did. Throws InputError if this release's would not.
-Estimator estimator_of(const Network& network, const EstimateRecipe& recipe, double confidence = 0.95);
+Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence = 0.95);
 
 /// What makes `other` yield something else than `kept`, as in "seed 2, not 1"; empty if nothing does.
 /// Pilots' choices are left out.

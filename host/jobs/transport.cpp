@@ -51,7 +51,7 @@ std::unique_ptr<Transport> open_transport() {
   if (!plugin)
     throw InputError(
         "an MPI launcher started several ranks, and this build of exactq has no MPI support; build it with "
-        "MPI installed, or set EXACTQ_MPI=0 and give each process its own --first");
+        "MPI installed, or set EXACTQ_MPI=0 and give each process its own `first`");
   // Global, since MPI's own plugins look its symbols up.
   void* library = dlopen(plugin->c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* entry = library == nullptr ? nullptr : dlsym(library, "exactq_open_mpi_transport");

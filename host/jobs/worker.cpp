@@ -1,5 +1,5 @@
 // The ranks other than 0.
-#include "host/analysis/memory.hpp"
+#include "host/chain/memory.hpp"
 #include "host/jobs/cluster.hpp"
 #include "host/jobs/manifest.hpp"
 
@@ -12,13 +12,14 @@ class Worker {
 
   void obey(const Message& order) {
     if (order.say == Say::start) answer(0, [&] { return start(order.body); });
-    if (order.say == Say::cancel) running_.at(order.slot)->stop.raise();
+    if (order.say == Say::cancel) running_.at(order.engine)->stop.raise();
     if (order.say != Say::run) return;
-    Running& running = *(running_.at(order.slot) = std::make_unique<Running>());
+    Running& running = *(running_.at(order.engine) = std::make_unique<Running>());
     running.thread = std::jthread([this, order, &running] {
-      answer(order.slot, [&] {
+      answer(order.engine, [&] {
         const auto ranges = from_payload<Range>(to_payload(order.body));
-        return Message{Say::result, order.slot, {}, to_body(engines_[order.slot]->run(ranges, running.stop))};
+        return Message{
+            Say::result, order.engine, {}, to_body(engines_[order.engine]->run(ranges, running.stop))};
       });
     });
   }
@@ -34,11 +35,11 @@ class Worker {
     std::jthread thread;
   };
 
-  void answer(uint32_t slot, const std::function<Message()>& work) {
+  void answer(uint32_t engine, const std::function<Message()>& work) {
     try {
       transport_.send(to_packet(0, work()));
     } catch (...) {
-      transport_.send(to_packet(0, failure_message(slot)));
+      transport_.send(to_packet(0, failure_message(engine)));
     }
   }
 
@@ -53,14 +54,14 @@ class Worker {
     const Placement placement = transport_.placement();
     const uint64_t memory =
         setup.max_memory != 0 ? setup.max_memory : default_memory_limit() / placement.local_ranks;
-    Task task = {std::make_shared<const Network>(parse_model(recipe.model), memory),
+    Task task = {std::make_shared<const Chain>(parse_model(recipe.model), memory),
                  recipe.method,
                  recipe.seed,
                  setup.max_steps,
                  memory,
                  setup.yield,
                  {}};
-    if (recipe.estimate) task.measurement = estimator_of(*task.network, *recipe.estimate).measurement();
+    if (recipe.estimate) task.measurement = estimator_of(*task.chain, *recipe.estimate).measurement();
     engines_ = make_engines(
         task, choose_devices(device, setup.threads, {placement.local_rank, placement.local_ranks}));
     running_.resize(engines_.size());
@@ -69,7 +70,7 @@ class Worker {
 
   Transport& transport_;
   Engines engines_;
-  std::vector<std::unique_ptr<Running>> running_;  ///< By slot.
+  std::vector<std::unique_ptr<Running>> running_;  ///< By engine.
 };
 
 }  // namespace

@@ -17,9 +17,9 @@ std::string csv_number(double value) { return std::isfinite(value) ? fmt::format
 
 std::string csv_rows(const Estimate& estimate, const std::string& lead) {
   std::string text;
-  const auto add = [&](const std::string& name, const std::string& kind, const std::string& metric,
+  const auto add = [&](const std::string& name, const std::string& class_name, const std::string& metric,
                        const Interval& found) {
-    text += fmt::format("{}{},{},{},{},{},{}\n", lead, csv_text(name), csv_text(kind), metric,
+    text += fmt::format("{}{},{},{},{},{},{}\n", lead, csv_text(name), csv_text(class_name), metric,
                         csv_number(found.value), csv_number(found.low), csv_number(found.high));
   };
   for (const QueueEstimate& queue : estimate.queues) {

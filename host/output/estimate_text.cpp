@@ -16,8 +16,15 @@ const char* stop_text(StopReason reason) {
     case StopReason::samples: return "the number of samples";
     case StopReason::relative_error: return "the relative error";
     case StopReason::time: return "the time";
+    case StopReason::solved: return "its solution";
     default: return "an interrupt";
   }
+}
+
+const char* guarantee_text(Guarantee guarantee) {
+  return guarantee == Guarantee::solved
+             ? "Guarantee: solved. Nothing was sampled, so there is no sampling error.\n"
+             : "Guarantee: exact. Every replica starts from an exact sample, so there is no warm-up bias.\n";
 }
 
 std::string query_label(const Query& query) {
@@ -70,6 +77,26 @@ std::string notes_text(const Estimate& estimate, const std::string& where) {
   return text;
 }
 
+std::string remarks_text(const Estimate& estimate, const std::string& where) {
+  std::string text;
+  for (const std::string& note : estimate.notes) text += fmt::format("Note{}: {}.\n", where, note);
+  return text;
+}
+
+std::string work_text(const Estimate& estimate) {
+  if (estimate.states)
+    return fmt::format("The balance of {} states, found in {} s.\n", grouped(*estimate.states),
+                       rounded(estimate.seconds, 2));
+  const std::string text = fmt::format(
+      "{:.10g}% intervals from {} exact sample{}{}.\nMethod {}", 100 * estimate.confidence,
+      grouped(estimate.samples), estimate.samples == 1 ? "" : "s",
+      estimate.window == 0 ? "" : fmt::format(", each followed for {} events", grouped(estimate.window)),
+      run_text(estimate.run));
+  if (estimate.run.device == "merged") return text + (estimate.gaps.empty() ? ".\n" : ", with gaps.\n");
+  return text + fmt::format("; stopped by {} after {} s.\n", stop_text(estimate.stopped_by),
+                            rounded(estimate.seconds, 2));
+}
+
 }  // namespace
 
 std::string to_text(const Estimate& estimate) {
@@ -81,15 +108,8 @@ std::string to_text(const Estimate& estimate) {
   for (const QueryEstimate& found : estimate.estimates)
     queries.push_back({query_label(found.query), interval_text(found.interval)});
   if (!queries.empty()) text += table_text(queries) + notes_text(estimate, "") + "\n";
-
-  text += fmt::format(
-      "{:.10g}% intervals from {} exact sample{}{}.\nMethod {}", 100 * estimate.confidence,
-      grouped(estimate.samples), estimate.samples == 1 ? "" : "s",
-      estimate.window == 0 ? "" : fmt::format(", each followed for {} events", grouped(estimate.window)),
-      run_text(estimate.run));
-  if (estimate.run.device == "merged") return text + (estimate.gaps.empty() ? ".\n" : ", with gaps.\n");
-  return text + fmt::format("; stopped by {} after {} s.\n", stop_text(estimate.stopped_by),
-                            rounded(estimate.seconds, 2));
+  if (!estimate.notes.empty()) text += remarks_text(estimate, "") + "\n";
+  return text + work_text(estimate) + guarantee_text(estimate.guarantee);
 }
 
 std::string to_text(const Sweep& sweep) {
@@ -109,11 +129,18 @@ std::string to_text(const Sweep& sweep) {
                            to_string(estimate.run.method), stop_text(estimate.stopped_by)});
     const std::string where = fmt::format(" at {}={}", sweep.key, value);
     distributions += distribution_text(estimate, where);
-    notes += notes_text(estimate, where);
+    notes += notes_text(estimate, where) + remarks_text(estimate, where);
   }
-  return fmt::format("{}{}\n{}{}\n{:.10g}% intervals, on {}, seed {}{}.\n", table_text(metrics),
-                     distributions, table_text(runs), notes, 100 * first.confidence, first.run.device,
-                     first.run.seed, sweep.interrupted ? "; interrupted" : "");
+  // The weakest guarantee of any point is the sweep's.
+  const Estimate& weakest = std::ranges::max_element(sweep.points, {}, [](const SweepPoint& point) {
+                              return point.estimate.guarantee;
+                            })->estimate;
+  const std::string work = weakest.states
+                               ? "Solved at each point"
+                               : fmt::format("{:.10g}% intervals, on {}, seed {}", 100 * weakest.confidence,
+                                             weakest.run.device, weakest.run.seed);
+  return fmt::format("{}{}\n{}{}\n{}{}.\n{}", table_text(metrics), distributions, table_text(runs), notes,
+                     work, sweep.interrupted ? "; interrupted" : "", guarantee_text(weakest.guarantee));
 }
 
 }  // namespace exactq

@@ -69,16 +69,20 @@ Json estimate_json(const Estimate& estimate) {
     return measures_json(found.name, {{"loss_rate", found.loss_rate}});
   };
   const auto gap = [](IndexRange range) { return Json{{"first", range.first}, {"count", range.count}}; };
-  return joined(run_json(estimate.run), {{"first", estimate.first},
-                                         {"samples", estimate.samples},
-                                         {"window", estimate.window},
-                                         {"confidence", estimate.confidence},
-                                         {"seconds", estimate.seconds},
-                                         {"stopped_by", keyword(estimate.stopped_by)},
-                                         {"queues", list_of(estimate.queues, queue_json)},
-                                         {"routers", list_of(estimate.routers, router)},
-                                         {"estimates", list_of(estimate.estimates, query_json)},
-                                         {"gaps", list_of(estimate.gaps, gap)}});
+  Json object = joined(run_json(estimate.run), {{"guarantee", keyword(estimate.guarantee)},
+                                                {"first", estimate.first},
+                                                {"samples", estimate.samples},
+                                                {"window", estimate.window},
+                                                {"confidence", estimate.confidence},
+                                                {"seconds", estimate.seconds},
+                                                {"stopped_by", keyword(estimate.stopped_by)},
+                                                {"queues", list_of(estimate.queues, queue_json)},
+                                                {"routers", list_of(estimate.routers, router)},
+                                                {"estimates", list_of(estimate.estimates, query_json)},
+                                                {"gaps", list_of(estimate.gaps, gap)},
+                                                {"notes", estimate.notes}});
+  if (estimate.states) object["states"] = *estimate.states;
+  return object;
 }
 
 Json prediction_json(const Prediction& prediction) {

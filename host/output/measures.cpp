@@ -22,8 +22,10 @@ Measures measures(const QueueEstimate& queue) {
 const char* keyword(QueryKind kind) { return kind == QueryKind::mean ? "mean" : "probability"; }
 
 const char* keyword(StopReason reason) {
-  return std::array{"samples", "relative_error", "time", "interrupted"}.at(size_t(reason));
+  return std::array{"samples", "relative_error", "time", "interrupted", "solved"}.at(size_t(reason));
 }
+
+const char* keyword(Guarantee guarantee) { return std::array{"solved", "exact"}.at(size_t(guarantee)); }
 
 const char* keyword(NetworkKind kind) { return std::array{"closed", "open", "multiclass"}.at(size_t(kind)); }
 

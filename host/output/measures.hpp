@@ -17,6 +17,7 @@ Measures measures(const ClassEstimate& part);
 
 const char* keyword(QueryKind kind);
 const char* keyword(StopReason reason);
+const char* keyword(Guarantee guarantee);
 const char* keyword(NetworkKind kind);
 
 }  // namespace exactq

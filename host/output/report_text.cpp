@@ -5,7 +5,7 @@
 
 #include <exactq/report.hpp>
 
-#include "host/analysis/memory.hpp"
+#include "host/chain/memory.hpp"
 #include "host/output/measures.hpp"
 #include "host/output/table.hpp"
 

@@ -3,6 +3,7 @@
 
 #include "exactq/error.hpp"
 #include "exactq/run.hpp"
+#include "host/model/text/argument_names.hpp"
 #include "host/python/bindings.hpp"
 
 namespace exactq::python {
@@ -39,7 +40,8 @@ Rows to_rows(std::vector<std::int32_t> values, std::size_t columns) {
 
 nb::object view(const char* name) { return nb::module_::import_("exactq._views").attr(name); }
 
-nb::str to_message(const std::string& text) {
+nb::str to_message(const std::string& message) {
+  const std::string text = in_words_of(Caller::python, message);
   return nb::str(nb::bytes(text.data(), text.size()).attr("decode")("utf-8", "backslashreplace"));
 }
 

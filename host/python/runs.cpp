@@ -132,6 +132,19 @@ void bind_runs(nb::module_& module) {
         const EstimateOptions what = estimate_options(goals);
         return Run(settings)([&](const RunOptions& options) { return sweep(model, setting, what, options); });
       });
+  module.def(
+      "solve",
+      [](const Model& model, const std::optional<std::string>& setting, nb::handle goals,
+         nb::handle settings) {
+        const EstimateOptions asked = estimate_options(goals);
+        const SolveOptions what = {asked.queries, asked.distributions};
+        Run run(settings);
+        if (setting)
+          return nb::cast(
+              run([&](const RunOptions& options) { return solve_sweep(model, *setting, what, options); }));
+        return nb::cast(run([&](const RunOptions& options) { return solve(model, what, options); }));
+      },
+      "model"_a, "setting"_a.none(), "goals"_a, "settings"_a);
   module.def("coupling", [](const Model& model, std::uint64_t count, nb::handle settings) {
     return Run(settings)([&](const RunOptions& options) { return coupling(model, count, options); });
   });

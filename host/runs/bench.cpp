@@ -3,7 +3,7 @@
 
 #include <exactq/bench.hpp>
 
-#include "host/analysis/methods.hpp"
+#include "host/runs/automatic.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {
@@ -86,14 +86,14 @@ DeviceBench measure_device(const DeviceInfo& device, Contestant& contestant, con
 }  // namespace
 
 BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions& options) {
-  if (what.samples == 0) throw InputError("a benchmark needs at least one sample; raise -n");
+  if (what.samples == 0) throw InputError("a benchmark needs at least one sample; raise `samples`");
   if (!options.job.empty()) throw InputError("a benchmark is not kept in a job; leave the job out");
-  if (what.repeats < 1 || what.repeats > 1000) throw InputError("--repeats must be from 1 to 1000");
+  if (what.repeats < 1 || what.repeats > 1000) throw InputError("`repeats` must be from 1 to 1000");
   if (!(what.seconds > 0 && what.seconds <= 1e6))
-    throw InputError("--time must be above 0 and at most 1e6 seconds");
+    throw InputError("`seconds` must be above 0 and at most 1e6 seconds");
   const DeviceChoice choice = choose_devices(options.device, options.threads);
-  const std::shared_ptr<const Network> network = network_of(model, options);
-  const Task task = task_of(network, resolve_method(*network, options.method),
+  const std::shared_ptr<const Chain> chain = chain_of(model, options);
+  const Task task = task_of(chain, resolve_method(chain, options.method),
                             options.seed ? *options.seed : random_seed(), options);
   if (options.started) options.started({task.method, choice.name(), task.seed});
 
@@ -108,7 +108,7 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
     DeviceBench result =
         measure_device(*std::ranges::find(list.devices, alone.name(), &DeviceInfo::id), gpu, what);
     const size_t words = std::min(cpu.samples.size(), gpu.samples.size());
-    result.compared = words / network->columns();
+    result.compared = words / chain->columns();
     result.agrees =
         std::ranges::equal(std::span(cpu.samples).first(words), std::span(gpu.samples).first(words));
     if (result.throughput)

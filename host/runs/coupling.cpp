@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/analysis/coupling_bounds.hpp"
-#include "host/analysis/methods.hpp"
+#include "host/methods/choice.hpp"
+#include "host/methods/envelope/predictions.hpp"
 #include "host/runs/run.hpp"
 #include "host/statistics/quantiles.hpp"
 
@@ -17,7 +17,7 @@ constexpr double patience_over_first = 5;
 constexpr uint64_t comparison_memory = 200'000'000;
 
 /// Gives up after `patience` seconds, with `skipped` set.
-CouplingTime time_coupling(Run& run, Range range, double patience) {
+CouplingTime time_coupling(Run& run, Watch& watch, Range range, double patience) {
   Tally tally = Tally::none();
   Progress progress = {0, range.count, 0, std::nullopt};
   const auto deliver = [&](Range done, const Payload& payload) {
@@ -26,8 +26,8 @@ CouplingTime time_coupling(Run& run, Range range, double patience) {
     return Verdict::proceed;
   };
   const auto tick = [&] {
-    run.report(progress);
-    return run.seconds() > patience ? Verdict::stop : Verdict::proceed;
+    watch.report(progress);
+    return watch.seconds() > patience ? Verdict::stop : Verdict::proceed;
   };
   run.cover({range, deliver, tick, {}});
 
@@ -54,33 +54,37 @@ CouplingTime time_coupling(Run& run, Range range, double patience) {
 }  // namespace
 
 CouplingReport coupling(const Model& model, std::uint64_t count, const RunOptions& options) {
-  if (count == 0) throw InputError("coupling times need at least one replica; raise -n");
+  if (count == 0) throw InputError("coupling times need at least one replica; raise `count`");
   if (!options.job.empty()) throw InputError("coupling times are not kept in jobs; leave the job out");
-  if (options.method == Method::product_form)
-    throw InputError("method product-form draws directly, and has no coupling time; choose another --method");
+  if (options.method != Method::automatic && !spec_of(options.method).couples())
+    throw InputError(
+        fmt::format("method {} draws directly, and has no coupling time; choose another `method`",
+                    to_string(options.method)));
   const Range range = range_of(options, count);
-  const std::shared_ptr<const Network> network = network_of(model, options);
+  const std::shared_ptr<const Chain> chain = chain_of(model, options);
   RunOptions settled = options;
-  if (options.method == Method::automatic) settled.method = choose_coupling_method(*network).method;
+  if (options.method == Method::automatic) settled.method = best_coupling_method(*chain);
 
-  CouplingReport report = {{}, count, {}, coupling_predictions(*network)};
+  CouplingReport report = {{}, count, {}, coupling_predictions(*chain)};
   double patience = 0;
   {
-    Run run(network, settled, Yield::coupling_times);
+    Watch watch(settled);
+    Run run(chain, settled, watch, Yield::coupling_times);
     report.run = run.info();
-    report.methods.push_back(time_coupling(run, range, INFINITY));
-    patience = std::max(least_patience, patience_over_first * run.seconds());
+    report.methods.push_back(time_coupling(run, watch, range, INFINITY));
+    patience = std::max(least_patience, patience_over_first * watch.seconds());
     settled.max_memory = std::min(run.task().max_memory, comparison_memory);
   }
   if (options.method != Method::automatic) return report;
   settled.seed = report.run.seed;
   settled.started = nullptr;
-  for (const Method method : applicable_methods(*network)) {
-    if (method == report.run.method || method == Method::product_form) continue;
+  for (const Method method : applicable_methods(*chain)) {
+    if (method == report.run.method || !spec_of(method).couples()) continue;
     settled.method = method;
     try {
-      Run run(network, settled, Yield::coupling_times);
-      report.methods.push_back(time_coupling(run, range, patience));
+      Watch watch(settled);
+      Run run(chain, settled, watch, Yield::coupling_times);
+      report.methods.push_back(time_coupling(run, watch, range, patience));
     } catch (const LimitError&) {
       report.methods.push_back({method, 0, 0, 0, 0, 0, "it would take too much memory, or too many steps"});
     }

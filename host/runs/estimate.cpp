@@ -1,14 +1,25 @@
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <cmath>
 
+#include "host/chain/state_space.hpp"
+#include "host/runs/automatic.hpp"
 #include "host/runs/run.hpp"
+#include "host/runs/solve.hpp"
+#include "host/solver/solver.hpp"
+#include "host/statistics/reading.hpp"
 
 namespace exactq {
 namespace {
 
 constexpr double default_relative_error = 0.01;
+constexpr double default_error_of_losses = 0.1;
 constexpr double default_seconds = 10;
 constexpr double default_rare_seconds = 30;
 
+// A run that its time ends with fewer than this has no answer.
+constexpr uint64_t fewest_replicas = 4;
 // Stopping on the spread of fewer replicas would favour runs whose intervals are too narrow.
 constexpr uint64_t first_checkpoint = 128;
 
@@ -20,74 +31,176 @@ uint64_t checkpoint_after(uint64_t done) {
   return count;
 }
 
+bool has_budget(const EstimateOptions& what) { return what.samples || what.relative_error || what.seconds; }
+double usual_seconds(const EstimateOptions& what) {
+  return what.rare ? default_rare_seconds : default_seconds;
+}
+
 EstimateOptions with_budget(EstimateOptions what) {
-  if (what.samples || what.relative_error || what.seconds) return what;
+  if (has_budget(what)) return what;
   what.relative_error = default_relative_error;
-  what.seconds = what.rare ? default_rare_seconds : default_seconds;
+  what.seconds = usual_seconds(what);
   return what;
 }
 
-void prepare(Estimator& estimator, Run& run) {
-  if (const EstimateRecipe* kept = run.resumed_estimate()) {
-    // Only to refuse a job whose sums mean something else.
-    static_cast<void>(estimator_of(*run.task().network, *kept));
-    return run.measure(kept->choices, estimator.adopt(kept->choices));
-  }
-  Pilot pilot(run.task(), run.threads(), [&] { run.report({}); });
-  const PilotChoices choices = estimator.tune(pilot);
-  run.measure(choices, estimator.adopt(choices));
+/// When the ranges that were begun in time are given up. It leaves a part of the allowance for stopping.
+double deadline_of(const EstimateOptions& what) {
+  return what.seconds ? *what.seconds + 0.65 * std::max(1.0, *what.seconds / 5) : INFINITY;
 }
+
+[[noreturn]] void throw_out_of_time(const Chain& chain, Method method, const RunOptions& options,
+                                    double budget, uint64_t done, double taken) {
+  const double wanted = taken * double(enough_replicas) / double(std::max<uint64_t>(done, 1));
+  std::string way_out = fmt::format("raise `seconds`: {} would take {} {:.0f} s", enough_replicas,
+                                    done == 0 ? "over" : "about", wanted);
+  if (method != Method::automatic) way_out = advice(chain, method, way_out);
+  std::string solving =
+      !chain.finite() ? "solve would not do, as a queue is unlimited"
+                      : fmt::format("solve would {} its {} states",
+                                    is_solvable(chain, memory_limit(options)) ? "do, with" : "not do, with",
+                                    state_count_text(chain));
+  throw LimitError(
+      fmt::format("{} finished within the {:g} s allowed, too few for an estimate; {}; {}",
+                  done == 0 ? "no replica" : fmt::format("only {} replica{}", done, done == 1 ? "" : "s"),
+                  budget, way_out, solving));
+}
+
+/// One estimate, from its options to its report.
+class Estimation {
+ public:
+  Estimation(const Model& model, const EstimateOptions& asked, const RunOptions& options)
+      : what_(with_budget(asked)),
+        options_(options),
+        watches_losses_(!has_budget(asked) && asked.queries.empty() && !asked.rare),
+        watch_(options, deadline_of(what_)),
+        range_(range_of(options, what_.samples)),
+        chain_(chain_of(model, options)),
+        estimator_(std::in_place, *chain_, what_),
+        progress_{0, what_.samples, 0, INFINITY} {}
+
+  Estimate result() {
+    try {
+      return solves() ? solved() : sampled();
+    } catch (const OutOfTime&) {
+      throw_out_of_time(*chain_, method_, options_, *what_.seconds, progress_.done, watch_.seconds());
+    }
+  }
+
+ private:
+  bool solves() {
+    // Bad options are refused whichever way the answer comes.
+    static_cast<void>(task_of(chain_, options_.method, 0, options_));
+    if (options_.method != Method::automatic || what_.samples || !options_.job.empty() ||
+        !better_solved(chain_, watch_.heartbeat()))
+      return false;
+    static_cast<void>(choose_devices(options_.device, options_.threads));
+    return true;
+  }
+
+  Estimate solved() {
+    if (options_.started) options_.started({Method::direct, "cpu", options_.seed.value_or(0)});
+    Estimate result = solve_watched(*chain_, {what_.queries, what_.distributions}, options_, watch_);
+    result.notes.emplace_back(
+        "solved, not sampled, since the chain is small and would be slow to couple; -n would sample it");
+    return result;
+  }
+
+  Estimate sampled() {
+    Run run(chain_, options_, watch_, Yield::tallies, &what_);
+    method_ = run.task().method;
+    prepare(run);
+    total_.assign(estimator_->measurement().rules.size(), Tally::none());
+    Schedule schedule = {range_, [&](Range done, const Payload& payload) { return deliver(done, payload); },
+                         [&] { return tick(); }};
+    if (what_.relative_error || !options_.job.empty())
+      schedule.boundary = [&](uint64_t index) {
+        return range_.first + checkpoint_after(index - range_.first);
+      };
+    if (what_.seconds) schedule.seconds_left = [&] { return watch_.seconds_left(); };
+    try {
+      run.cover(schedule, what_.samples && !what_.relative_error && !what_.seconds);
+      if (reason_ == StopReason::time && progress_.done == range_.count) reason_ = StopReason::samples;
+    } catch (const Interrupted&) {
+      if (progress_.done == 0) throw;
+      reason_ = StopReason::interrupted;
+    }
+    if (reason_ == StopReason::time && progress_.done < fewest_replicas) throw OutOfTime();
+
+    Estimate result = reading().report();
+    result.run = run.info();
+    result.first = range_.first;
+    result.seconds = watch_.seconds();
+    result.stopped_by = reason_;
+    if (reason_ == StopReason::time && progress_.done < enough_replicas)
+      result.notes.push_back(
+          fmt::format("only {} replicas finished, too few for their spread to be trusted; a longer --time "
+                      "would give more",
+                      progress_.done));
+    if (reason_ == StopReason::time && run.abandoned())
+      result.notes.push_back(
+          fmt::format("the replicas from {} on had not all finished in time and are left out, which slightly "
+                      "favours quick ones; -n gives a whole range",
+                      range_.first + progress_.done));
+    return result;
+  }
+
+  void prepare(Run& run) {
+    if (const EstimateRecipe* kept = run.resumed_estimate()) {
+      estimator_.emplace(estimator_of(*chain_, *kept, what_.confidence));
+      if (options_.warn) std::ranges::for_each(doubts_about(*estimator_), options_.warn);
+      return run.measure(kept->choices, *estimator_);
+    }
+    Pilot pilot(run.task(), run.threads(), what_.seconds.value_or(usual_seconds(what_)), watch_.heartbeat());
+    const PilotChoices choices = estimator_->tune(pilot);
+    estimator_->adopt(choices);
+    run.measure(choices, *estimator_);
+  }
+
+  [[nodiscard]] Reading reading() const { return {*estimator_, total_, progress_.done}; }
+
+  Verdict deliver(Range done, const Payload& payload) {
+    add_tallies(total_, from_payload<Tally>(payload));
+    progress_.done += done.count;
+    if (!what_.relative_error || progress_.done != checkpoint_after(progress_.done - 1))
+      return Verdict::proceed;
+    const Reading now = reading();
+    if (!(now.relative_error() <= *what_.relative_error) ||
+        (watches_losses_ && now.error_of_losses() > default_error_of_losses))
+      return Verdict::proceed;
+    reason_ = StopReason::relative_error;
+    return Verdict::stop;
+  }
+
+  Verdict tick() {
+    if (options_.progress && progress_.done > judged_ + judged_ / 64) {
+      progress_.relative_error = reading().relative_error();
+      judged_ = progress_.done;
+    }
+    watch_.report(progress_);
+    if (!what_.seconds || watch_.seconds() < *what_.seconds) return Verdict::proceed;
+    if (watch_.seconds_left() > 0)
+      return progress_.done < fewest_replicas ? Verdict::proceed : Verdict::drain;
+    return Verdict::stop;
+  }
+
+  EstimateOptions what_;
+  const RunOptions& options_;
+  bool watches_losses_;
+  Watch watch_;
+  Range range_;
+  std::shared_ptr<const Chain> chain_;
+  std::optional<Estimator> estimator_;
+  Method method_ = Method::automatic;
+  std::vector<Tally> total_;
+  Progress progress_;
+  uint64_t judged_ = 0;
+  StopReason reason_ = StopReason::time;
+};
 
 }  // namespace
 
-Estimate estimate(const Model& model, const EstimateOptions& asked, const RunOptions& options) {
-  const EstimateOptions what = with_budget(asked);
-  const Range range = range_of(options, what.samples);
-  const std::shared_ptr<const Network> network = network_of(model, options);
-  Estimator estimator(*network, what);
-  Run run(network, options, Yield::tallies, &what);
-  prepare(estimator, run);
-
-  std::vector<Tally> total(estimator.measurement().rules.size(), Tally::none());
-  Progress progress = {0, what.samples, 0, INFINITY};
-  uint64_t judged = 0;
-  StopReason reason = StopReason::time;
-  Schedule schedule = {range, {}, {}, {}};
-  schedule.deliver = [&](Range done, const Payload& payload) {
-    add_tallies(total, from_payload<Tally>(payload));
-    progress.done += done.count;
-    if (!what.relative_error || progress.done != checkpoint_after(progress.done - 1) ||
-        !(estimator.relative_error(total, progress.done) <= *what.relative_error))
-      return Verdict::proceed;
-    reason = StopReason::relative_error;
-    return Verdict::stop;
-  };
-  schedule.tick = [&] {
-    if (options.progress && progress.done > judged + judged / 64) {
-      progress.relative_error = estimator.relative_error(total, progress.done);
-      judged = progress.done;
-    }
-    run.report(progress);
-    // One replica gives no interval.
-    return what.seconds && run.seconds() >= *what.seconds && progress.done >= 2 ? Verdict::drain
-                                                                                : Verdict::proceed;
-  };
-  if (what.relative_error || !options.job.empty())
-    schedule.boundary = [&](uint64_t index) { return range.first + checkpoint_after(index - range.first); };
-  try {
-    run.cover(schedule, what.samples && !what.relative_error && !what.seconds);
-    if (reason == StopReason::time && progress.done == range.count) reason = StopReason::samples;
-  } catch (const Interrupted&) {
-    if (progress.done == 0) throw;
-    reason = StopReason::interrupted;
-  }
-
-  Estimate result = estimator.read(total, progress.done);
-  result.run = run.info();
-  result.first = range.first;
-  result.seconds = run.seconds();
-  result.stopped_by = reason;
-  return result;
+Estimate estimate(const Model& model, const EstimateOptions& what, const RunOptions& options) {
+  return Estimation(model, what, options).result();
 }
 
 }  // namespace exactq

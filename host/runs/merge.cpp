@@ -4,9 +4,10 @@
 
 #include <exactq/merge.hpp>
 
-#include "host/analysis/memory.hpp"
+#include "host/chain/memory.hpp"
 #include "host/runs/run.hpp"
 #include "host/runs/sample.hpp"
+#include "host/statistics/reading.hpp"
 
 namespace exactq {
 namespace {
@@ -23,13 +24,15 @@ void require_alike(const Job& first, const Job& other) {
   const Recipe& wanted = first.manifest()->recipe;
   std::string found = difference(kept, wanted);
   if (found.empty() && kept.estimate && kept.estimate->choices != wanted.estimate->choices)
-    found = "another window, or other levels of splitting";
+    found = kept.estimate->format != wanted.estimate->format
+                ? "the sums of another release of exactq"
+                : "another window or another search, as other `seconds` would give";
   if (found.empty() && kept.estimate && kept.estimate->layout != wanted.estimate->layout)
     found = "the sums of another release of exactq";
   if (!found.empty())
-    throw InputError(
-        fmt::format("{} cannot be merged with {}, as it is for {}; shards must differ only in --first and -n",
-                    other.name(), first.name(), found));
+    throw InputError(fmt::format(
+        "{} cannot be merged with {}, as it is for {}; shards must differ only in `first` and `count`",
+        other.name(), first.name(), found));
 }
 
 }  // namespace
@@ -72,7 +75,7 @@ struct MergedJobs::Contents {
 };
 
 MergedJobs::MergedJobs(const std::vector<std::filesystem::path>& folders) {
-  if (folders.empty()) throw InputError("there is nothing to merge; name the folders that --job made");
+  if (folders.empty()) throw InputError("there is nothing to merge; name the folders that `job` made");
   const auto contents = std::make_shared<Contents>();
   for (const std::filesystem::path& folder : folders) {
     Job& job = *contents->jobs.emplace_back(std::make_unique<Job>(folder, Job::Access::read));
@@ -96,6 +99,10 @@ std::vector<std::string> MergedJobs::warnings() const {
   std::vector<std::string> warnings;
   for (const auto& job : contents_->jobs)
     if (std::string damage = job->records().damage(); !damage.empty()) warnings.push_back(std::move(damage));
+  if (const std::optional<EstimateRecipe>& recipe = contents_->recipe().estimate;
+      recipe && !recipe->choices.restarts.empty())
+    std::ranges::move(doubts_about(estimator_of(*chain_of(contents_->model, {}), *recipe)),
+                      std::back_inserter(warnings));
   const std::vector<Range>& gaps = contents_->gaps;
   if (gaps.empty()) return warnings;
   std::string list;
@@ -111,11 +118,11 @@ std::vector<std::string> MergedJobs::warnings() const {
 Estimate MergedJobs::estimate(double confidence) const {
   if (!holds_estimate()) throw InputError("these jobs hold samples, not an estimate; ask for the samples");
   if (size() == 0) throw InputError("the jobs have finished no sample yet; run or resume them");
-  const std::shared_ptr<const Network> network = network_of(contents_->model, {});
-  const Estimator estimator = estimator_of(*network, *contents_->recipe().estimate, confidence);
+  const std::shared_ptr<const Chain> chain = chain_of(contents_->model, {});
+  const Estimator estimator = estimator_of(*chain, *contents_->recipe().estimate, confidence);
   std::vector<Tally> total(estimator.measurement().rules.size(), Tally::none());
   contents_->read([&](const Payload& payload) { add_tallies(total, from_payload<Tally>(payload)); });
-  Estimate result = estimator.read(total, size());
+  Estimate result = Reading(estimator, total, size()).report();
   result.run = run();
   result.first = contents_->pieces[0].record.range.first;
   result.gaps = gaps();

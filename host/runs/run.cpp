@@ -4,32 +4,24 @@
 
 #include <random>
 
-#include "host/analysis/memory.hpp"
-#include "host/analysis/methods.hpp"
+#include "host/chain/memory.hpp"
 #include "host/jobs/cluster.hpp"
 #include "host/jobs/recording.hpp"
-#include "host/sampling/cpu/tables.hpp"
-#include "host/sampling/footprint.hpp"
+#include "host/methods/choice.hpp"
+#include "host/runs/automatic.hpp"
 
 namespace exactq {
 namespace {
-
-constexpr double report_period = 0.05;
 
 Placement placement() {
   return Cluster::current() != nullptr ? Cluster::current()->placement() : Placement{};
 }
 
+}  // namespace
+
 uint64_t memory_limit(const RunOptions& options) {
   return options.max_memory.value_or(default_memory_limit() / placement().local_ranks);
 }
-
-/// The fastest method that has the same samples.
-Method fastest_like(const Network& network, Method method) {
-  return method == Method::product_form ? method : choose_coupling_method(network, stream_of(method)).method;
-}
-
-}  // namespace
 
 std::string version() { return EXACTQ_VERSION; }
 
@@ -38,47 +30,48 @@ uint64_t random_seed() {
   return std::uniform_int_distribution<uint64_t>(0, (uint64_t{1} << 48) - 1)(entropy);
 }
 
-std::shared_ptr<const Network> network_of(const Model& model, const RunOptions& options) {
-  return std::make_shared<const Network>(model, memory_limit(options));
+std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options) {
+  return std::make_shared<const Chain>(model, memory_limit(options));
 }
 
-Task task_of(std::shared_ptr<const Network> network, Method method, uint64_t seed,
-             const RunOptions& options) {
-  if (options.max_steps == 0) throw InputError("--max-steps must be at least 1");
+Task task_of(std::shared_ptr<const Chain> chain, Method method, uint64_t seed, const RunOptions& options) {
+  if (options.max_steps == 0) throw InputError("`max_steps` must be at least 1");
   // No run lives to see the end of time, so a greater limit means none.
-  return {std::move(network),    method,         seed, std::min(options.max_steps, end_of_time / 2),
+  return {std::move(chain),      method,         seed, std::min(options.max_steps, end_of_time / 2),
           memory_limit(options), Yield::samples, {}};
 }
 
 Range range_of(const RunOptions& options, std::optional<uint64_t> count) {
   if (options.first >= first_pilot_index || count.value_or(0) > first_pilot_index - options.first)
-    throw InputError(fmt::format("sample indices end at {}; lower --first or -n", first_pilot_index - 1));
+    throw InputError(
+        fmt::format("sample indices end at {}; lower `first` or `count`", first_pilot_index - 1));
   return {options.first, count.value_or(first_pilot_index - options.first)};
 }
 
-Run::Run(std::shared_ptr<const Network> network, const RunOptions& options, Yield yield,
+Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& watch, Yield yield,
          const EstimateOptions* asked)
     : options_(options),
+      watch_(watch),
       devices_(choose_devices(options.device, options.threads,
                               {placement().local_rank, placement().local_ranks})) {
-  const Method method = resolve_method(*network, options.method);
-  task_ = task_of(std::move(network), method, options.seed ? *options.seed : random_seed(), options);
+  task_ = task_of(std::move(chain), options.method, options.seed ? *options.seed : random_seed(), options);
   task_.yield = yield;
+  // A job that has begun has chosen its samples.
+  const bool automatic = options.method == Method::automatic;
+  const std::optional<Manifest> begun =
+      automatic && !options.job.empty() ? read_manifest(options.job) : std::nullopt;
+  const bool keeps_family = begun && obstacle(*task_.chain, begun->recipe.method).empty();
+  task_.method = keeps_family ? best_of_family(*task_.chain, begun->recipe.method)
+                              : resolve_method(task_.chain, options.method, watch.heartbeat());
   // Before a job is begun with it.
-  if (devices_.gpus.empty())
-    require_room(task_, footprint(*task_.network, method, cpu_shape()), task_.max_memory);
+  if (devices_.gpus.empty()) require_room(*task_.chain, task_.method, cpu_shape(), task_.max_memory);
 
   if (!options.job.empty()) job_.emplace(options.job, Job::Access::write);
-  recipe_ = {to_toml(task_.network->model), method, task_.seed, std::nullopt};
+  recipe_ = {to_toml(task_.chain->model), task_.method, task_.seed, std::nullopt};
   if (asked != nullptr) recipe_.estimate = {*asked, {}, 0};
   if (job_ && job_->manifest()) {
-    const Recipe& kept = job_->manifest()->recipe;
-    if (!options.seed) recipe_.seed = kept.seed;
-    if (options.method == Method::automatic) recipe_.method = kept.method;
+    if (!options.seed) task_.seed = recipe_.seed = job_->manifest()->recipe.seed;
     job_->require_match(recipe_, options.first);
-    if (options.method == Method::automatic) recipe_.method = fastest_like(*task_.network, kept.method);
-    task_.seed = recipe_.seed;
-    task_.method = recipe_.method;
   }
   if (options.started) options.started(info());
 }
@@ -89,17 +82,12 @@ const EstimateRecipe* Run::resumed_estimate() const {
   return job_ && job_->manifest() ? &job_->manifest()->recipe.estimate.value() : nullptr;
 }
 
-void Run::measure(const PilotChoices& choices, const Measurement& measurement) {
-  recipe_.estimate->choices = choices;
-  recipe_.estimate->layout = layout_of(measurement);
-  task_.measurement = measurement;
-}
-
-void Run::report(Progress progress) {
-  progress.seconds = seconds();
-  if (!options_.progress || progress.seconds < reported_ + report_period) return;
-  reported_ = progress.seconds;
-  if (!options_.progress(progress)) throw Interrupted();
+void Run::measure(const PilotChoices& choices, const Estimator& estimator) {
+  EstimateRecipe& recipe = *recipe_.estimate;
+  if (const EstimateRecipe* kept = resumed_estimate()) recipe.format = kept->format;
+  recipe.choices = choices;
+  recipe.layout = layout_of(estimator, recipe.format);
+  task_.measurement = estimator.measurement();
 }
 
 bool Run::tick(const Schedule& schedule) const {
@@ -113,7 +101,7 @@ void Run::cover(const Schedule& schedule, bool planned) {
     return;
   }
   job_->plan(recipe_, {all.first, planned ? all.count : 0});
-  Records& records = job_->records([&] { report({}); });
+  Records& records = job_->records([&] { watch_.report({}); });
   if (const std::string damage = records.damage(); !damage.empty() && options_.warn)
     options_.warn(damage + "; what they held is computed again");
 
@@ -154,14 +142,16 @@ bool Run::replay(const Schedule& schedule, const Record& record, Range wanted) {
 bool Run::compute(const Schedule& schedule, Range range, Records* keep) {
   if (!tick(schedule)) return false;
   if (engines_.empty()) {
-    engines_ = make_engines(task_, devices_);
+    engines_ = make_engines(task_, devices_, watch_.heartbeat());
     if (Cluster* cluster = Cluster::current())
       std::ranges::move(cluster->engines(recipe_, task_.yield, options_), std::back_inserter(engines_));
   }
   Schedule part = schedule;
   part.range = range;
-  return (keep == nullptr ? run_schedule(task_, engines_, part)
-                          : run_recorded(task_, engines_, part, *keep)) == Verdict::proceed;
+  const Verdict verdict =
+      keep == nullptr ? run_schedule(task_, engines_, part) : run_recorded(task_, engines_, part, *keep);
+  abandoned_ = verdict == Verdict::stop;
+  return verdict == Verdict::proceed;
 }
 
 }  // namespace exactq

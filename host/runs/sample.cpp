@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "host/analysis/memory.hpp"
+#include "host/chain/memory.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {
@@ -19,7 +19,8 @@ SampleSink collector(Samples& samples, uint64_t count, uint64_t limit) {
 RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink& sink,
                        const RunOptions& options) {
   const Range range = range_of(options, count);
-  Run run(network_of(model, options), options, Yield::samples);
+  Watch watch(options);
+  Run run(chain_of(model, options), options, watch, Yield::samples);
   Progress progress = {0, count, 0, std::nullopt};
   const auto deliver = [&](Range done, const Payload& payload) {
     sink(as_rows(payload));
@@ -27,7 +28,7 @@ RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink
     return Verdict::proceed;
   };
   const auto tick = [&] {
-    run.report(progress);
+    watch.report(progress);
     return Verdict::proceed;
   };
   run.cover({range, deliver, tick, {}});

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-#include "host/analysis/methods.hpp"
+#include <exactq/solve.hpp>
+
+#include "host/methods/choice.hpp"
 #include "host/model/settings/sweep_values.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
@@ -16,8 +18,9 @@ std::string as_of_a_sweep(std::string message, const Model& model) {
   if (const size_t colon = model.source.size();
       message.starts_with(model.source + ":") && is_digit(message[colon + 1]))
     message.erase(colon, message.find(':', colon + 1) - colon);
-  if (const size_t flag = message.rfind("--set "); flag != std::string::npos)
-    message = fmt::format("{}--sweep{}", message.substr(0, flag), message.substr(flag + 5));
+  constexpr std::string_view of_settings = "`settings` ";
+  if (const size_t name = message.rfind(of_settings); name != std::string::npos)
+    message.replace(name, of_settings.size(), "`setting` ");
   return message;
 }
 
@@ -42,10 +45,10 @@ std::string folder_name(const std::string& setting) {
   return name;
 }
 
-}  // namespace
+using Answerer = std::function<Estimate(const Model&, const RunOptions&)>;
 
-Sweep sweep(const Model& given, const std::string& setting, const EstimateOptions& what,
-            const RunOptions& options) {
+Sweep sweep_with(const Answerer& answer, const Model& given, const std::string& setting,
+                 const RunOptions& options) {
   Model model = given;
   validate(model);
   const auto [key, values] = parse_sweep(setting);
@@ -61,8 +64,8 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
     const Model changed = with_settings(model, {assigning(value)});
     for (const std::string& warning : changed.warnings)
       if (std::ranges::count(told, warning) == 0) add_warning(warnings, warning);
-    const auto network = network_of(changed, options);
-    static_cast<void>(resolve_method(*network, options.method));
+    const auto chain = chain_of(changed, options);
+    if (options.method != Method::automatic) require_applicable(*chain, options.method);
     // New points join the seed of those that have begun, wherever they stand in the list.
     if (point.seed || options.job.empty()) continue;
     if (const std::optional<Manifest> begun = read_manifest(job_of(value))) point.seed = begun->recipe.seed;
@@ -74,17 +77,32 @@ Sweep sweep(const Model& given, const std::string& setting, const EstimateOption
   for (const std::string& value : values) {
     point.job = job_of(value);
     try {
-      result.points.push_back({value, estimate(with_settings(model, {assigning(value)}), what, point)});
+      result.points.push_back({value, answer(with_settings(model, {assigning(value)}), point)});
     } catch (const Interrupted&) {
       if (result.points.empty()) throw;
       result.interrupted = true;
     }
     result.interrupted |= result.points.back().estimate.stopped_by == StopReason::interrupted;
     if (result.interrupted) break;
+    if (result.points.back().estimate.guarantee == Guarantee::solved) continue;
     point.seed = result.points.back().estimate.run.seed;
     point.started = nullptr;
   }
   return result;
+}
+
+}  // namespace
+
+Sweep sweep(const Model& model, const std::string& setting, const EstimateOptions& what,
+            const RunOptions& options) {
+  return sweep_with([&](const Model& point, const RunOptions& how) { return estimate(point, what, how); },
+                    model, setting, options);
+}
+
+Sweep solve_sweep(const Model& model, const std::string& setting, const SolveOptions& what,
+                  const RunOptions& options) {
+  return sweep_with([&](const Model& point, const RunOptions& how) { return solve(point, what, how); }, model,
+                    setting, options);
 }
 
 }  // namespace exactq

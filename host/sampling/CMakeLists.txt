@@ -1,13 +1,12 @@
-exactq_component(sampling COLD
-  SOURCES cpu/tables.cpp devices.cpp diagram_layouts.cpp footprint.cpp implication_layouts.cpp rounds.cpp
-          scheduler.cpp
+exactq_component(sampling COLD SOURCES cpu/fleets.cpp cpu/tables.cpp devices.cpp excursion_plan.cpp measurement.cpp
+          rounds.cpp scheduler.cpp
   LIBRARIES Threads::Threads)
-exactq_component(engine UNITY SOURCES cpu/engine.cpp cpu/observer.cpp cpu/open_fleet.cpp cpu/replica.cpp)
+exactq_component(engine UNITY SOURCES cpu/coupler.cpp cpu/engine.cpp cpu/observer.cpp cpu/splitting.cpp)
 
 if(EXACTQ_HAVE_CUDA)
-  exactq_component(gpu COLD
-    SOURCES cuda/batch.cpp cuda/engine.cpp cuda/resources.cpp cuda/survey.cpp cuda/tables.cpp
-    LIBRARIES CUDA::cudart)
+  file(GLOB sources CONFIGURE_DEPENDS cuda/*.cpp ../methods/*/cuda.cpp)
+  list(FILTER sources EXCLUDE REGEX "/absent\\.cpp$")
+  exactq_component(gpu COLD SOURCES ${sources} LIBRARIES CUDA::cudart)
 else()
   exactq_component(gpu SOURCES cuda/absent.cpp)
 endif()

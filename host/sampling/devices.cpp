@@ -7,6 +7,7 @@
 #include <iterator>
 #include <thread>
 
+#include "host/methods/method.hpp"
 #include "host/sampling/cpu/engine.hpp"
 #include "host/sampling/cuda/engine.hpp"
 
@@ -48,11 +49,11 @@ std::vector<int> choose_gpus(const std::string& device, Share share) {
     for (size_t turn = share.turn % all.size(); turn < all.size(); turn += share.turns) {
       problem = try_gpu(all[turn]);
       if (problem.empty()) chosen.push_back(all[turn]);
-      if (!problem.empty() && !listed.empty()) throw SystemError(problem + "; try another --device");
+      if (!problem.empty() && !listed.empty()) throw SystemError(problem + "; try another `device`");
     }
   }
   if (chosen.empty() && device != "auto")
-    throw SystemError(fmt::format("no usable GPU: {}; use --device cpu", problem));
+    throw SystemError(fmt::format("no usable GPU: {}; use `device` cpu", problem));
   return chosen;
 }
 
@@ -69,12 +70,14 @@ std::string DeviceChoice::name() const {
 
 DeviceChoice choose_devices(const std::string& device, int threads, Share share) {
   if (threads < 0 || threads > most_threads)
-    throw InputError(fmt::format("--threads must be from 1 to {}, or 0 for one a core", most_threads));
+    throw InputError(fmt::format("`threads` must be from 1 to {}, or 0 for one a core", most_threads));
   return {device == "cpu" ? std::vector<int>{} : choose_gpus(device, share),
           threads > 0 ? threads : share_of_cores(share)};
 }
 
-Engines make_engines(const Task& task, const DeviceChoice& choice) {
+Engines make_engines(const Task& task, const DeviceChoice& choice, const Heartbeat& heartbeat) {
+  if (const auto prepare = spec_of(task.method).prepare; prepare != nullptr && !task.prepared->has_value())
+    *task.prepared = prepare(task, heartbeat);
   if (choice.gpus.empty()) return cpu_engines(task, choice.threads);
   Engines engines;
   for (const int gpu : choice.gpus) std::ranges::move(cuda_engines(task, gpu), std::back_inserter(engines));

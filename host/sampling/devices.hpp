@@ -18,10 +18,11 @@ struct Share {
   int turns = 1;
 };
 
-/// Reads `--device` and `--threads`. A GPU that is asked for and missing is an error, never a fallback.
-/// Processes take the GPUs in turn, and an even part of the cores unless `threads` is given.
+/// Reads the options `device` and `threads`. A GPU that is asked for and missing is an error, never a
+/// fallback. Processes take the GPUs in turn, and an even part of the cores unless `threads` is given.
 DeviceChoice choose_devices(const std::string& device, int threads, Share share = {});
 
-Engines make_engines(const Task& task, const DeviceChoice& choice);
+/// First does the work, if any, that the task's method needs before it can sample.
+Engines make_engines(const Task& task, const DeviceChoice& choice, const Heartbeat& heartbeat = [] {});
 
 }  // namespace exactq

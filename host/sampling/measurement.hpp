@@ -3,16 +3,15 @@
 
 #include <vector>
 
-#include "host/analysis/arena.hpp"
-#include "kernels/common/splitting_layout.hpp"
+#include "host/sampling/excursion_plan.hpp"
+#include "kernels/common/restart_layout.hpp"
 #include "kernels/common/tally.hpp"
+#include "kernels/common/window_layout.hpp"
 
 namespace exactq {
 
-using Code = std::vector<Instruction>;
-
 /// See SplittingView.
-struct SplittingPlan {
+struct RestartPlan {
   std::vector<int64_t> feed;
   std::vector<int64_t> gradient;
   int64_t offset = 0;
@@ -23,39 +22,32 @@ struct SplittingPlan {
   std::vector<int64_t> thresholds;  ///< Of levels 1 and up.
   uint32_t window = 1;
 
-  bool operator==(const SplittingPlan&) const = default;
+  bool operator==(const RestartPlan&) const = default;
 
-  SplittingView place(Arena& arena) const {
-    std::vector<int64_t> fenced = {INT64_MIN};
-    fenced.insert(fenced.end(), thresholds.begin(), thresholds.end());
-    fenced.push_back(INT64_MAX);
-    return {arena.place(feed),
-            arena.place(gradient),
-            offset,
-            {arena.place(distance), uint32_t(distance.size())},
-            slope,
-            cap,
-            capped_slope,
-            arena.place(fenced),
-            uint32_t(thresholds.size()),
-            window};
-  }
+  RestartView place(Arena& arena) const;
+};
+
+/// A measurement, where one device can read it.
+struct MeasurementView {
+  WindowView window;
+  std::vector<RestartView> restarts;
+  std::vector<ExcursionView> excursions;
 };
 
 /// See WindowView.
 struct Measurement {
   Code program;
+  std::vector<Meter> rate_meters;
+  std::vector<Meter> total_meters;
   uint32_t spacing = 1;
   uint32_t observations = 1;
-  uint32_t areas = nobody;
-  std::vector<SplittingPlan> splittings;
-  std::vector<TallyRule> rules;  ///< Of the window's observables, and then of each splitting's score.
+  std::vector<RestartPlan> restarts;
+  std::vector<RarePlan> rare;
+  /// Of the window's observables; then of each restart's score, or each rare event's time and losses.
+  std::vector<TallyRule> rules;
 
-  [[nodiscard]] uint32_t observables() const { return rules.size() - splittings.size(); }
-
-  WindowView place_window(Arena& arena) const {
-    return {{arena.place(program), uint32_t(program.size())}, observables(), spacing, observations, areas};
-  }
+  [[nodiscard]] uint32_t observables() const { return rules.size() - restarts.size() - 2 * rare.size(); }
+  MeasurementView place(const Chain& chain, Arena& arena) const;
 };
 
 }  // namespace exactq

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/analysis/methods.hpp"
+#include "host/methods/choice.hpp"
 
 namespace exactq {
 namespace {
@@ -38,14 +38,12 @@ uint64_t Doubling::couple(Batch& batch, uint64_t count) {
 }
 
 void throw_step_limit(const Task& task, uint64_t index) {
-  const auto negative = [](const Event& event) { return event.kind == EventKind::negative; };
-  const bool loose =
-      task.method != Method::states && std::ranges::any_of(task.network->table.events, negative);
-  throw LimitError(fmt::format(
+  const bool loose = task.method != Method::states && task.chain->has(Feature::negative_customers);
+  throw StepLimit(fmt::format(
       "{} has not coupled after {} steps of method {}{}, and leaving it out would bias the rest; {}",
       index >= first_pilot_index ? "a pilot run" : fmt::format("sample {}", index), task.max_steps,
       to_string(task.method), loose ? " (negative customers can keep an envelope from closing)" : "",
-      advice(*task.network, task.method, "raise --max-steps")));
+      advice(*task.chain, task.method, "raise `max_steps`")));
 }
 
 }  // namespace exactq

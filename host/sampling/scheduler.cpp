@@ -123,7 +123,10 @@ class Scheduler {
     // Many engines take longer ranges, so that the results that arrive each second stay few.
     const double seconds = std::max(range_seconds, double(engine_count_) / most_ranges_a_second);
     const double filled = std::min(double(filling), rate * longest_range_seconds);
-    return uint64_t(std::clamp(std::max(rate * seconds, filled), 1.0, 32.0 * double(last)));
+    double count = std::max(rate * seconds, filled);
+    // A few replicas say little of the next ones' time.
+    if (schedule_.seconds_left) count = std::min(count, rate * schedule_.seconds_left() / (last < 8 ? 8 : 3));
+    return uint64_t(std::clamp(count, 1.0, 32.0 * double(last)));
   }
 
   std::optional<Range> claim(uint64_t wanted, uint64_t efficient) {

@@ -12,8 +12,8 @@ enum class Verdict {
   stop,   ///< Abandon them.
 };
 
-/// What to compute, and who takes it. The functions are called on the caller's thread, but for
-/// `boundary`, which must be pure.
+/// What to compute, and who takes it. The functions are called on the caller's thread, but for the
+/// last two, which any thread may call.
 struct Schedule {
   Range range;
   /// Takes each range's payload, in index order and with no gaps.
@@ -21,7 +21,9 @@ struct Schedule {
   /// Called about ten times a second.
   std::function<Verdict()> tick;
   /// The first index after the given one at which a range must end.
-  std::function<uint64_t(uint64_t)> boundary;
+  std::function<uint64_t(uint64_t)> boundary = {};
+  /// If there is a deadline, the seconds until it. Ranges shrink so as to end well before it.
+  std::function<double()> seconds_left = {};
 };
 
 /// Shares ranges among the engines as they fall idle, each on its own thread. If one fails, what was

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <atomic>
 #include <cstring>
 #include <memory>
@@ -10,7 +11,8 @@
 #include <exactq/error.hpp>
 #include <exactq/run.hpp>
 
-#include "host/analysis/network.hpp"
+#include "host/chain/chain.hpp"
+#include "host/chain/heartbeat.hpp"
 #include "host/sampling/measurement.hpp"
 
 namespace exactq {
@@ -42,6 +44,12 @@ inline void add_tallies(std::vector<Tally>& total, const std::vector<Tally>& par
   for (size_t rule = 0; rule < total.size(); ++rule) total[rule] = total[rule] + part.at(rule);
 }
 
+/// A replica has not coupled within the task's `max_steps`.
+class StepLimit : public LimitError {
+ public:
+  using LimitError::LimitError;
+};
+
 /// Asks engines on other threads to abandon their ranges.
 class StopFlag {
  public:
@@ -57,18 +65,20 @@ class StopFlag {
 
 /// Everything that fixes what a range yields, and the limits on computing it.
 struct Task {
-  std::shared_ptr<const Network> network;
+  std::shared_ptr<const Chain> chain;
   Method method = Method::automatic;
   uint64_t seed = 0;
   uint64_t max_steps = 0;
   uint64_t max_memory = 0;
   Yield yield = Yield::samples;
   Measurement measurement;  ///< For tallies.
+  /// What the method worked out for every device. Copies of a task share it, so the work is done once.
+  std::shared_ptr<std::any> prepared = std::make_shared<std::any>();
 
   /// The size of a range's payload.
   [[nodiscard]] size_t payload_words(uint64_t count) const {
     if (yield == Yield::tallies) return measurement.rules.size() * sizeof(Tally) / sizeof(uint32_t);
-    return count * (yield == Yield::samples ? network->columns() : 2);
+    return count * (yield == Yield::samples ? chain->columns() : 2);
   }
 };
 
@@ -79,7 +89,7 @@ struct Effort {
   double transfer_seconds = 0;
 };
 
-/// Turns ranges into payloads on one CPU thread, one GPU stream or one remote process.
+/// Turns ranges into payloads on one CPU thread, one CUDA stream or one remote process.
 class Engine {
  public:
   virtual ~Engine() = default;

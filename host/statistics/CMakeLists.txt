@@ -1,4 +1,5 @@
 exactq_component(statistics COLD
-  SOURCES estimator.cpp expression.cpp intervals.cpp metrics.cpp observables.cpp pilot.cpp quantiles.cpp term.cpp
-          tokens.cpp)
-exactq_component(fitting UNITY SOURCES importance.cpp levels.cpp)
+  SOURCES condition.cpp estimator.cpp expression.cpp figures.cpp intervals.cpp metrics.cpp observables.cpp pilot.cpp
+          quantiles.cpp reading.cpp term.cpp tokens.cpp)
+exactq_component(format_1 COLD SOURCES format_1/doubts.cpp format_1/metrics.cpp)
+exactq_component(solved SOURCES solved.cpp)

@@ -1,57 +1,66 @@
 #pragma once
 
+#include "host/rare/planning.hpp"
 #include "host/statistics/expression.hpp"
-#include "host/statistics/intervals.hpp"
 #include "host/statistics/metrics.hpp"
-#include "host/statistics/pilot.hpp"
 
 namespace exactq {
+
+/// The first job format whose estimates take flows from the step, and search for rare events by excursions.
+inline constexpr int newest_sums = 2;
 
 /// What a pilot settles. A job keeps it, so that every resume measures the same thing.
 struct PilotChoices {
   uint32_t spacing = 1;
   uint32_t observations = 1;
-  std::vector<SplittingPlan> splittings;
+  std::vector<RestartPlan> restarts;  ///< In job format 1,
+  std::vector<RarePlan> rare;         ///< and from format 2.
 
   [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
   bool operator==(const PilotChoices&) const = default;
 };
 
-/// Knows what to measure for an estimate, and how to read the totals.
+/// Knows what to measure for an estimate. A Reading makes figures of the totals.
 class Estimator {
  public:
-  /// Throws InputError for bad options or queries.
-  Estimator(const Network& network, const EstimateOptions& options);
-
-  [[nodiscard]] PilotChoices tune(Pilot& pilot) const;
-  /// Must come before the rest.
-  const Measurement& adopt(const PilotChoices& choices);
-  [[nodiscard]] const Measurement& measurement() const { return measurement_; }
-
-  /// Fills in everything that follows from the totals.
-  [[nodiscard]] Estimate read(std::span<const Tally> tallies, uint64_t replicas) const;
-  /// The worst of the queries' or, without any, of the mean lengths'; infinite if it cannot be trusted.
-  [[nodiscard]] double relative_error(std::span<const Tally> tallies, uint64_t replicas) const;
-
- private:
   struct Asked {
     Quantity quantity;
-    std::optional<Distance> distance;  ///< If it is estimated by splitting,
-    size_t splitting = 0;              ///< and the place of its plan.
+    std::optional<uint32_t> search;  ///< If it is a rare event, which.
   };
 
-  /// A queue's length over every event, if the quantity is one and the window has that. Ratios keep the
-  /// length that is observed with their denominator, so that the two errors cancel.
-  [[nodiscard]] Quantity finest(const Intervals& intervals, const Quantity& quantity) const;
-  [[nodiscard]] QueryEstimate answer(const Intervals& intervals, size_t index, uint64_t replicas) const;
+  /// The event that a queue is full, or all those of a router are.
+  struct Overflow {
+    bool of_router;
+    uint32_t index;
+    uint32_t search;
+  };
+
+  /// Throws InputError for bad options or queries.
+  Estimator(const Chain& chain, const EstimateOptions& options, int job_format = newest_sums);
+
+  [[nodiscard]] PilotChoices tune(Pilot& pilot) const;
+  /// Must come before the totals are read.
+  const Measurement& adopt(const PilotChoices& choices);
+
+  [[nodiscard]] const Chain& chain() const { return state_.chain(); }
+  [[nodiscard]] const EstimateOptions& options() const { return options_; }
+  [[nodiscard]] const Observables& observables() const { return observables_; }
+  [[nodiscard]] const Metrics& metrics() const { return metrics_; }
+  [[nodiscard]] const std::vector<Asked>& asked() const { return asked_; }
+  [[nodiscard]] const std::vector<Overflow>& overflows() const { return overflows_; }
+  [[nodiscard]] const Measurement& measurement() const { return measurement_; }
+
+ private:
+  void add_overflows();
 
   EstimateOptions options_;
   StateTerms state_;
   Observables observables_;
   Metrics metrics_;
   std::vector<Asked> asked_;
+  std::vector<Overflow> overflows_;
+  std::vector<RareEvent> events_;
   Measurement measurement_;
-  std::map<uint32_t, Quantity> areas_;  ///< By the observable of the same length.
 };
 
 }  // namespace exactq

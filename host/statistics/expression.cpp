@@ -16,53 +16,11 @@ namespace {
 constexpr int deepest_nesting = 100;
 constexpr size_t most_instructions = 1'000'000;
 
-Distance distance_of(Term term) {
-  Distance distance = {std::move(term), {}};
-  if (distance.term.linear) distance.slopes = distance.term.linear->coefficients;
-  return distance;
-}
-
-/// To where both conditions hold, or either.
-Distance joined(Distance left, const Distance& right, bool both) {
-  left.term = both ? greatest_of(std::move(left.term), 0) + greatest_of(right.term, 0)
-                   : least_of(std::move(left.term), right.term);
-  left.slopes.insert(left.slopes.end(), right.slopes.begin(), right.slopes.end());
-  return left;
-}
-
-Expression negated(Expression condition) {
-  condition.value = combine(Op::equal, std::move(condition.value), 0);
-  std::swap(condition.distances->first, condition.distances->second);
-  return condition;
-}
-
-Expression connected(Expression left, const Expression& right, bool both) {
-  return {combine(both ? Op::min : Op::max, std::move(left.value), right.value),
-          {{joined(std::move(left.distances->first), right.distances->first, both),
-            joined(std::move(left.distances->second), right.distances->second, !both)}}};
-}
-
-Expression compared(const std::string& relation, const Term& left, const Term& right) {
-  if (relation == ">") return compared("<", right, left);
-  if (relation == ">=") return compared("<=", right, left);
-  if (relation == "!=") return negated(compared("==", left, right));
-  if (relation == "==") {
-    Expression both = connected(compared("<=", left, right), compared("<=", right, left), true);
-    both.value = combine(Op::equal, left, right);
-    // The two sides' slopes would cancel. A rare equality is usually reached from below.
-    both.distances->first.slopes = distance_of(left.is_constant() ? left - right : right - left).slopes;
-    return both;
-  }
-  const bool strict = relation == "<";
-  return {combine(strict ? Op::less : Op::less_equal, left, right),
-          {{distance_of(left - right + int64_t{strict}), distance_of(right - left + int64_t{!strict})}}};
-}
-
 class Parser {
  public:
   Parser(std::string_view text, const StateTerms& state)
       : text_(text), tokens_(tokenize(text)), state_(state) {
-    for (const Queue& queue : state.network().model.queues) queues_.emplace(queue.name, queues_.size());
+    for (const Queue& queue : state.chain().model.queues) queues_.emplace(queue.name, queues_.size());
   }
 
   Expression parse(QueryKind kind) {
@@ -70,7 +28,7 @@ class Parser {
       Expression result = disjunction();
       if (next().kind != TokenKind::end)
         fail(next(), "expected an operator, or the end; a name with spaces needs quotes");
-      if (kind == QueryKind::probability && !result.distances)
+      if (kind == QueryKind::probability && !result.ways)
         fail(next(), "a probability needs a condition; add a comparison such as >= 5, or ask for the mean");
       return result;
     } catch (const TermOverflow& overflow) {
@@ -111,8 +69,7 @@ class Parser {
   }
 
   void require_condition(const Expression& part, const Token& start) const {
-    if (!part.distances)
-      fail(start, "and, or and not need conditions; compare this with something, as in > 0");
+    if (!part.ways) fail(start, "and, or and not need conditions; compare this with something, as in > 0");
   }
 
   template <class Rule>
@@ -150,7 +107,7 @@ class Parser {
                                [&](const char* word) { return accept(word); }))
         break;
       Expression right = sum();
-      Expression link = compared(relation, left.value, right.value);
+      Expression link = compared(relation, left, right);
       charge(link.value);
       chain = chain ? connected(std::move(*chain), link, true) : std::move(link);
       left = std::move(right);
@@ -161,20 +118,18 @@ class Parser {
   Expression sum() {
     Expression result = product();
     for (bool adds = false; (adds = accept("+")) || accept("-");)
-      result = {combine(adds ? Op::add : Op::subtract, std::move(result.value), product().value), {}};
+      result = calculated(adds ? Op::add : Op::subtract, std::move(result), product());
     return result;
   }
 
   Expression product() {
     Expression result = factor();
-    while (accept("*")) {
-      result = {std::move(result.value) * factor().value, {}};
-    }
+    while (accept("*")) result = calculated(Op::multiply, std::move(result), factor());
     return result;
   }
 
   Expression factor() {
-    if (accept("-")) return {nested(&Parser::factor).value * -1, {}};
+    if (accept("-")) return calculated(Op::multiply, nested(&Parser::factor), {-1});
     if (accept("(")) {
       Expression inner = nested(&Parser::disjunction);
       expect(")");
@@ -207,19 +162,21 @@ class Parser {
     if (function == "full") {
       const uint32_t index = queue();
       expect(")");
-      Expression full = compared(">=", state_.queue(index), state_.network().model.queues[index].capacity);
+      if (state_.chain().model.queues[index].capacity == unlimited) return compared("<", {1}, {0});
+      Expression full = compared(">=", {state_.queue(index)}, {state_.chain().model.queues[index].capacity});
       charge(full.value);
       return full;
     }
     if (function != "min" && function != "max")
       fail(name,
            fmt::format("unknown function {}; the functions are min, max and full", in_quotes(name.text)));
-    Term result = nested(&Parser::disjunction).value;
+    Expression result = nested(&Parser::disjunction);
+    result.ways.reset();
     while (accept(","))
-      result = combine(function == "min" ? Op::min : Op::max, std::move(result),
-                       nested(&Parser::disjunction).value);
+      result =
+          calculated(function == "min" ? Op::min : Op::max, std::move(result), nested(&Parser::disjunction));
     expect(")");
-    return {std::move(result), {}};
+    return result;
   }
 
   const Token& name(const char* what) {
@@ -232,7 +189,7 @@ class Parser {
     const Token& token = name("a queue's name, a number or a bracket");
     if (const auto found = queues_.find(token.text); found != queues_.end()) return found->second;
     std::vector<std::string> names;
-    for (const Queue& known : state_.network().model.queues) names.push_back(known.name);
+    for (const Queue& known : state_.chain().model.queues) names.push_back(known.name);
     // A name with spaces or signs was most likely typed without its quotes.
     const auto typed = std::ranges::find_if(names, [&](const std::string& known) {
       return known.size() > token.text.size() && text_.substr(token.offset).starts_with(known);
@@ -248,7 +205,7 @@ class Parser {
     if (!accept(".")) return state_.queue(index);
     const Token& token = name("a class's name");
     std::vector<std::string> names;
-    for (const CustomerClass& members : state_.network().model.classes) names.push_back(members.name);
+    for (const CustomerClass& members : state_.chain().model.classes) names.push_back(members.name);
     if (names.empty()) fail(token, "this network has no classes; name the queue alone");
     const auto found = std::ranges::find(names, token.text);
     if (found == names.end())

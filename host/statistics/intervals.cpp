@@ -102,22 +102,22 @@ Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator
   return {value, value / factor, value * factor};
 }
 
-Intervals::Splitting Intervals::splitting(size_t index) const {
-  const SplittingPlan& plan = measurement_.splittings[index];
-  const uint32_t observable = measurement_.observables() + index;
+Intervals::Splitting Intervals::splitting(uint32_t observable, double scale, double unseen) const {
   const Tally& tally = tallies_[observable];
-  if (tally.sum == 0) return {{0, 0, 1}, 0, false};
-  const double value = std::ldexp(double(average(observable)) / plan.window, -int(plan.thresholds.size()));
+  if (tally.sum == 0) return {{0, 0, infinity}, 0, 0};
+  const double value = scale * double(average(observable));
   const auto sum = static_cast<long double>(tally.sum);
   // On the logarithm, since scores are skewed to the right.
+  const double spread =
+      replicas_ < 2 ? infinity
+                    : student_ * double(std::sqrt(std::max(0.0L, covariance(observable, observable))) /
+                                        average(observable));
+  // Where one score is a good part of the sum, the spread of a sample understates that of the scores. So the
+  // interval also allows for two more as great.
+  const double heavy = unseen > 0 ? 2 * double(tally.greatest / sum) : 0;
   const double factor =
-      tally.least == tally.greatest
-          ? infinity
-          : std::exp(student_ * double(std::sqrt(std::max(0.0L, covariance(observable, observable))) /
-                                       average(observable)));
-  return {{value, value / factor, std::max(value, std::min(1.0, value * factor))},
-          double(sum * sum / tally.squares.value()),
-          tally.greatest == saturated_score};
+      spread == 0 && unseen == 0 ? infinity : std::exp(std::max(std::hypot(spread, heavy), unseen));
+  return {{value, value / factor, value * factor}, double(sum * sum / tally.squares.value()), tally.greatest};
 }
 
 double relative_error(const Interval& interval) {

@@ -23,18 +23,22 @@ class Intervals {
   /// to go by their spread.
   [[nodiscard]] std::optional<uint64_t> few_witnesses(const Quantity& quantity) const;
 
+  /// Whether the replicas' spread can be trusted to give its interval.
+  [[nodiscard]] bool is_normal(const Quantity& quantity) const;
+
   struct Splitting {
-    Interval probability;
+    Interval interval;
     double effective_replicas;  ///< How many equal scores would spread the sum as evenly.
-    bool saturated;
+    uint64_t greatest_score;
   };
-  [[nodiscard]] Splitting splitting(size_t index) const;
+  /// The mean of a search's scores, times `scale`. `unseen` is the least that its interval may allow, as a
+  /// share of it, for what no replica saw.
+  [[nodiscard]] Splitting splitting(uint32_t observable, double scale, double unseen) const;
 
  private:
   [[nodiscard]] long double average(uint32_t observable) const;
   /// Of two averages, which must be the same or partners.
   [[nodiscard]] long double covariance(uint32_t observable, uint32_t other) const;
-  [[nodiscard]] bool is_normal(const Quantity& quantity) const;
   [[nodiscard]] std::pair<double, double> bounds(uint32_t observable) const;
 
   const Measurement& measurement_;

@@ -1,205 +1,121 @@
 #include "host/statistics/metrics.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
-#include "host/analysis/dominator.hpp"
+#include "host/chain/state_space.hpp"
+#include "host/methods/product_form/marginals.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq {
 namespace {
 
-// Rates within a flow, and shares of a server, are whole multiples of 2^-32 of the total.
-constexpr int64_t unit = int64_t{1} << 32;
 constexpr int64_t most_lengths_a_queue = 1000;
 constexpr int64_t most_lengths = 100'000;
 
-struct Scaled {
-  Term term;
-  double scale = 1;
-};
-
-/// A sum of rates, each times a term.
-class Flow {
+class MetricWriter {
  public:
-  void add(double rate, Term term) {
-    if (rate == 0 || term.high == 0) return;
-    if (term.is_constant()) {
-      steady_ += rate * double(term.low);
-    } else {
-      parts_.push_back({std::move(term), rate});
-    }
+  MetricWriter(const StateTerms& state, Observables& observables)
+      : state_(state), chain_(state.chain()), observables_(observables) {
+    for (uint32_t column = 0; column < chain_.columns(); ++column)
+      if (!state.column(column).is_constant()) return;
+    HostArena arena;
+    steady_rates_.resize(chain_.greatest_rates.size());
+    add_exact_rates(chain_.table.place(arena), first_state(chain_).data(), 1, steady_rates_);
   }
 
-  /// With `precise`, it keeps its fine unit for a division that follows.
-  [[nodiscard]] Scaled total(bool precise = false) const {
-    double sum = steady_;
-    for (const Scaled& part : parts_) sum += part.scale;
-    if (sum == 0) return {};
-    const auto weight = [&](double rate) {
-      return rate == 0 ? 0 : std::max<int64_t>(1, std::llround(rate / sum * unit));
-    };
-    int64_t divisor = precise ? 1 : weight(steady_);
-    for (const Scaled& part : parts_) divisor = std::gcd(divisor, weight(part.scale));
-    int64_t weights = weight(steady_) / divisor;
-    Term term;
-    for (const Scaled& part : parts_) {
-      term = std::move(term) + part.term * (weight(part.scale) / divisor);
-      weights += weight(part.scale) / divisor;
+  QueueMetrics queue(uint32_t index) {
+    const uint32_t first = index * chain_.classes();
+    QueueMetrics metrics = {occupancy(state_.queue(index), first, chain_.classes()), {}, {}, {}, {}};
+    metrics.utilization = utilization(state_.queue(index), index);
+    metrics.full = observables_.add(state_.full(index));
+    if (metrics.full.observable != nobody) {
+      observables_.add_total(metrics.full, {chain_.gauge(Gauge::full, first), 1}, 1);
+      metrics.loss_rate = losses(first);
     }
-    return {std::move(term) + weight(steady_) / divisor, sum / double(weights)};
+    if (!chain_.has(Feature::classes)) return metrics;
+    for (const uint32_t class_index : chain_.visitors(index)) {
+      const uint32_t column = first + class_index;
+      ClassMetrics& part = metrics.classes.emplace_back(
+          ClassMetrics{occupancy(state_.column(column), column, 1), class_index});
+      part.utilization =
+          chain_.contested(index) ? share_of_server(column) : utilization(state_.column(column), index);
+    }
+    std::ranges::sort(metrics.classes, {}, &ClassMetrics::class_index);
+    return metrics;
   }
+
+  Quantity losses(uint32_t place) { return flow({chain_.gauge(Gauge::losses, place), 1}, {}); }
 
  private:
-  double steady_ = 0;
-  std::vector<Scaled> parts_;
+  Occupancy occupancy(const Term& length, uint32_t first, uint32_t columns) {
+    Occupancy result = {observables_.add(length), {}, {}};
+    if (length.high == 0) return result;
+    if (!length.is_constant())
+      observables_.add_total(result.length, {chain_.gauge(Gauge::length, first), columns}, length.high);
+    result.throughput = flow({chain_.gauge(Gauge::departures, first), columns}, result.length);
+    if (columns == 1) result.known_stay = chain_.unhindered_stay[first];
+    return result;
+  }
+
+  Quantity utilization(const Term& length, uint32_t queue) {
+    const int servers = chain_.model.queues[queue].servers;
+    return servers == unlimited ? Quantity{} : observables_.add(least_of(length, servers), 1.0 / servers);
+  }
+
+  /// The server's events come at a steady rate, and a class has its attention for its share of them.
+  Quantity share_of_server(uint32_t column) {
+    const uint32_t gauge = chain_.gauge(Gauge::attention, column);
+    Quantity share = rate({gauge, 1}, {});
+    share.scale /= chain_.greatest_rates[gauge];
+    return share;
+  }
+
+  Quantity rate(Gauges gauges, const Quantity& numerator) {
+    const auto sum = [&](const std::vector<double>& rates) {
+      return std::accumulate(&rates[gauges.first], &rates[gauges.first] + gauges.count, 0.0);
+    };
+    if (!steady_rates_.empty()) return {nobody, sum(steady_rates_), 1};
+    return observables_.add_rate(gauges, sum(chain_.greatest_rates), numerator);
+  }
+
+  /// Both as a rate in the observed states, which even bare samples give, and as a count of events.
+  Quantity flow(Gauges gauges, const Quantity& numerator) {
+    const Quantity observed = rate(gauges, numerator);
+    if (observed.observable != nobody)
+      observables_.add_total(observed, gauges, chain_.has(Feature::negative_customers) ? 2 : 1,
+                             chain_.table.total_rate(), numerator);
+    return observed;
+  }
+
+  const StateTerms& state_;
+  const Chain& chain_;
+  Observables& observables_;
+  std::vector<double> steady_rates_;  ///< If the chain has only one state.
 };
 
-Term busy_servers(const StateTerms& state, uint32_t queue) {
-  return least_of(state.queue(queue), state.network().model.queues[queue].servers);
-}
+}  // namespace
 
-Term router_full(const StateTerms& state, const Router& router) {
-  Term full = 1;
-  for (const int queue : router.to) full = least_of(std::move(full), state.full(queue));
-  return full;
-}
-
-/// Whether a router sends a customer straight back to `source`, which is one of its queues.
-Term router_returns(const StateTerms& state, const Router& router, int source) {
-  Term returns = 1;
-  Op beats = Op::less;
-  for (const int queue : router.to) {
-    if (queue != source) {
-      const Term shorter = router.policy == RouterPolicy::shortest
-                               ? combine(beats, state.queue(source) - 1, state.queue(queue))
-                               : Term(0);
-      returns = least_of(std::move(returns), greatest_of(state.full(queue), shorter));
-    } else if (router.policy == RouterPolicy::shortest) {
-      beats = Op::less_equal;  // Ties go to the earlier queue.
-    } else {
-      break;
-    }
+Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& observables) {
+  const Chain& chain = state.chain();
+  MetricWriter writer(state, observables);
+  Metrics metrics;
+  for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
+    metrics.queues.push_back(writer.queue(queue));
+    if (distributions) metrics.queues.back().distribution = add_distribution(state, queue, observables);
   }
-  return returns;
+  for (uint32_t router = 0; router < chain.model.routers.size(); ++router)
+    metrics.router_losses.push_back(writer.losses(chain.router_place(router)));
+  return metrics;
 }
 
-/// The chance that a customer served at `queue` leaves it along `route`: 1 or 0.
-Term leaves(const StateTerms& state, uint32_t queue, const Route& route) {
-  const Model& model = state.network().model;
-  if (route.target == Target::router && std::ranges::count(model.routers[route.index].to, int(queue)) > 0)
-    return combine(Op::equal, router_returns(state, model.routers[route.index], int(queue)), 0);
-  if (route.negative || route_drops(model, route)) return 1;
-  if (route.target == Target::queue) return state.has_room(route.index);
-  return combine(Op::equal, router_full(state, model.routers[route.index]), 0);
-}
-
-/// By queue, then by router: what is sent there to be lost if it finds no room, and what kills there.
-struct Inflows {
-  explicit Inflows(const StateTerms& state) {
-    const Model& model = state.network().model;
-    const size_t queues = model.queues.size();
-    losable.resize(queues + model.routers.size());
-    kills.resize(queues);
-    for (size_t router = 0; router < model.routers.size(); ++router)
-      losable[queues + router].add(model.routers[router].arrivals, 1);
-    for (uint32_t queue = 0; queue < queues && state.network().kind == NetworkKind::open; ++queue) {
-      const Queue& source = model.queues[queue];
-      losable[queue].add(source.arrivals, 1);
-      kills[queue].push_back({least_of(state.queue(queue), 1), source.negative_arrivals});
-      for (const Route& route : source.service[0].routes) {
-        if (route.target == Target::exit || is_self_route(route, queue)) continue;
-        const double rate = source.service[0].rate * route.probability;
-        if (route.negative) {
-          const Term victim = combine(Op::less, uint32_t(route.index) == queue, state.queue(route.index));
-          kills[route.index].push_back({busy_servers(state, queue) * victim, rate});
-        } else if (route.target == Target::queue && route_drops(model, route)) {
-          losable[route.index].add(rate, busy_servers(state, queue));
-        } else if (route_drops(model, route) &&
-                   std::ranges::count(model.routers[route.index].to, int(queue)) == 0) {
-          losable[queues + route.index].add(rate, busy_servers(state, queue));
-        }
-      }
-    }
-  }
-
-  std::vector<Flow> losable;
-  std::vector<std::vector<Scaled>> kills;
-};
-
-Scaled single_class_throughput(const StateTerms& state, uint32_t queue, const std::vector<Scaled>& kills) {
-  const Service& service = state.network().model.queues[queue].service[0];
-  Flow open_routes;
-  Flow all;
-  const bool killed = std::ranges::any_of(kills, [](const Scaled& kill) { return kill.scale > 0; });
-  for (const Route& route : service.routes) {
-    if (is_self_route(route, queue)) continue;
-    const Term open = leaves(state, queue, route);
-    if (killed) all.add(service.rate * route.probability, open * busy_servers(state, queue));
-    open_routes.add(service.rate * route.probability, open);
-  }
-  for (const Scaled& kill : kills) all.add(kill.scale, kill.term);
-  if (killed) return all.total();
-  const Scaled a_server = open_routes.total();
-  return {a_server.term * busy_servers(state, queue), a_server.scale};
-}
-
-/// A class holds its tickets' share of a contested server, and a server for each ticket elsewhere.
-std::vector<Term> tickets_of(const StateTerms& state, uint32_t queue, const std::vector<uint32_t>& visitors) {
-  const Network& network = state.network();
-  const Queue& station = network.model.queues[queue];
-  const auto present = [&](uint32_t kind) { return state.column(queue * network.classes() + kind); };
-  Term longest = 1;
-  for (const uint32_t kind : visitors) longest = greatest_of(std::move(longest), present(kind));
-  std::vector<Term> tickets;
-  Term ahead;
-  for (const uint32_t kind : visitors) {
-    if (!network.contested(queue) || station.discipline == Discipline::priority) {
-      tickets.push_back(least_of(present(kind), station.servers) * combine(Op::equal, ahead, 0));
-    } else {
-      tickets.push_back(station.discipline == Discipline::sharing
-                            ? present(kind)
-                            : combine(Op::equal, present(kind), longest));
-    }
-    if (network.contested(queue)) ahead = std::move(ahead) + present(kind);
-  }
-  return tickets;
-}
-
-void add_classes(const StateTerms& state, uint32_t queue, Observables& observables, QueueMetrics& metrics) {
-  const Network& network = state.network();
-  const Queue& station = network.model.queues[queue];
-  const std::vector<uint32_t> visitors = network.visitors(queue);
-  const std::vector<Term> tickets = tickets_of(state, queue, visitors);
-  const bool divided = network.contested(queue) && station.discipline != Discipline::priority;
-  const Term all_tickets = greatest_of(std::accumulate(tickets.begin(), tickets.end(), Term()), 1);
-  const auto share = [&](Term term, int64_t most) {
-    return divided ? least_of(combine(Op::divide, std::move(term), all_tickets), most) : term;
-  };
-  Flow departures;
-  for (size_t place = 0; place < visitors.size(); ++place) {
-    const uint32_t kind = visitors[place];
-    const double rate = leaving_rate(network.model, queue, kind);
-    const Term held = share(tickets[place] * (divided ? unit : 1), unit);
-    const double scale = divided ? 1.0 / unit : 1;
-    const Quantity length = observables.add(state.column(queue * network.classes() + kind));
-    metrics.classes.push_back(
-        {kind, length, station.servers == unlimited ? Quantity{} : observables.add(held, scale),
-         rate == 0 ? Quantity{} : observables.add_denominator(held, scale * rate, length)});
-    departures.add(rate, tickets[place]);
-  }
-  std::ranges::sort(metrics.classes, {}, &ClassMetrics::kind);
-  const Scaled total = departures.total(divided);
-  metrics.throughput = observables.add_denominator(share(total.term, 2 * unit), total.scale, metrics.length);
-}
-
-std::vector<Quantity> distribution_of(const StateTerms& state, uint32_t queue, Observables& observables) {
-  const Network& network = state.network();
+std::vector<Quantity> add_distribution(const StateTerms& state, uint32_t queue, Observables& observables) {
+  const Chain& chain = state.chain();
   const Term length = state.queue(queue);
-  int64_t last = std::min({length.high, most_lengths_a_queue, most_lengths / network.queues()});
-  if (!network.traffic.empty() && network.traffic[queue].stable && network.traffic[queue].inflow > 0) {
+  int64_t last = std::min({length.high, most_lengths_a_queue, most_lengths / chain.queues()});
+  if (!chain.traffic.empty() && chain.traffic[queue].stable && chain.traffic[queue].inflow > 0) {
     // Beyond a probability of about 1e-9, no run would see anything.
-    const std::vector<uint64_t> survival = survival_table(network, queue);
+    const std::vector<uint64_t> survival = survival_table(chain, queue);
     last = std::min<int64_t>(last, 1 + count_above(survival.data(), survival.size(), uint64_t{1} << 34));
   }
   std::vector<Quantity> shares;
@@ -209,33 +125,16 @@ std::vector<Quantity> distribution_of(const StateTerms& state, uint32_t queue, O
   return shares;
 }
 
-}  // namespace
-
-Metrics::Metrics(const StateTerms& state, bool distributions, Observables& observables) {
-  const Network& network = state.network();
-  const Inflows inflows(state);
-  const auto loss = [&](size_t place, const Term& full) {
-    const Scaled offered = inflows.losable[place].total();
-    return observables.add(offered.term * full, offered.scale);
-  };
-  for (uint32_t queue = 0; queue < network.queues(); ++queue) {
-    const int servers = network.model.queues[queue].servers;
-    QueueMetrics& metrics = queues.emplace_back();
-    metrics.length = observables.add(state.queue(queue));
-    if (servers != unlimited)
-      metrics.utilization = observables.add(busy_servers(state, queue), 1.0 / servers);
-    metrics.full = observables.add(state.full(queue));
-    metrics.loss_rate = loss(queue, state.full(queue));
-    if (network.kind == NetworkKind::multiclass) {
-      add_classes(state, queue, observables, metrics);
-    } else {
-      const Scaled flow = single_class_throughput(state, queue, inflows.kills[queue]);
-      metrics.throughput = observables.add_denominator(flow.term, flow.scale, metrics.length);
-    }
-    if (distributions) metrics.distribution = distribution_of(state, queue, observables);
+void add_exact_rates(const ChainView& chain, const Length* state, double weight, std::vector<double>& rates) {
+  for (const Transition& transition : std::span(chain.transitions, chain.transition_count)) {
+    const double rate = weight * transition.rate_in(state);
+    if (rate == 0) continue;
+    for_each_outcome(
+        chain, transition.event, state, [](const Change&, double) {},
+        [&](Flow flow, uint32_t place, double count) {
+          if (is_gauged(flow)) rates[gauge_at(chain, gauge_of(flow), place)] += rate * count;
+        });
   }
-  for (const Router& router : network.model.routers)
-    router_losses.push_back(loss(network.queues() + router_losses.size(), router_full(state, router)));
 }
 
 }  // namespace exactq

@@ -9,6 +9,9 @@ namespace {
 // a third to a tenth of the time.
 constexpr double densest_spacing = 0.5;
 constexpr double sparsest_spacing = 2.5;
+constexpr size_t instructions_a_transition = 6;
+// A rate is recorded in whole parts of the greatest that it can be.
+constexpr uint64_t rate_units = uint64_t{1} << 40;
 // A default window holds about this many independent states.
 constexpr double enough_observations = 32;
 
@@ -44,12 +47,25 @@ Quantity Observables::add_denominator(const Term& term, double scale, const Quan
   return quantity;
 }
 
-uint32_t Observables::spacing(uint64_t window) const {
+Quantity Observables::add_rate(Gauges gauges, double greatest, const Quantity& numerator) {
+  if (greatest == 0) return {};
+  const auto index = uint32_t(rules_.size());
+  rate_meters_.push_back({gauges.first, gauges.count, index, rate_units / greatest});
+  rules_.push_back({rate_units, numerator.observable == nobody ? index : numerator.observable});
+  return {index, 0, greatest / rate_units};
+}
+
+void Observables::add_total(const Quantity& observed, Gauges gauges, uint64_t most, double scale,
+                            const Quantity& numerator) {
+  totals_.push_back({observed.observable, gauges, most, scale / observed.scale, numerator.observable});
+}
+
+uint32_t Observables::spacing(uint64_t window, size_t transitions) const {
   if (window == 0 || rules_.empty()) return std::max<uint64_t>(window, 1);
   const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
   // A replica's sum must fit 64 bits.
   const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
-  const auto size = double(program_.size());
+  const auto size = double(program_.size() + instructions_a_transition * transitions + rate_meters_.size());
   const double balanced =
       std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size);
   const uint64_t ideal = std::clamp(uint64_t(balanced), narrowest, window);
@@ -58,10 +74,35 @@ uint32_t Observables::spacing(uint64_t window) const {
   return window % spacing == 0 ? spacing : ideal;
 }
 
-Measurement Observables::measurement(uint32_t spacing, uint32_t observations) const {
-  Measurement result = {program_, spacing, observations, nobody, {}, rules_};
+Measurement Observables::measure(uint32_t spacing, uint32_t observations) {
+  Measurement result;
+  result.program = program_;
+  result.rate_meters = rate_meters_;
+  result.spacing = spacing;
+  result.observations = observations;
+  result.rules = rules_;
   for (TallyRule& rule : result.rules) rule.ceiling *= observations;
+
+  // A short queue changes many times between observations, and following it costs little.
+  totalled_.clear();
+  const uint64_t events = uint64_t{observations - 1} * spacing;
+  if (events <= observations) return result;
+  for (const Total& total : totals_) {
+    const auto index = uint32_t(result.rules.size());
+    const std::optional<Quantity> numerator = totalled({total.numerator});
+    result.total_meters.push_back({total.gauges.first, total.gauges.count, index, 1});
+    result.rules.push_back({total.most * events, numerator ? numerator->observable : index});
+    if (total.observed != nobody)
+      totalled_[total.observed] = {index, 0, total.scale * observations / double(events)};
+  }
   return result;
+}
+
+std::optional<Quantity> Observables::totalled(const Quantity& observed) const {
+  const auto found = totalled_.find(observed.observable);
+  if (found == totalled_.end()) return std::nullopt;
+  // Quantities share an observable if they differ only in scale, as a length and a utilization may.
+  return Quantity{found->second.observable, 0, found->second.scale * observed.scale};
 }
 
 }  // namespace exactq

@@ -4,8 +4,8 @@
 #include <bit>
 #include <numeric>
 
-#include "host/analysis/methods.hpp"
-#include "host/sampling/cpu/engine.hpp"
+#include "host/methods/choice.hpp"
+#include "host/sampling/devices.hpp"
 #include "host/sampling/scheduler.hpp"
 
 namespace exactq {
@@ -15,19 +15,15 @@ constexpr uint64_t window_over_coupling = 64;
 constexpr uint64_t shortest_window = 1 << 15;
 constexpr uint64_t longest_window = 1 << 21;
 constexpr uint64_t pilot_replicas = 8;
+// The shares of the budget that timing a coupling, and drawing the pilot's samples, may each take.
+constexpr double pilot_share = 0.05;
+// A window leaves time for this many replicas, at this cost an event.
+constexpr double fewest_replicas = 64;
+constexpr double nanoseconds_an_event = 15;
+// Doubling runs through the coupling time a few times.
+constexpr double horizons_over_coupling = 3;
 
-}  // namespace
-
-Pilot::Pilot(Task task, int threads, std::function<void()> heartbeat)
-    : task_(std::move(task)),
-      threads_(std::min<int>(threads, pilot_replicas)),
-      heartbeat_(std::move(heartbeat)) {
-  if (task_.method != Method::product_form)
-    task_.method = choose_coupling_method(network(), stream_of(task_.method)).method;
-}
-
-Payload Pilot::run(Yield yield, Range range) const {
-  Task task = task_;
+Payload run_pilot(Task task, Yield yield, Range range, int threads, const Heartbeat& heartbeat) {
   task.yield = yield;
   Payload all;
   const auto keep = [&](Range /*range*/, const Payload& payload) {
@@ -38,23 +34,68 @@ Payload Pilot::run(Yield yield, Range range) const {
     heartbeat();
     return Verdict::proceed;
   };
-  run_schedule(task, cpu_engines(task, threads_), {range, keep, tick, {}});
+  run_schedule(task, make_engines(task, {{}, int(std::min<uint64_t>(threads, range.count))}, heartbeat),
+               {range, keep, tick});
   return all;
 }
 
-uint64_t Pilot::window() const {
-  // Direct draws are independent, and no dearer than the events that would part two observations.
-  if (task_.method == Method::product_form) return 0;
-  std::vector<uint64_t> times = from_payload<uint64_t>(run(Yield::coupling_times, {first_pilot_index, 1}));
-  if (times[0] * window_over_coupling < longest_window)
-    times = from_payload<uint64_t>(run(Yield::coupling_times, {first_pilot_index, pilot_replicas}));
-  const uint64_t mean = std::reduce(times.begin(), times.end()) / times.size();
-  return std::clamp(std::bit_ceil(mean * window_over_coupling), shortest_window, longest_window);
+}  // namespace
+
+std::optional<uint64_t> trial_coupling(Task task, Range replicas, uint64_t most, int threads,
+                                       const Heartbeat& heartbeat) {
+  const bool cut_short = most < task.max_steps;
+  task.max_steps = std::clamp<uint64_t>(most, 1, task.max_steps);
+  try {
+    const auto times =
+        from_payload<uint64_t>(run_pilot(task, Yield::coupling_times, replicas, threads, heartbeat));
+    return std::reduce(times.begin(), times.end());
+  } catch (const StepLimit&) {
+    if (!cut_short) throw;
+    return std::nullopt;
+  }
+}
+
+Pilot::Pilot(Task task, int threads, double seconds, Heartbeat heartbeat)
+    : task_(std::move(task)),
+      threads_(threads),
+      nanoseconds_(1e9 * std::min(seconds, 1e6)),
+      heartbeat_(std::move(heartbeat)) {
+  task_.method = best_of_family(chain(), task_.method);
+}
+
+double Pilot::coupling_steps() {
+  if (coupling_steps_) return *coupling_steps_;
+  const auto most = uint64_t(pilot_share * nanoseconds_ / spec_of(task_.method).nanoseconds_a_step(chain()));
+  const uint64_t first =
+      trial_coupling(task_, {first_pilot_index, 1}, most, threads_, heartbeat_).value_or(most);
+  if (first * window_over_coupling >= longest_window || first * pilot_replicas >= most)
+    return coupling_steps_.emplace(first);
+  const uint64_t others =
+      trial_coupling(task_, {first_pilot_index + 1, pilot_replicas - 1}, most / 2, threads_, heartbeat_)
+          .value_or(most * pilot_replicas / 2);
+  return coupling_steps_.emplace(double(first + others) / pilot_replicas);
+}
+
+double Pilot::sample_nanoseconds() {
+  const MethodSpec& spec = spec_of(task_.method);
+  return spec.couples() ? horizons_over_coupling * coupling_steps() * spec.nanoseconds_a_step(chain())
+                        : 100.0 * chain().columns();
+}
+
+uint64_t Pilot::window() {
+  // Samples that need no coupling are independent, and no dearer than the events that would part two
+  // observations.
+  if (!spec_of(task_.method).couples()) return 0;
+  const uint64_t affordable = std::bit_floor(uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event));
+  const uint64_t ideal = std::bit_ceil(uint64_t(coupling_steps()) * window_over_coupling);
+  return std::clamp(std::min(ideal, affordable), shortest_window, longest_window);
 }
 
 const Payload& Pilot::samples() {
-  if (samples_.empty()) samples_ = run(Yield::samples, {first_pilot_index, pilot_replicas});
-  return samples_;
+  if (!samples_.empty()) return samples_;
+  const auto count =
+      uint64_t(std::clamp(pilot_share * nanoseconds_ / sample_nanoseconds(), 1.0, double(pilot_replicas)));
+  return samples_ = run_pilot(task_, Yield::samples, {first_pilot_index, count}, threads_, heartbeat_);
 }
 
 }  // namespace exactq

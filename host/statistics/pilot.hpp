@@ -1,34 +1,43 @@
 #pragma once
 
-#include <functional>
-
 #include "host/sampling/task.hpp"
 
 namespace exactq {
 
-/// Runs that tune an estimate. They use sample indices of their own, so they bias nothing, and run on
-/// the CPU with one method for each stream, so their choices follow from the model and seed alone.
+/// Runs that tune an estimate. They use sample indices of their own, so they bias nothing. They run on the
+/// CPU with one method for each family, and size their work by fixed rough costs and never by a clock, so
+/// their choices follow from the model, the seed and the budget alone.
 class Pilot {
  public:
-  /// `heartbeat` is called often, and may throw to interrupt.
-  Pilot(Task task, int threads, std::function<void()> heartbeat);
+  /// `seconds` is the whole run's budget.
+  Pilot(Task task, int threads, double seconds, Heartbeat heartbeat);
 
-  /// The default number of events to follow a sample for: many coupling times.
-  [[nodiscard]] uint64_t window() const;
-  /// Rows of exact samples.
+  /// The default number of events to follow a sample for: many coupling times, as far as the budget allows.
+  [[nodiscard]] uint64_t window();
+  /// Rows of a few exact samples.
   [[nodiscard]] const Payload& samples();
+  /// The rough cost of one.
+  [[nodiscard]] double sample_nanoseconds();
 
-  [[nodiscard]] const Network& network() const { return *task_.network; }
+  [[nodiscard]] double nanoseconds() const { return nanoseconds_; }
+  [[nodiscard]] const Chain& chain() const { return *task_.chain; }
   [[nodiscard]] uint64_t seed() const { return task_.seed; }
   void heartbeat() const { heartbeat_(); }
 
  private:
-  [[nodiscard]] Payload run(Yield yield, Range range) const;
+  /// The mean; or as many as the pilot could afford to wait for.
+  [[nodiscard]] double coupling_steps();
 
   Task task_;
   int threads_;
-  std::function<void()> heartbeat_;
+  double nanoseconds_;
+  Heartbeat heartbeat_;
+  std::optional<double> coupling_steps_;
   Payload samples_;
 };
+
+/// The steps that some replicas take to couple, summed; nothing if one takes over `most`.
+std::optional<uint64_t> trial_coupling(Task task, Range replicas, uint64_t most, int threads,
+                                       const Heartbeat& heartbeat);
 
 }  // namespace exactq

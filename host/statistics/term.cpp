@@ -2,18 +2,18 @@
 
 #include <algorithm>
 
-#include "host/analysis/dominator.hpp"
-
 namespace exactq {
 namespace {
 
 using Wide = __int128;
 
 constexpr Wide largest_value = Wide{1} << 61;
+// Stands for infinity in the possible range.
+constexpr Wide endless = Wide{1} << 62;
 
-std::pair<Wide, Wide> range_of(Op op, const Term& a, const Term& b) {
+std::pair<Wide, Wide> range_of(Op op, ValueRange a, ValueRange b) {
   const bool apart = a.high < b.low || b.high < a.low;
-  const bool same = a.is_constant() && b.is_constant() && !apart;
+  const bool same = a.low == a.high && b.low == b.high && !apart;
   switch (op) {
     case Op::add: return {Wide{a.low} + b.low, Wide{a.high} + b.high};
     case Op::subtract: return {Wide{a.low} - b.high, Wide{a.high} - b.low};
@@ -31,8 +31,8 @@ std::pair<Wide, Wide> range_of(Op op, const Term& a, const Term& b) {
 
 /// Whether the result is always `kept`, whatever `other` is.
 bool leaves_unchanged(Op op, const Term& kept, const Term& other) {
-  if (op == Op::min) return kept.high <= other.low;
-  if (op == Op::max) return kept.low >= other.high;
+  if (op == Op::min) return kept.possible.high <= other.possible.low;
+  if (op == Op::max) return kept.possible.low >= other.possible.high;
   if (!other.is_constant()) return false;
   if (op == Op::add || op == Op::subtract) return other.low == 0;
   return (op == Op::multiply || op == Op::divide) && other.low == 1;
@@ -66,13 +66,16 @@ Term::Term(int64_t constant)
     : code{{Op::constant, false, constant}},
       low(constant),
       high(constant),
+      possible{constant, constant},
       linear(LinearForm{constant, {}}) {}
 
 Term combine(Op op, Term left, const Term& right) {
   if (commutes(op) && left.is_constant() && !right.is_constant()) return combine(op, right, left);
-  const auto [low, high] = range_of(op, left, right);
+  auto [low, high] = range_of(op, {left.low, left.high}, {right.low, right.high});
   if (low < -largest_value || high > largest_value) throw TermOverflow("its value could pass 2e18");
-  if (low == high) return int64_t(low);
+  const auto [least, most] = range_of(op, left.possible, right.possible);
+  if (least == most) return int64_t(least);
+  if (low == high) (most > high ? ++high : --low);
   if (leaves_unchanged(op, left, right)) return left;
   if (commutes(op) && leaves_unchanged(op, right, left)) return right;
 
@@ -86,47 +89,47 @@ Term combine(Op op, Term left, const Term& right) {
   }
   left.low = int64_t(low);
   left.high = int64_t(high);
+  left.possible = {int64_t(std::max(least, -endless)), int64_t(std::min(most, endless))};
   left.linear = linear_form(op, std::move(left.linear), right);
   return left;
 }
 
-StateTerms::StateTerms(const Network& network) : network_(network) {
-  const std::vector<bool> fed = network.kind == NetworkKind::open ? fed_queues(network) : std::vector<bool>();
-  std::vector<int64_t> places(network.classes());
-  for (uint32_t index = 0; index < network.columns(); ++index)
-    places[index % network.classes()] += network.table.capacity[index];
-  for (uint32_t index = 0; index < network.columns(); ++index) {
+StateTerms::StateTerms(const Chain& chain, Unseen unseen) : chain_(chain) {
+  const std::vector<bool> fed = fed_columns(chain);
+  std::vector<int64_t> places(chain.classes());
+  for (uint32_t index = 0; index < chain.columns(); ++index)
+    places[index % chain.classes()] += chain.table.capacity[index];
+  for (uint32_t index = 0; index < chain.columns(); ++index) {
     int64_t low = 0;
-    int64_t high = network.table.capacity[index];
-    if (network.kind != NetworkKind::open) {
-      const uint32_t kind = index % network.classes();
-      low = std::max<int64_t>(0, network.population[kind] - (places[kind] - high));
+    int64_t high = chain.table.capacity[index];
+    if (chain.has(Feature::closed)) {
+      const uint32_t class_index = index % chain.classes();
+      low = std::max<int64_t>(0, chain.population[class_index] - (places[class_index] - high));
     } else if (!fed[index]) {
       high = 0;
     } else if (high == no_limit) {
-      high = int64_t(longest_reached(network, index));
+      high = int64_t(unseen == Unseen::possible ? endless : Wide(chain.longest(index)));
     }
     Term& term = columns_.emplace_back(low);
     if (low == high) continue;
     term.code = {{Op::length, false, index}};
-    term.high = high;
+    term.high = term.possible.high = high;
+    if (unseen == Unseen::possible && !chain.traffic.empty() && chain.traffic[index].stable)
+      term.high = std::min(high, int64_t(longest_reached(chain, index)));
     term.linear = LinearForm{0, {{index, 1}}};
   }
 }
 
 Term StateTerms::queue(uint32_t index) const {
   Term total;
-  for (uint32_t kind = 0; kind < network_.classes(); ++kind)
-    total = std::move(total) + columns_[index * network_.classes() + kind];
+  for (uint32_t class_index = 0; class_index < chain_.classes(); ++class_index)
+    total = std::move(total) + columns_[index * chain_.classes() + class_index];
   return total;
 }
 
 Term StateTerms::full(uint32_t index) const {
-  return combine(Op::equal, queue(index), network_.model.queues[index].capacity);
-}
-
-Term StateTerms::has_room(uint32_t index) const {
-  return combine(Op::less, queue(index), network_.model.queues[index].capacity);
+  const int capacity = chain_.model.queues[index].capacity;
+  return capacity == unlimited ? 0 : combine(Op::less_equal, capacity, queue(index));
 }
 
 }  // namespace exactq

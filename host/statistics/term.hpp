@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "host/analysis/network.hpp"
+#include "host/chain/chain.hpp"
 #include "host/sampling/measurement.hpp"
 
 namespace exactq {
@@ -15,6 +15,11 @@ struct LinearForm {
   std::vector<std::pair<uint32_t, int64_t>> coefficients;
 };
 
+struct ValueRange {
+  int64_t low;
+  int64_t high;
+};
+
 /// An integer function of the state: its code, and the range of its values.
 struct Term {
   Term(int64_t constant = 0);  // NOLINT(google-explicit-constructor): formulas mix terms and numbers.
@@ -22,8 +27,12 @@ struct Term {
   [[nodiscard]] bool is_constant() const { return low == high; }
 
   Code code;
+  /// The range that any run will see, which sizes sums and conservative intervals.
   int64_t low;
   int64_t high;
+  /// The range that is possible at all. It is wider where a queue is unlimited, and only it makes a term
+  /// constant.
+  ValueRange possible;
   int depth = 1;  ///< Of the stack that the code needs.
   std::optional<LinearForm> linear;
 };
@@ -46,18 +55,20 @@ inline Term greatest_of(Term left, const Term& right) { return combine(Op::max, 
 /// The lengths of a network's columns and queues, as terms.
 class StateTerms {
  public:
-  explicit StateTerms(const Network& network);
+  /// Jobs of format 1 took the lengths that no run would see for impossible, and their sums depend on that.
+  enum class Unseen { possible, impossible };
 
-  [[nodiscard]] const Network& network() const { return network_; }
+  explicit StateTerms(const Chain& chain, Unseen unseen = Unseen::possible);
+
+  [[nodiscard]] const Chain& chain() const { return chain_; }
   [[nodiscard]] const Term& column(uint32_t index) const { return columns_[index]; }
   /// Summed over classes.
   [[nodiscard]] Term queue(uint32_t index) const;
   /// 1 or 0.
   [[nodiscard]] Term full(uint32_t index) const;
-  [[nodiscard]] Term has_room(uint32_t index) const;
 
  private:
-  const Network& network_;
+  const Chain& chain_;
   std::vector<Term> columns_;
 };
 

@@ -4,10 +4,11 @@
 
 #include <exactq/error.hpp>
 
-#include "host/analysis/class_walk.hpp"
-#include "host/analysis/state_space.hpp"
+#include "host/chain/state_space.hpp"
+#include "host/methods/product_form/class_walk.hpp"
 #include "host/model/checks/limits.hpp"
 #include "host/model/text/messages.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq::toolbox {
 namespace {
@@ -16,22 +17,22 @@ namespace {
 constexpr std::uint64_t column_overhead = 24;
 
 /// The product of the classes' own complete diagrams.
-Columns complete_product(const Network& network) {
-  const double arcs = arc_count(network);
-  const double levels = level_count(network);
+Columns complete_product(const Chain& chain) {
+  const double arcs = arc_count(chain);
+  const double levels = level_count(chain);
   if (arcs > Diagram::max_arcs || levels - 1 > limits::customers)
     throw LimitError(fmt::format(
         "{}: the complete diagram has {:.3g} arcs and {:.3g} levels, and the toolbox holds {} and {}; use "
         "fewer customers",
-        where(network.model, 0), arcs, levels, Diagram::max_arcs, limits::customers + 1));
-  const std::vector<std::uint32_t> strides = level_strides(network);
-  Columns product(network.queues());
+        where(chain.model, 0), arcs, levels, Diagram::max_arcs, limits::customers + 1));
+  const std::vector<std::uint32_t> strides = level_strides(chain);
+  Columns product(chain.queues());
   for (int queue = 0; queue < std::ssize(product); ++queue) product[queue] = {{queue, 0, 0}};
-  for (std::uint32_t kind = 0; kind < network.classes(); ++kind) {
-    const std::vector<Length> places = class_capacities(network, kind);
-    const auto stride = int(strides[kind]);
+  for (std::uint32_t class_index = 0; class_index < chain.classes(); ++class_index) {
+    const std::vector<Length> places = class_capacities(chain, class_index);
+    const auto stride = int(strides[class_index]);
     for (const Column& own :
-         complete_columns({places.begin(), places.end()}, int(network.population[kind]))) {
+         complete_columns({places.begin(), places.end()}, int(chain.population[class_index]))) {
       Column& column = product[own[0].queue];
       Column crossed;
       for (const Arc& digit : own)
@@ -46,18 +47,19 @@ Columns complete_product(const Network& network) {
 
 }  // namespace
 
-DiagramRun::DiagramRun(const Network& network, std::uint64_t seed)
-    : network_(network),
-      columns_(complete_product(network)),
-      strides_(level_strides(network)),
+DiagramRun::DiagramRun(const Chain& chain, std::uint64_t seed)
+    : chain_(chain),
+      columns_(complete_product(chain)),
+      strides_(level_strides(chain)),
       stream_{seed, 0, phase::window},
-      reader_(network.table.alias.place(arena_), stream_) {}
+      reader_(chain.table.alias.place(arena_), stream_) {}
 
 void DiagramRun::step() {
-  const Event& event = network_.table.events[reader_(events_)];
-  if (event.from == network_.columns()) {  // The placeholder of a network in which nothing happens.
+  const Event& event = chain_.table.events[reader_(events_)];
+  if (event.from == chain_.columns() &&
+      !event.contested()) {  // The placeholder of a network in which nothing happens.
     work_ += column_overhead;
-  } else if (network_.kind == NetworkKind::multiclass) {
+  } else if (chain_.has(Feature::classes)) {
     serve_classes(event);
   } else {
     charge_for(int(std::min(event.from, event.to)), int(std::max(event.from, event.to)));
@@ -68,40 +70,38 @@ void DiagramRun::step() {
 
 std::span<Column> DiagramRun::charge_for(int leftmost, int rightmost) {
   const auto span = std::span(columns_).subspan(leftmost, rightmost - leftmost + 1);
-  work_ += (count_arcs(span) + column_overhead * span.size()) * network_.classes();
+  work_ += (count_arcs(span) + column_overhead * span.size()) * chain_.classes();
   return span;
 }
 
 // The source queue's value settles which class is served. So the paths fall into a part for each
 // class, in which all make the same move, and a part in which none moves.
 void DiagramRun::serve_classes(const Event& event) {
-  const std::uint32_t classes = network_.classes();
-  const std::uint32_t only_pair[] = {event.from, event.to};
-  const std::uint32_t* pairs = event.contested() ? &network_.table.lists[event.to] : only_pair;
-  const std::uint32_t pair_count = event.contested() ? event.limit : 1;
-  const auto kind = [&](std::uint32_t pair) { return pairs[2 * pair] % classes; };
-  const auto target = [&](std::uint32_t pair) { return int(pairs[2 * pair + 1] / classes); };
+  const std::uint32_t classes = chain_.classes();
+  const std::vector<Move> moves = chain_.table.moves_of(event);
+  const auto class_index = [&](std::uint32_t move) { return moves[move].from % classes; };
+  const auto target = [&](std::uint32_t move) { return int(moves[move].to / classes); };
   const auto served = [&](int value) {
-    const auto present = [&](std::uint32_t pair) {
-      return value % strides_[kind(pair) + 1] / strides_[kind(pair)];
+    const auto present = [&](std::uint32_t move) {
+      return value % strides_[class_index(move) + 1] / strides_[class_index(move)];
     };
     if (!event.contested()) return present(0) >= event.rank ? 0 : nobody;
-    return served_pair(event, present, [&](std::uint32_t count) { return stream_.below(count, events_); });
+    return served_move(event, present, choice_at(stream_, events_));
   };
 
-  const auto source = int(pairs[0] / classes);
+  const auto source = int(moves[0].from / classes);
   int leftmost = source;
   int rightmost = source;
-  for (std::uint32_t pair = 0; pair < pair_count; ++pair) {
-    leftmost = std::min(leftmost, target(pair));
-    rightmost = std::max(rightmost, target(pair));
+  for (std::uint32_t move = 0; move < moves.size(); ++move) {
+    leftmost = std::min(leftmost, target(move));
+    rightmost = std::max(rightmost, target(move));
   }
   const std::span<Column> span = charge_for(leftmost, rightmost);
   std::vector<Columns> parts = {
       paths_where(span, source, [&](int value) { return served(value) == nobody; })};
-  for (std::uint32_t pair = 0; pair < pair_count; ++pair) {
-    parts.push_back(paths_where(span, source, [&](int value) { return served(value) == pair; }));
-    move_value(parts.back(), source, target(pair), int(strides_[kind(pair)]));
+  for (std::uint32_t move = 0; move < moves.size(); ++move) {
+    parts.push_back(paths_where(span, source, [&](int value) { return served(value) == move; }));
+    move_value(parts.back(), source, target(move), int(strides_[class_index(move)]));
   }
   for (Column& column : span) column.clear();
   for (const Columns& part : parts) unite(columns_, part);

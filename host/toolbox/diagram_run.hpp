@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/analysis/network.hpp"
+#include "host/chain/chain.hpp"
 #include "host/toolbox/columns.hpp"
 
 namespace exactq::toolbox {
@@ -10,7 +10,7 @@ namespace exactq::toolbox {
 class DiagramRun {
  public:
   /// Throws LimitError, before allocating, if the complete diagram is too large.
-  DiagramRun(const Network& network, std::uint64_t seed);
+  DiagramRun(const Chain& chain, std::uint64_t seed);
 
   void step();
 
@@ -23,7 +23,7 @@ class DiagramRun {
   void serve_classes(const Event& event);
   std::span<Column> charge_for(int leftmost, int rightmost);
 
-  const Network& network_;
+  const Chain& chain_;
   Columns columns_;
   std::vector<std::uint32_t> strides_;
   HostArena arena_;

@@ -8,7 +8,7 @@
 
 #include <exactq/error.hpp>
 
-#include "host/analysis/memory.hpp"
+#include "host/chain/memory.hpp"
 
 namespace exactq::toolbox {
 namespace {

@@ -27,7 +27,8 @@ struct Query {
 };
 
 struct EstimateOptions {
-  /// The run ends at the first budget that it reaches. With none: 1% or 10 seconds (30 if `rare`).
+  /// The run ends at the first budget that it reaches. With none: at 1%, and 10% for losses that have been
+  /// seen, or after 10 seconds (30 if `rare`).
   std::optional<std::uint64_t> samples;
   /// The half-width over the value, of every query; without queries, of every mean length.
   std::optional<double> relative_error;
@@ -36,7 +37,8 @@ struct EstimateOptions {
   std::vector<Query> queries;
   /// Events to average over after each exact sample; 0 for bare samples. A pilot run sets the default.
   std::optional<std::uint64_t> window;
-  bool rare = false;           ///< Estimate the probabilities by splitting.
+  /// Estimate the probabilities by splitting; without any, each queue's `full` and `loss_rate`.
+  bool rare = false;
   bool distributions = false;  ///< Estimate each queue's length distribution.
   double confidence = 0.95;
 };
@@ -73,7 +75,13 @@ struct QueryEstimate {
   std::string note;  ///< Why the interval is only a bound, or cannot be trusted; otherwise empty.
 };
 
-enum class StopReason { samples, relative_error, time, interrupted };
+enum class StopReason { samples, relative_error, time, interrupted, solved };
+
+/// What an answer rests on.
+enum class Guarantee {
+  solved,  ///< No sampling.
+  exact,   ///< Every replica starts from an exact sample.
+};
 
 struct Estimate {
   RunInfo run;
@@ -87,10 +95,16 @@ struct Estimate {
   std::vector<RouterEstimate> routers;
   std::vector<QueryEstimate> estimates;  ///< In the order of the queries.
   std::vector<IndexRange> gaps;          ///< Of merged jobs: the indices that are missing.
+  Guarantee guarantee = Guarantee::exact;
+  std::optional<std::uint64_t> states = {};  ///< Of a chain that was solved.
+  /// What there is to know of the run, and of figures other than the queries: which are only bounds, and why.
+  std::vector<std::string> notes = {};
 };
 
-/// Estimates steady-state metrics from exact samples. An interrupted run returns what is complete, and
-/// throws Interrupted only if nothing is.
+/// Estimates steady-state metrics from exact samples. With Method::automatic, and neither `samples` nor a
+/// job, a small chain that would be slow to couple is solved instead. An interrupted run returns what is
+/// complete, and throws Interrupted only if nothing is. If too little finishes within `seconds`, it throws
+/// LimitError.
 Estimate estimate(const Model& model, const EstimateOptions& what = {}, const RunOptions& options = {});
 
 struct SweepPoint {

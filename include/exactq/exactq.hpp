@@ -11,3 +11,4 @@
 #include <exactq/report.hpp>
 #include <exactq/run.hpp>
 #include <exactq/sample.hpp>
+#include <exactq/solve.hpp>

@@ -29,7 +29,7 @@ class MergedJobs {
   [[nodiscard]] std::uint64_t size() const;
   /// The indices that lie between the jobs, or that a job was asked for and has not finished.
   [[nodiscard]] std::vector<IndexRange> gaps() const;
-  /// A message for the gaps, and one for each damaged job.
+  /// A message for each damaged job and each doubtful splitting, and last one for the gaps.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:

@@ -15,14 +15,9 @@ std::string version();
 
 enum class Method {
   automatic,
-  states,
-  diagram,
-  gap_free,
-  implication,
-  product_form,
-  cascade,
-  envelope,
-  dominated,
+#define EXACTQ_METHOD(name) name,
+#include <exactq/methods.inc>
+#undef EXACTQ_METHOD
 };
 
 /// The name on the command line: "auto", "gap-free" and so on.
@@ -57,7 +52,7 @@ struct Progress {
 };
 
 struct RunOptions {
-  /// With the model, the method's stream and a sample's index, the seed fixes that sample on every
+  /// With the model, the method and a sample's index, the seed fixes that sample on every
   /// device. The default is the job's seed, or else a random one.
   std::optional<std::uint64_t> seed;
   std::uint64_t first = 0;  ///< The index of the first sample.

@@ -34,8 +34,8 @@ class BitColumns {
     }
   };
 
-  EXACTQ_LANES BitColumns(const DiagramView& view, void* memory)
-      : view_(view), cells_(static_cast<Cell*>(memory)) {}
+  EXACTQ_LANES BitColumns(const DiagramView& view, std::byte* memory)
+      : view_(view), cells_(reinterpret_cast<Cell*>(memory)) {}
 
   [[nodiscard]] EXACTQ_LANES int32_t words() const { return FixedWords != 0 ? FixedWords : view_.planes; }
 

@@ -17,8 +17,8 @@ class ClassDiagram {
  public:
   using View = ClassDiagramView;
 
-  EXACTQ_LANES ClassDiagram(const ChainView& chain, const View& view, void* memory)
-      : chain_(chain), view_(view), cells_(static_cast<Cell*>(memory)), columns_(view.diagram, memory) {}
+  EXACTQ_LANES ClassDiagram(const ChainView& chain, const View& view, std::byte* memory)
+      : chain_(chain), view_(view), cells_(reinterpret_cast<Cell*>(memory)), columns_(view.diagram, memory) {}
 
   EXACTQ_LANES void reset() const {
     for (uint32_t cell = 0; cell < view_.diagram.cells; cell += width)
@@ -27,19 +27,20 @@ class ClassDiagram {
   }
 
   EXACTQ_LANES void step(const Event& event, const Stream& stream, uint64_t time) const {
-    const uint32_t pairs = event.contested() ? event.limit : 1;
+    const uint32_t move_count = event.contested() ? event.move_count : 1;
     const int32_t source =
-        view_.diagram.position[event.contested() ? event.from : event.from / view_.classes];
-    const uint64_t moving = sort_rows(event, source, pairs, stream, time);
+        view_.diagram
+            .position[(event.contested() ? chain_.moves[event.first_move].from : event.from) / view_.classes];
+    const uint64_t moving = sort_rows(event, source, move_count, stream, time);
     if (moving == 0) return;
     int32_t leftmost = source;
     int32_t rightmost = source;
-    for (uint32_t pair = 0; pair < pairs; ++pair) {
-      if ((moving >> pair & 1) == 0) continue;
-      leftmost = lesser(leftmost, move_of(event, pair).target);
-      rightmost = greater(rightmost, move_of(event, pair).target);
+    for (uint32_t option = 0; option < move_count; ++option) {
+      if ((moving >> option & 1) == 0) continue;
+      leftmost = lesser(leftmost, shift_of(event, option).target);
+      rightmost = greater(rightmost, shift_of(event, option).target);
     }
-    const Sweep sweep = {event, moving, pairs, source, leftmost, rightmost};
+    const Sweep sweep = {event, moving, move_count, source, leftmost, rightmost};
     rebuild(sweep, source);
     for (int32_t index = source - 1; index >= leftmost; --index) rebuild(sweep, index);
     for (int32_t index = source + 1; index <= rightmost; ++index) rebuild(sweep, index);
@@ -49,45 +50,45 @@ class ClassDiagram {
     if (!columns_.single_path()) return false;
     Lanes::each(0, view_.diagram.column_count * view_.classes, [&](int32_t entry) {
       const uint32_t index = entry / view_.classes;
-      const uint32_t kind = entry % view_.classes;
-      state[view_.diagram.columns[index].queue * view_.classes + kind] =
-          digit(kind, columns_.live(index)->low);
+      const uint32_t class_index = entry % view_.classes;
+      state[view_.diagram.columns[index].queue * view_.classes + class_index] =
+          digit(class_index, columns_.live(index)->low);
     });
     return true;
   }
 
  private:
-  struct Move {
+  struct Shift {
     int32_t target;  ///< The diagram's column that receives the customer.
     int32_t stride;  ///< One customer of the class, as a level.
   };
 
   struct Sweep {
     const Event& event;
-    uint64_t moving;  ///< A bit for each pair that moves somebody.
-    uint32_t pairs;
+    uint64_t moving;  ///< A bit for each of the event's moves that takes somebody.
+    uint32_t move_count;
     int32_t source;
     int32_t leftmost;
     int32_t rightmost;
   };
 
   [[nodiscard]] EXACTQ_LANES int32_t levels() const { return view_.stride[view_.classes]; }
-  [[nodiscard]] EXACTQ_LANES Length digit(uint32_t kind, int32_t value) const {
-    return view_.digits[kind * levels() + value];
+  [[nodiscard]] EXACTQ_LANES Length digit(uint32_t class_index, int32_t value) const {
+    return view_.digits[class_index * levels() + value];
   }
   [[nodiscard]] EXACTQ_LANES Cell* parts() const { return cells_ + view_.parts; }
 
-  [[nodiscard]] EXACTQ_LANES Move move_of(const Event& event, uint32_t pair) const {
-    const uint32_t to = event.contested() ? chain_.lists[event.to + 2 * pair + 1] : event.to;
+  [[nodiscard]] EXACTQ_LANES Shift shift_of(const Event& event, uint32_t option) const {
+    const uint32_t to = event.contested() ? chain_.moves[event.first_move + option].to : event.to;
     return {int32_t(view_.diagram.position[to / view_.classes]), int32_t(view_.stride[to % view_.classes])};
   }
 
   /// Writes each live row's part, and returns a bit for each moving part that some row is in.
-  EXACTQ_LANES uint64_t sort_rows(const Event& event, int32_t source, uint32_t pairs, const Stream& stream,
-                                  uint64_t time) const {
+  EXACTQ_LANES uint64_t sort_rows(const Event& event, int32_t source, uint32_t move_count,
+                                  const Stream& stream, uint64_t time) const {
     const LiveValues values = *columns_.live(source);
     const Column arcs = columns_.column(source, values);
-    const uint32_t* list = chain_.lists + (event.contested() ? event.to : 0);
+    const Move* moves = chain_.moves + event.first_move;
     const uint32_t first_column = view_.diagram.columns[source].queue * view_.classes;
     const uint64_t choice = event.kind > EventKind::priority ? stream.extra(time) : 0;
     uint64_t moving = 0;
@@ -97,14 +98,14 @@ class ClassDiagram {
       if (found == 0) return;
       uint32_t part = nobody;
       if (event.contested()) {
-        part = served_pair(
-            event, [&](uint32_t pair) { return digit(list[2 * pair] - first_column, value); },
-            [&](uint32_t count) { return uint32_t(uint128{choice} * count >> 64); });
-        if (part != nobody && list[2 * part] == list[2 * part + 1]) part = nobody;
+        part = served_move(
+            event, [&](uint32_t option) { return digit(moves[option].from - first_column, value); },
+            choice_by(choice));
+        if (part != nobody && moves[part].from == moves[part].to) part = nobody;
       } else if (digit(event.from - first_column, value) >= event.rank) {
         part = 0;
       }
-      parts()[value] = part == nobody ? pairs : part;
+      parts()[value] = part == nobody ? move_count : part;
       if (part != nobody) moving |= uint64_t{1} << part;
     });
     Lanes::sync();
@@ -120,9 +121,9 @@ class ClassDiagram {
     const LiveValues before = *columns_.live(index);
     const Column arcs = columns_.column(index, before);
     LiveValues after = before;
-    for (uint32_t part = 0; part <= sweep.pairs; ++part) {
-      if (part < sweep.pairs && (sweep.moving >> part & 1) == 0) continue;
-      const Move move = part < sweep.pairs ? move_of(sweep.event, part) : Move{sweep.source, 0};
+    for (uint32_t part = 0; part <= sweep.move_count; ++part) {
+      if (part < sweep.move_count && (sweep.moving >> part & 1) == 0) continue;
+      const Shift move = part < sweep.move_count ? shift_of(sweep.event, part) : Shift{sweep.source, 0};
       // Levels between the source and the target change: down if the customer goes right.
       const int32_t lift = (int32_t(move.target < index) - int32_t(sweep.source < index)) * move.stride;
       const int32_t gain = (int32_t(move.target == index) - int32_t(sweep.source == index)) * move.stride;

@@ -17,7 +17,7 @@ class BitDiagram {
  public:
   using View = DiagramView;
 
-  EXACTQ_LANES BitDiagram(const ChainView& /*chain*/, const View& view, void* memory)
+  EXACTQ_LANES BitDiagram(const ChainView& /*chain*/, const View& view, std::byte* memory)
       : view_(view), columns_(view, memory) {}
 
   EXACTQ_LANES void reset() const {

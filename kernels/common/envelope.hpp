@@ -1,17 +1,17 @@
 // Open networks: a lower and an upper state that hold every trajectory between them.
 #pragma once
 
-#include "kernels/common/event.hpp"
 #include "kernels/common/product_form.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq {
 
 template <class State>
 EXACTQ_PORTABLE void envelope_step(const ChainView& chain, const Event& event, State lower, State upper) {
   if (event.kind != EventKind::negative) {
-    // These events are monotone, and draw nothing more from the stream.
-    apply(chain, event, lower, Stream{}, 0);
-    apply(chain, event, upper, Stream{}, 0);
+    // These events keep states in order, and make no random choice of their own.
+    step(chain, event, lower, choice_by(0));
+    step(chain, event, upper, choice_by(0));
     return;
   }
   const bool must_serve = lower[event.from] >= event.rank;
@@ -29,8 +29,9 @@ EXACTQ_PORTABLE bool envelope_closed(uint32_t columns, State lower, State upper)
   return true;
 }
 
-/// The bounding process of Bušić, Durand, Gaujal and Perronnin: the network without capacities,
-/// which has a product form and can be run backward in time.
+/// The *dominator* is the same network without capacities, so its queues are never the shorter. Its steady
+/// state has a formula, and it can be run backward in time, which gives an upper state at any time in the
+/// past. It is the bounding process of Bušić, Durand, Gaujal and Perronnin.
 struct DominatorView {
   MarginalsView marginals;
   ChainView backward;       ///< The time-reversed network. Unstable queues count as outside.
@@ -60,7 +61,7 @@ EXACTQ_PORTABLE void walk_backward(const DominatorView& dominator, State bound, 
                                    uint64_t first, uint64_t last) {
   uint32_t bits = 0;
   for (uint64_t time = first; time < last; ++time) {
-    const Change change = decide_move(dominator.backward.events[events(time)], bound);
+    const Change change = decide_move(dominator.backward.events[events(time)], bound, IgnoreFlows());
     commit(change, bound);
     bits |= uint32_t(change.taken) << (time % 32);
     if (time % 32 == 31 || time + 1 == last) {

@@ -1,9 +1,14 @@
-// The uniformized chain of any network, and what each of its events does to a state.
+// A network as a Markov chain, in the form that the kernels read. step.hpp runs it.
 //
-// A state has one length a column (a queue, or a queue and class), and then one for the outside
+// The chain is *uniformized*: it has a fixed list of events with fixed probabilities, such as "the second
+// server of this queue finishes, and sends its customer there". Each step draws one, and an event that
+// cannot happen in a state leaves that state alone.
+//
+// A state has a length for each *column* (a queue, or a queue and class), and then one for the outside
 // world, which wraps freely and means nothing: it spares arrivals and exits a branch.
 #pragma once
 
+#include "kernels/common/assert.hpp"
 #include "kernels/common/random.hpp"
 
 namespace exactq {
@@ -11,37 +16,74 @@ namespace exactq {
 using Length = uint32_t;
 inline constexpr Length no_limit = ~Length{0};
 
+/// In place of an index.
+inline constexpr uint32_t nobody = ~0U;
+
+/// Each has its rule in rules/.
 enum class EventKind : uint8_t {
-  block,     ///< A customer moves if there is room.
-  drop,      ///< A customer leaves, and is lost if there is no room.
+  move,      ///< A customer goes from one column to another.
   negative,  ///< A customer leaves, and takes one from the target with it.
-  shortest,  ///< Routers: `to` is where the queues start in `lists`, and `limit` how many there are.
-  overflow,
-  // A server that classes compete for: `from` is the queue. At `to` in `lists` stand `limit` pairs
-  // (column of a class here, column that it goes to), most urgent class first.
-  priority,
-  longest,
-  sharing,
+  shortest,  ///< A router picks the shortest of its queues,
+  overflow,  ///< or the first that has room.
+  priority,  ///< A server that classes compete for picks the most urgent,
+  longest,   ///< the most numerous,
+  sharing,   ///< or any customer.
+};
+
+/// One customer's way between two columns.
+struct Move {
+  uint32_t from;
+  uint32_t to;
 };
 
 struct Event {
-  uint32_t from;
-  uint32_t to;
-  Length rank;   ///< The event is server `rank` finishing: it needs that many customers. 0 outside.
-  Length limit;  ///< The greatest length at which `to` has room.
+  uint32_t from;  ///< The column that is served. The outside for an arrival, or if the event picks it.
+  uint32_t to;    ///< The column that is sent to. The outside for an exit, or if the event picks it.
+  Length rank;    ///< The customers that `from` must hold: the event is that server finishing.
+  Length limit;   ///< The greatest length at which `to` has room.
   EventKind kind;
-  bool router_drops;
+  bool drops;  ///< A customer who finds no room is lost, rather than served again.
+  /// The moves that it picks from, in order of preference, as a stretch of ChainView::moves.
+  uint16_t move_count;
+  uint32_t first_move;
+  uint32_t loss_place;  ///< Where a lost customer is counted.
 
   [[nodiscard]] EXACTQ_PORTABLE bool contested() const { return kind >= EventKind::priority; }
+};
+
+/// What can happen in a state, and how fast: an event for all the servers that share it. Unlike the drawn
+/// events, which must be finitely many, it has every server of a delay station.
+struct Transition {
+  Event event;  ///< Of the first server.
+  Length servers;
+  double rate;  ///< Of each.
+
+  template <class State>
+  [[nodiscard]] EXACTQ_PORTABLE double rate_in(State x) const {
+    // Where no server is needed, the outside counts as one customer.
+    return rate * int32_t(lesser(greater(Length(x[event.from]), Length(event.rank == 0)), servers));
+  }
 };
 
 struct ChainView {
   AliasView alias;  ///< Its outcomes index `events`.
   const Event* events;
-  const uint32_t* lists;
-  const Length* capacity;  ///< By column.
+  const Move* moves;
+  const Length* capacity;  ///< By column, and `no_limit` for the outside.
+  const Transition* transitions;
+  uint32_t transition_count;
   uint32_t columns;
-  bool only_blocks;  ///< Every event is of kind `block`.
+  uint32_t places;   ///< Where flows are counted: the columns, the outside, and then the routers.
+  bool only_blocks;  ///< Every event is a move that drops nobody.
+};
+
+/// What the step reports, for a place.
+enum class Flow : uint8_t {
+  entered,
+  served,    ///< Left after service. One who is sent straight back has not left.
+  removed,   ///< Left with a negative customer.
+  lost,      ///< Found no room there.
+  attended,  ///< Held the server that classes compete for, when an event of that server came.
 };
 
 /// What an event does: `from` loses `taken` customers, and `to` gains `given`.
@@ -52,84 +94,16 @@ struct Change {
   int32_t given;
 };
 
-inline constexpr uint32_t nobody = ~0U;
+EXACTQ_PORTABLE Change no_change(const ChainView& chain) { return {chain.columns, chain.columns, 0, 0}; }
 
-/// Which of a contested event's pairs is served, or `nobody`. `present(pair)` counts that class's
-/// customers, and `draw(count)` is the event's one uniform choice among `count`.
-template <class Present, class Draw>
-EXACTQ_PORTABLE uint32_t served_pair(const Event& event, Present present, Draw draw) {
-  if (event.kind == EventKind::priority) {
-    for (uint32_t pair = 0; pair < event.limit; ++pair)
-      if (present(pair) != 0) return pair;
-    return nobody;
-  }
-  Length longest = 0;
-  for (uint32_t pair = 0; pair < event.limit; ++pair) longest = greater(longest, Length(present(pair)));
-  if (longest == 0) return nobody;
-  const auto tickets = [&](uint32_t pair) {
-    return event.kind == EventKind::sharing ? Length(present(pair)) : Length(present(pair) == longest);
-  };
-  uint32_t total = 0;
-  for (uint32_t pair = 0; pair < event.limit; ++pair) total += tickets(pair);
-  uint32_t winner = total > 1 ? draw(total) : 0;
-  uint32_t pair = 0;
-  for (; winner >= tickets(pair); ++pair) winner -= tickets(pair);
-  return pair;
-}
-
-template <class State>
-EXACTQ_PORTABLE Change decide_router(const ChainView& chain, const Event& event, State x) {
-  uint32_t best = nobody;
-  Length best_length = no_limit;
-  for (uint32_t position = 0; position < event.limit; ++position) {
-    const uint32_t queue = chain.lists[event.to + position];
-    const Length length = x[queue] - (queue == event.from);
-    if (length >= chain.capacity[queue] || length >= best_length) continue;
-    best = queue;
-    best_length = length;
-    if (event.kind == EventKind::overflow) break;
-  }
-  if (best == nobody) return {event.from, chain.columns, event.router_drops, 0};
-  return {event.from, best, 1, 1};
-}
-
-template <class State>
-EXACTQ_PORTABLE Change decide_move(const Event& event, State x) {
-  const int32_t serving = x[event.from] >= event.rank;
-  const int32_t room = x[event.to] <= event.limit;
-  return {event.from, event.to, serving & (room | int32_t(event.kind == EventKind::drop)), serving & room};
-}
-
-template <class State>
-EXACTQ_PORTABLE Change decide(const ChainView& chain, const Event& event, State x, const Stream& stream,
-                              uint64_t time) {
-  if (event.kind <= EventKind::drop) return decide_move(event, x);
-  const Change nothing = {chain.columns, chain.columns, 0, 0};
-  if (event.contested()) {
-    const uint32_t* pairs = chain.lists + event.to;
-    const uint32_t served = served_pair(
-        event, [&](uint32_t pair) { return x[pairs[2 * pair]]; },
-        [&](uint32_t count) { return stream.below(count, time); });
-    return served == nobody ? nothing : Change{pairs[2 * served], pairs[2 * served + 1], 1, 1};
-  }
-  if (x[event.from] < event.rank) return nothing;
-  if (event.kind != EventKind::negative) return decide_router(chain, event, x);
-  return {event.from, event.to, 1, -int32_t(x[event.to] > Length(event.to == event.from))};
+EXACTQ_PORTABLE bool changes_state(const ChainView& chain, const Change& change) {
+  return change.from == chain.columns ? change.given != 0 && change.to != chain.columns : change.taken != 0;
 }
 
 template <class State>
 EXACTQ_PORTABLE void commit(const Change& change, State x) {
   x[change.from] -= change.taken;
   x[change.to] += change.given;
-}
-
-/// Applies the event that `stream` has at `time`.
-template <class State>
-EXACTQ_PORTABLE Change apply(const ChainView& chain, const Event& event, State x, const Stream& stream,
-                             uint64_t time) {
-  const Change change = decide(chain, event, x, stream, time);
-  commit(change, x);
-  return change;
 }
 
 }  // namespace exactq

@@ -82,8 +82,8 @@ class GapFreeDiagram {
  public:
   using View = DiagramView;
 
-  EXACTQ_LANES GapFreeDiagram(const ChainView& /*chain*/, const View& view, void* memory)
-      : view_(view), cells_(static_cast<int32_t*>(memory)) {}
+  EXACTQ_LANES GapFreeDiagram(const ChainView& /*chain*/, const View& view, std::byte* memory)
+      : view_(view), cells_(reinterpret_cast<int32_t*>(memory)) {}
 
   EXACTQ_LANES void reset() const {
     for (uint32_t cell = 0; cell < view_.cells; cell += width) Lanes::store(Lanes::splat(far), cells_ + cell);

@@ -78,15 +78,15 @@ EXACTQ_PORTABLE StageMove cascade_event(const ChainView& chain, const CascadeVie
                                         const Event& event, uint32_t stage, const Length* known,
                                         Change& change) {
   const bool contested = event.contested();
-  for (uint32_t pair = 0; pair < (contested ? event.limit : 1); ++pair) {
-    const uint32_t from = contested ? chain.lists[event.to + 2 * pair] : event.from;
-    const uint32_t to = contested ? chain.lists[event.to + 2 * pair + 1] : event.to;
+  const Length rank = contested ? 1 : event.rank;
+  for (uint32_t move = 0; move < (contested ? event.move_count : 1U); ++move) {
+    const auto [from, to] = contested ? chain.moves[event.first_move + move] : Move{event.from, event.to};
     if (cascade.stage_of_column[from] > stage) break;
     if (cascade.stage_of_column[from] == stage) {
       if (from == to) break;
-      return {cascade.queue_of_column[from], cascade.queue_of_column[to], event.rank};
+      return {cascade.queue_of_column[from], cascade.queue_of_column[to], rank};
     }
-    if (known[from] >= event.rank) {
+    if (known[from] >= rank) {
       change = {from, to, 1, 1};
       break;
     }

@@ -99,10 +99,11 @@ struct ClassWalkView {
         level -= stride[choice - 1];
       }
     }
-    for (uint32_t kind = 0; kind < classes; ++kind) {
-      for (uint32_t left = level % stride[kind + 1] / stride[kind]; left > 0; --left) {
-        const uint32_t station = count_above(scatter + kind * delays, delays, stream.extra(time++) / 2);
-        ++x[order[sharing + station] * classes + kind];
+    for (uint32_t class_index = 0; class_index < classes; ++class_index) {
+      for (uint32_t left = level % stride[class_index + 1] / stride[class_index]; left > 0; --left) {
+        const uint32_t station =
+            count_above(scatter + class_index * delays, delays, stream.extra(time++) / 2);
+        ++x[order[sharing + station] * classes + class_index];
       }
     }
   }

@@ -96,14 +96,4 @@ EXACTQ_PORTABLE int64_t evaluate(const ProgramView& program, State x) {
       program, [&](int64_t column) { return &x[column]; }, [&](int64_t) { return &unused; });
 }
 
-/// A stationary window: the exact sample is observed, and then again after every `spacing` events.
-struct WindowView {
-  ProgramView program;  ///< Records every observable, less its least possible value.
-  uint32_t observables;
-  uint32_t spacing;
-  uint32_t observations;
-  /// The first of an observable for each column that sums its length after every event, or `nobody`.
-  uint32_t areas;
-};
-
 }  // namespace exactq

@@ -20,12 +20,13 @@ inline constexpr uint64_t end_of_time = uint64_t{1} << 49;
 /// Pilot runs use the sample indices from here on, and users those below.
 inline constexpr uint64_t first_pilot_index = uint64_t{1} << 63;
 
-/// Independent parts of a replica's life. Splitting for query q uses `splitting + q`.
+/// Independent parts of a replica's life. The searches for rare events use those from `splitting` on.
 namespace phase {
 inline constexpr uint32_t past = 0;
-inline constexpr uint32_t product_form = 1;
+inline constexpr uint32_t draw = 1;  ///< Of a state straight from its law.
 inline constexpr uint32_t window = 2;
 inline constexpr uint32_t splitting = 3;
+inline constexpr uint32_t observation = (1 << 14) - 1;  ///< The last that the counter holds.
 }  // namespace phase
 
 /// An event's 64 bits come in two parts from separate blocks. The high part nearly always settles the
@@ -44,10 +45,13 @@ struct Block {
   }
 };
 
+/// The random numbers of one phase of one replica.
 struct Stream {
   uint64_t seed;
   uint64_t index;
   uint32_t phase;
+
+  [[nodiscard]] EXACTQ_PORTABLE Stream in_phase(uint32_t other) const { return {seed, index, other}; }
 
   /// The second word of the Philox counter.
   [[nodiscard]] EXACTQ_PORTABLE uint32_t channel(uint64_t number, Part part) const {

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/implication_layout.hpp"
+#include "kernels/cpu/aligned_bytes.hpp"
 
 namespace exactq::cpu {
 
@@ -16,22 +18,39 @@ struct PastEvents {
   uint64_t first;
 };
 
-/// Something that holds every trajectory of a replica. It keeps its content in memory that the
-/// caller supplies, aligned to 64 bytes, so one object serves every thread.
+/// Something that holds every trajectory of one replica at a time: it starts from all states, takes the
+/// events, and has *collapsed* once one state is left.
 class Bound {
  public:
   virtual ~Bound() = default;
 
-  [[nodiscard]] virtual size_t bytes() const = 0;
-  virtual void reset(void* memory) const = 0;
-  virtual void advance(void* memory, const PastEvents& events) const = 0;
+  virtual void reset() = 0;
+  virtual void advance(const PastEvents& events) = 0;
   /// Whether one state is left, which it then writes.
-  virtual bool collapsed(void* memory, Length* state) const = 0;
+  virtual bool collapsed(Length* state) = 0;
   /// How many steps make that test worth its cost.
   [[nodiscard]] virtual uint32_t check_interval() const { return 32; }
   /// Whether the times of the tests affect when it collapses.
   [[nodiscard]] virtual bool checks_steer() const { return false; }
+
+  /// All that it knows, laid out as its view says.
+  [[nodiscard]] std::span<std::byte> memory() { return {memory_.data(), bytes_}; }
+
+ protected:
+  explicit Bound(size_t bytes) : memory_(bytes), bytes_(bytes) {}
+
+  template <class Word>
+  Word* words() {
+    return memory_.as<Word>();
+  }
+
+ private:
+  AlignedBytes memory_;
+  size_t bytes_;
 };
+
+/// Makes a thread its own bound, on tables that all share.
+using BoundMaker = std::function<std::unique_ptr<Bound>()>;
 
 std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Length> states);
 std::unique_ptr<Bound> diagram_bound(const ChainView& chain, const DiagramView& view);

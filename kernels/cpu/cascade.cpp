@@ -26,54 +26,56 @@ struct Stage {
   std::vector<SpanEvent> moves;  ///< By event: its move if no known class takes it; from `nobody` if none.
 };
 
+size_t cascade_bytes(const CascadeView& view, Deciding deciding) {
+  size_t table = 0;
+  for (const ImplicationView& bound : std::span(view.bounds, view.classes))
+    table = greater(table, Implication(bound, deciding).bytes());
+  return view.table_offset + table;
+}
+
 class CascadeBound final : public Bound {
  public:
   CascadeBound(const ChainView& chain, size_t events, const CascadeView& view, Deciding deciding)
-      : chain_(chain), view_(view) {
-    for (uint32_t stage = 0; stage < view.classes; ++stage) {
+      : Bound(cascade_bytes(view, deciding)), chain_(chain), view_(view) {
+    for (uint32_t stage = 0; stage < view.classes; ++stage)
       stages_.emplace_back(chain, events, view, stage, deciding);
-      bytes_ = greater(bytes_, view.table_offset + stages_.back().bound.bytes());
-    }
   }
 
-  [[nodiscard]] size_t bytes() const override { return bytes_; }
-
   /// Classes that are not yet known have no customers in `known`, and so take no event.
-  void reset(void* memory) const override {
-    stage_of(memory) = 0;
-    std::fill_n(known(memory), chain_.columns + 1, 0);
-    stages_[0].bound.reset(bound(memory));
+  void reset() override {
+    current_stage() = 0;
+    std::fill_n(known(), chain_.columns + 1, 0);
+    stages_[0].bound.reset(bound());
   }
 
   /// The known classes go first, as nothing that they do depends on the bound.
-  void advance(void* memory, const PastEvents& events) const override {
-    const Stage& stage = stages_[stage_of(memory)];
-    const bool none_known = stage_of(memory) == 0;
+  void advance(const PastEvents& events) override {
+    const Stage& stage = stages_[current_stage()];
+    const bool none_known = current_stage() == 0;
     std::array<bool, interval> taken{};
     std::array<uint32_t, interval> reaching;
     for (std::span<const uint32_t> ids = events.ids; !ids.empty();) {
       const std::span<const uint32_t> run = ids.last(lesser<size_t>(ids.size(), interval));
       ids = ids.first(ids.size() - run.size());
       for (size_t k = run.size(); !none_known && k-- > 0;)
-        taken[k] = apply_by_priority(chain_, chain_.events[run[k]], known(memory));
+        taken[k] = step_by_priority(chain_, chain_.events[run[k]], known());
       size_t count = 0;
       for (size_t k = 0; k < run.size(); ++k) {
         reaching[count] = run[k];
         count += size_t(!taken[k]) & size_t(stage.moves[run[k]].from != nobody);
       }
-      stage.bound.advance(bound(memory), stage.moves.data(), {reaching.data(), count});
+      stage.bound.advance(bound(), stage.moves.data(), {reaching.data(), count});
     }
   }
 
-  bool collapsed(void* memory, Length* state) const override {
-    uint32_t& stage = stage_of(memory);
-    while (stages_[stage].bound.collapsed(bound(memory),
-                                          {known(memory) + view_.class_of_stage[stage], view_.classes})) {
+  bool collapsed(Length* state) override {
+    uint32_t& stage = current_stage();
+    while (stages_[stage].bound.collapsed(bound(), {known() + view_.class_of_stage[stage], view_.classes})) {
       if (stage + 1 == view_.classes) {
-        std::copy_n(known(memory), chain_.columns, state);
+        std::copy_n(known(), chain_.columns, state);
         return true;
       }
-      stages_[++stage].bound.reset(bound(memory));
+      stages_[++stage].bound.reset(bound());
     }
     return false;
   }
@@ -84,14 +86,13 @@ class CascadeBound final : public Bound {
  private:
   static constexpr uint32_t interval = 64;
 
-  static uint32_t& stage_of(void* memory) { return *static_cast<uint32_t*>(memory); }
-  static Length* known(void* memory) { return static_cast<Length*>(memory) + 1; }
-  void* bound(void* memory) const { return static_cast<char*>(memory) + view_.table_offset; }
+  uint32_t& current_stage() { return *words<uint32_t>(); }
+  Length* known() { return words<Length>() + 1; }
+  std::byte* bound() { return memory().data() + view_.table_offset; }
 
   ChainView chain_;
   CascadeView view_;
   std::vector<Stage> stages_;
-  size_t bytes_ = 0;
 };
 
 }  // namespace

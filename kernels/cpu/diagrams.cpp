@@ -1,4 +1,5 @@
-// The three kinds of diagram on vector lanes.
+// The three diagrams on vector lanes.
+#include "kernels/common/step.hpp"
 #include "kernels/cpu/bound.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -75,28 +76,24 @@ template <class Diagram>
 class DiagramBound final : public Bound {
  public:
   DiagramBound(const ChainView& chain, const typename Diagram::View& view, size_t bytes)
-      : chain_(chain), view_(view), bytes_(bytes) {}
+      : Bound(bytes), chain_(chain), view_(view) {}
 
-  [[nodiscard]] size_t bytes() const override { return bytes_; }
-  void reset(void* memory) const override { Diagram(chain_, view_, memory).reset(); }
+  void reset() override { Diagram(chain_, view_, memory().data()).reset(); }
 
-  void advance(void* memory, const PastEvents& events) const override {
+  void advance(const PastEvents& events) override {
     // A local copy, which stores to the cells cannot be thought to change.
     const typename Diagram::View view = view_;
-    const Diagram diagram(chain_, view, memory);
+    const Diagram diagram(chain_, view, memory().data());
     for (size_t k = events.ids.size(); k-- > 0;)
       diagram.step(chain_.events[events.ids[k]], events.stream, events.first + k);
   }
 
-  bool collapsed(void* memory, Length* state) const override {
-    return Diagram(chain_, view_, memory).collapsed(state);
-  }
+  bool collapsed(Length* state) override { return Diagram(chain_, view_, memory().data()).collapsed(state); }
   [[nodiscard]] uint32_t check_interval() const override { return 8; }
 
  private:
   ChainView chain_;
   typename Diagram::View view_;
-  size_t bytes_;
 };
 
 }  // namespace

@@ -9,28 +9,25 @@ namespace {
 
 class EnvelopeBound final : public Bound {
  public:
-  explicit EnvelopeBound(const ChainView& chain) : chain_(chain) {}
+  explicit EnvelopeBound(const ChainView& chain)
+      : Bound(2 * (size_t{chain.columns} + 1) * sizeof(Length)), chain_(chain) {}
 
-  [[nodiscard]] size_t bytes() const override { return 2 * (size_t{chain_.columns} + 1) * sizeof(Length); }
+  void reset() override { open_envelope(chain_, nullptr, chain_.capacity, lower(), upper()); }
 
-  void reset(void* memory) const override {
-    open_envelope(chain_, nullptr, chain_.capacity, lower(memory), upper(memory));
-  }
-
-  void advance(void* memory, const PastEvents& events) const override {
+  void advance(const PastEvents& events) override {
     for (size_t k = events.ids.size(); k-- > 0;)
-      envelope_step(chain_, chain_.events[events.ids[k]], lower(memory), upper(memory));
+      envelope_step(chain_, chain_.events[events.ids[k]], lower(), upper());
   }
 
-  bool collapsed(void* memory, Length* state) const override {
-    if (!envelope_closed(chain_.columns, lower(memory), upper(memory))) return false;
-    std::copy_n(lower(memory), chain_.columns, state);
+  bool collapsed(Length* state) override {
+    if (!envelope_closed(chain_.columns, lower(), upper())) return false;
+    std::copy_n(lower(), chain_.columns, state);
     return true;
   }
 
  private:
-  static Length* lower(void* memory) { return static_cast<Length*>(memory); }
-  Length* upper(void* memory) const { return lower(memory) + chain_.columns + 1; }
+  Length* lower() { return words<Length>(); }
+  Length* upper() { return lower() + chain_.columns + 1; }
 
   ChainView chain_;
 };

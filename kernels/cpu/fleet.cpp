@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "kernels/common/window.hpp"
@@ -150,8 +151,10 @@ class Stepper {
   }
 
   /// Returns 1 in the lanes where the source lost a customer. Those where `active` is 0 do nothing; it is
-  /// otherwise 1.
-  HWY_INLINE ShortVector operator()(ShortVector code, ShortVector active, Lengths& x) const {
+  /// otherwise 1. `offers` counts by column those who entered, and in its high byte those who were lost.
+  template <bool Counts = false>
+  HWY_INLINE ShortVector take(ShortVector code, ShortVector active, Lengths& x,
+                              Lengths* offers = nullptr) const {
     const Shorts d;
     const ShortVector from = code & Set(d, (1U << code_.to_shift) - 2);
     const ShortVector to = code & Set(d, (1U << code_.rank_shift) - (1U << code_.to_shift));
@@ -165,16 +168,29 @@ class Stepper {
     const ShortVector serving = SaturatedSub(active, lacking);
     const ShortVector given = Min(serving, room);
     const ShortVector taken = given | (serving & code);
+    const ShortVector offered = given | hn::ShiftLeft<8>(taken - given);
     for (uint32_t column = 0; column < columns(); ++column) {
       const ShortVector left = IfThenElse(from == sources_[column], x.of[column] - taken, x.of[column]);
-      x.of[column] = IfThenElse(to == targets_[column], left + given, left);
+      const auto targeted = to == targets_[column];
+      x.of[column] = IfThenElse(targeted, left + given, left);
+      if constexpr (Counts) offers->of[column] = add_where(targeted, offers->of[column], offered);
     }
     return taken;
+  }
+
+  HWY_INLINE void count_full(const Lengths& x, Lengths& times) const {
+    for (uint32_t column = 0; column < columns(); ++column)
+      times.of[column] = add_where(x.of[column] == places_[column], times.of[column], Set(Shorts(), 1));
   }
 
   [[nodiscard]] HWY_INLINE uint32_t columns() const { return Columns != 0 ? Columns : columns_; }
 
  private:
+  /// Only AVX-512 adds under a mask; elsewhere a blend costs more than an AND.
+  static HWY_INLINE ShortVector add_where(hn::Mask<Shorts> mask, ShortVector sum, ShortVector more) {
+    return short_lanes == 32 ? IfThenElse(mask, sum + more, sum) : sum + IfThenElseZero(mask, more);
+  }
+
   uint32_t columns_;
   FleetCode code_;
   ShortVector sources_[most];
@@ -214,7 +230,7 @@ struct Backward {
         ShortVector bits = Zero(d);
         step.load(states, lane, x);
         for (uint64_t time = first; time < lesser(slice.last, first + record_times); ++time)
-          bits = bits + bits + step(codes.at(time, lane), Set(d, 1), x);
+          bits = bits + bits + step.take(codes.at(time, lane), Set(d, 1), x);
         step.store(x, states, lane);
         StoreU(bits, d, fired + first / record_times * fleet_size + lane);
       }
@@ -223,39 +239,60 @@ struct Backward {
 };
 
 struct Onward {
-  /// With `areas`, adds to them as follow_window does. A stretch's sums wrap at 16 bits, but lie so near
-  /// the last length times the steps that they can be told.
+  /// Adds to `totals` as follow_window does, in stretches whose counts fit a byte. A stretch's sums of
+  /// lengths wrap at 16 bits, but lie so near the last length times the steps that they can be told.
   template <uint32_t Columns>
   static void run(const FleetView& fleet, Codes& codes, TimeSlice slice, ShortStates& states,
-                  uint64_t* areas) {
-    constexpr uint64_t longest_stretch = 256;
+                  const ChainView& chain, uint64_t* totals) {
+    constexpr uint64_t longest_stretch = 255;
     const Stepper<Columns> step(fleet);
     typename Stepper<Columns>::Lengths x;
-    typename Stepper<Columns>::Lengths sums;
-    ShortStates wrapped;
+    typename Stepper<Columns>::Lengths lengths;
+    typename Stepper<Columns>::Lengths offers;
+    typename Stepper<Columns>::Lengths full;
+    ShortStates kept_lengths;
+    ShortStates kept_offers;
+    ShortStates kept_full;
+    const size_t entries = step.columns() * fleet_size;
+    const auto total = [&](Gauge gauge) { return totals + gauge_at(chain, gauge, 0) * fleet_size; };
+    // Those who left are those who were there or entered, less those who are there at the end.
+    uint64_t* __restrict departures = total(Gauge::departures);
+    for (size_t entry = 0; entry < entries; ++entry) departures[entry] += states.at(0, 0)[entry];
     for (uint64_t time = slice.first; time < slice.last;) {
       const auto steps = Short(lesser(slice.last - time, longest_stretch));
-      std::fill_n(wrapped.at(0, 0), step.columns() * fleet_size, 0);
+      for (ShortStates* kept : {&kept_lengths, &kept_offers, &kept_full})
+        std::fill_n(kept->at(0, 0), entries, 0);
       for (uint64_t last = time + steps, stop = 0; time < last; time = stop) {
         stop = lesser(last, (time | (Codes::times - 1)) + 1);
         codes.cover(time);
         for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
           step.load(states, lane, x);
-          step.load(wrapped, lane, sums);
+          step.load(kept_lengths, lane, lengths);
+          step.load(kept_offers, lane, offers);
+          step.load(kept_full, lane, full);
           for (uint64_t now = time; now < stop; ++now) {
-            step(codes.at(now, lane), Set(Shorts(), 1), x);
-            for (uint32_t column = 0; column < step.columns(); ++column) sums.of[column] += x.of[column];
+            step.template take<true>(codes.at(now, lane), Set(Shorts(), 1), x, &offers);
+            for (uint32_t column = 0; column < step.columns(); ++column) lengths.of[column] += x.of[column];
+            step.count_full(x, full);
           }
           step.store(x, states, lane);
-          step.store(sums, wrapped, lane);
+          step.store(lengths, kept_lengths, lane);
+          step.store(offers, kept_offers, lane);
+          step.store(full, kept_full, lane);
         }
       }
-      if (areas == nullptr) continue;
-      for (size_t entry = 0; entry < step.columns() * fleet_size; ++entry) {
+      const auto add = [&](uint64_t* __restrict sums, auto part) HWY_ATTR {
+        for (size_t entry = 0; entry < entries; ++entry) sums[entry] += part(entry);
+      };
+      add(departures, [&](size_t entry) { return kept_offers.at(0, 0)[entry] & 0xFFU; });
+      add(total(Gauge::losses), [&](size_t entry) { return uint32_t(kept_offers.at(0, 0)[entry] >> 8); });
+      add(total(Gauge::full), [&](size_t entry) { return kept_full.at(0, 0)[entry]; });
+      add(total(Gauge::length), [&](size_t entry) {
         const int32_t level = states.at(0, 0)[entry] * steps;
-        areas[entry] += uint32_t(level + int16_t(wrapped.at(0, 0)[entry] - level));
-      }
+        return uint32_t(level + int16_t(kept_lengths.at(0, 0)[entry] - level));
+      });
     }
+    for (size_t entry = 0; entry < entries; ++entry) departures[entry] -= states.at(0, 0)[entry];
   }
 };
 
@@ -276,8 +313,8 @@ struct Envelope {
         step.load(lower, lane, low);
         step.load(upper, lane, high);
         for (uint64_t time = last; time-- > first; bits = hn::ShiftRight<1>(bits)) {
-          step(codes.at(time, lane), bits & Set(d, 1), low);
-          step(codes.at(time, lane), bits & Set(d, 1), high);
+          step.take(codes.at(time, lane), bits & Set(d, 1), low);
+          step.take(codes.at(time, lane), bits & Set(d, 1), high);
         }
         step.store(low, lower, lane);
         step.store(high, upper, lane);
@@ -294,15 +331,68 @@ HWY_NOINLINE __attribute__((flatten)) void observe(const ProgramView& program, c
       [&](int64_t observable) { return sums + observable * fleet_size; });
 }
 
-void step_singly(const ChainView& chain, const WindowView& window, const FleetStreams& streams,
-                 uint32_t replicas, TimeSlice slice, Length* states, uint64_t* sums) {
-  std::vector<Length> excess(chain.columns + 1);
+/// A move has no branch, so the compiler can vectorize its rule over the lanes.
+HWY_INLINE void add_move_rates(const ChainView& chain, const Transition& transition, const Length* states,
+                               double* rates) {
+  const Event& event = transition.event;
+  double served[fleet_size];
+  double lost[fleet_size];
+  for (uint32_t lane = 0; lane < fleet_size; ++lane) {
+    const Strided<const Length> x = {states + lane, fleet_size};
+    decide_move(event, x, [&](Flow flow, uint32_t /*place*/, int32_t count) HWY_ATTR {
+      if (flow == Flow::served) served[lane] = transition.rate_in(x) * count;
+      if (flow == Flow::lost) lost[lane] = transition.rate_in(x) * count;
+    });
+  }
+  double* departures = rates + gauge_at(chain, Gauge::departures, event.from) * fleet_size;
+  double* losses = rates + gauge_at(chain, Gauge::losses, event.loss_place) * fleet_size;
+  for (uint32_t lane = 0; lane < fleet_size; ++lane) departures[lane] += served[lane];
+  for (uint32_t lane = 0; lane < fleet_size; ++lane) losses[lane] += lost[lane];
+}
+
+HWY_NOINLINE __attribute__((flatten)) void observe_rates(const ChainView& given, const WindowView& window,
+                                                         const FleetStreams& streams, uint64_t observation,
+                                                         const FleetWindows& kept) {
+  const ChainView chain = given;
+  const Length* __restrict states = kept.states;
+  double* __restrict rates = kept.rates;
+  std::fill_n(rates, flow_gauges * chain.places * fleet_size, 0);
+  std::optional<std::array<uint64_t, fleet_size>> words;
+  for (const Transition transition : std::span(chain.transitions, chain.transition_count)) {
+    const auto add = [&](uint32_t lane, uint64_t word) HWY_ATTR {
+      add_flow_rates(chain, transition, Strided<const Length>{states + lane, fleet_size}, choice_by(word),
+                     Strided<double>{rates + lane, fleet_size});
+    };
+    if (transition.event.kind == EventKind::move) {
+      add_move_rates(chain, transition, states, rates);
+      continue;
+    }
+    if (!words && transition.event.contested())
+      std::ranges::generate(words.emplace(), [&, lane = 0U]() mutable {
+        return observation_word(streams.of(lane++), observation);
+      });
+    for (uint32_t lane = 0; lane < fleet_size; ++lane) add(lane, words ? (*words)[lane] : 0);
+  }
+  for (const Meter meter : window.rate_meters) {
+    double sum[fleet_size] = {};
+    for (const double* row = rates + meter.first * fleet_size;
+         row < rates + (meter.first + meter.count) * fleet_size; row += fleet_size)
+      for (uint32_t lane = 0; lane < fleet_size; ++lane) sum[lane] += row[lane];
+    for (uint32_t lane = 0; lane < fleet_size; ++lane)
+      kept.sums[meter.observable * fleet_size + lane] += in_units(meter, sum[lane]);
+  }
+}
+
+void step_singly(const ChainView& given, const WindowView& window, const FleetStreams& streams,
+                 uint32_t replicas, TimeSlice slice, const FleetWindows& kept) {
+  // A local copy, which stores to the states cannot be thought to change.
+  const ChainView chain = given;
+  std::vector<uint32_t> words(stretch_words(chain));
   for (uint32_t lane = 0; lane < replicas; ++lane) {
     const Stream stream = streams.of(lane);
     EventBuffer events(chain.alias, stream);
-    follow_window(chain, window, Strided<Length>{states + lane, fleet_size}, excess.data(), events, stream,
-                  slice.first, slice.last,
-                  [&](size_t observable) { return sums + observable * fleet_size + lane; });
+    follow_window(chain, window, Strided<Length>{kept.states + lane, fleet_size}, words.data(), events,
+                  stream, slice.first, slice.last, Strided<uint64_t>{kept.totals + lane, fleet_size});
   }
 }
 
@@ -321,20 +411,20 @@ void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSli
 }
 
 void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowView& window,
-                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations, Length* states,
-                   uint64_t* sums) {
+                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations,
+                   const FleetWindows& kept) {
   Codes codes(fleet != nullptr ? fleet->alias : chain.alias, streams);
   for (uint64_t observation = observations.first; observation < observations.last; ++observation) {
     if (observation > 0) {
       TimeSlice slice = {(observation - 1) * window.spacing, observation * window.spacing};
       if (fleet != nullptr) {
-        run_sized<Onward>(*fleet, codes, slice, ShortStates(states, fleet->columns),
-                          window.areas == nobody ? nullptr : sums + size_t{window.areas} * fleet_size);
+        run_sized<Onward>(*fleet, codes, slice, ShortStates(kept.states, fleet->columns), chain, kept.totals);
       } else {
-        step_singly(chain, window, streams, replicas, slice, states, sums);
+        step_singly(chain, window, streams, replicas, slice, kept);
       }
     }
-    observe(window.program, states, sums);
+    observe(window.program, kept.states, kept.sums);
+    if (window.rate_meters.count > 0) observe_rates(chain, window, streams, observation, kept);
   }
 }
 
@@ -359,9 +449,9 @@ void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSli
 }
 
 void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowView& window,
-                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations, Length* states,
-                   uint64_t* sums) {
-  HWY_DYNAMIC_DISPATCH(fleet_windows)(chain, fleet, window, streams, replicas, observations, states, sums);
+                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations,
+                   const FleetWindows& kept) {
+  HWY_DYNAMIC_DISPATCH(fleet_windows)(chain, fleet, window, streams, replicas, observations, kept);
 }
 
 }  // namespace exactq::cpu

@@ -5,13 +5,13 @@
 #include <array>
 #include <bit>
 
-#include "kernels/common/program.hpp"
+#include "kernels/common/window_layout.hpp"
 
 namespace exactq::cpu {
 
 inline constexpr uint32_t fleet_size = 32;
 
-/// A fleet's lanes have 16 bits, for a length or for the code of a `block` or `drop` event.
+/// A fleet's lanes have 16 bits, for a length or for the code of a `move` event.
 using Short = uint16_t;
 
 /// From its lowest bit: whether it drops, its source, its target and its rank.
@@ -23,11 +23,10 @@ struct FleetCode {
       : to_shift(1 + std::bit_width(columns)), rank_shift(2 * to_shift - 1) {}
 
   [[nodiscard]] bool holds(const Event& event) const {
-    return event.kind <= EventKind::drop && uint64_t{event.rank} << rank_shift <= Short(~0U);
+    return event.kind == EventKind::move && uint64_t{event.rank} << rank_shift <= Short(~0U);
   }
   [[nodiscard]] uint32_t of(const Event& event) const {
-    return uint32_t(event.kind == EventKind::drop) | event.from << 1 | event.to << to_shift |
-           event.rank << rank_shift;
+    return uint32_t(event.drops) | event.from << 1 | event.to << to_shift | event.rank << rank_shift;
   }
 
   uint32_t to_shift;
@@ -64,10 +63,17 @@ void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSli
 void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice,
                     const uint32_t* fired, Length* lower, Length* upper);
 
-/// Makes some observations of the replicas' windows, adding to `sums`, which is
-/// [observable][replica]. Without a `fleet`, the first `replicas` step one by one.
+/// What a fleet keeps of its windows. Each array has a row of `fleet_size` for each of its entries.
+struct FleetWindows {
+  Length* states;    ///< By column.
+  uint64_t* sums;    ///< By observable.
+  uint64_t* totals;  ///< By gauge and place, over every event so far.
+  double* rates;     ///< By gauge and place: scratch for an observation.
+};
+
+/// Makes some observations of the replicas' windows. Without a `fleet`, the first `replicas` step one by one.
 void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowView& window,
-                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations, Length* states,
-                   uint64_t* sums);
+                   const FleetStreams& streams, uint32_t replicas, TimeSlice observations,
+                   const FleetWindows& kept);
 
 }  // namespace exactq::cpu

@@ -56,20 +56,20 @@ TableMove move_in_doubt(const SpanEvent& event, Met met) {
 class ImplicationBound final : public Bound {
  public:
   ImplicationBound(std::span<const Event> events, const ImplicationView& view, Deciding deciding)
-      : events_(events.begin(), events.end()),
+      : Bound(Implication(view, deciding).bytes()),
+        events_(events.begin(), events.end()),
         bound_(view, deciding),
         // Its steps are soon as cheap as a plain trajectory's, so there is no hurry.
         check_interval_(deciding == Deciding::early ? greater(256U, 16 * view.queue_count)
                                                     : view.check_interval()) {}
 
-  [[nodiscard]] size_t bytes() const override { return bound_.bytes(); }
-  void reset(void* memory) const override { bound_.reset(memory); }
+  void reset() override { bound_.reset(memory().data()); }
 
-  void advance(void* memory, const PastEvents& events) const override {
-    bound_.advance(memory, events_.data(), events.ids);
+  void advance(const PastEvents& events) override {
+    bound_.advance(memory().data(), events_.data(), events.ids);
   }
 
-  bool collapsed(void* memory, Length* state) const override { return bound_.collapsed(memory, {state, 1}); }
+  bool collapsed(Length* state) override { return bound_.collapsed(memory().data(), {state, 1}); }
   [[nodiscard]] uint32_t check_interval() const override { return check_interval_; }
 
  private:
@@ -87,7 +87,7 @@ Implication::Implication(const ImplicationView& view, Deciding deciding)
       // Deciding costs about a table step for every two queues.
       changes_between_decisions_(deciding == Deciding::early ? 16 + 3 * view.queue_count : never) {}
 
-void Implication::reset(void* memory) const {
+void Implication::reset(std::byte* memory) const {
   Doubt& doubt = doubt_of(memory) = {0, view_.customers, 0};
   for (uint32_t queue = 0; queue < view_.queue_count; ++queue) {
     spans_of(memory)[queue] = Span{view_.queues[queue].capacity} << 32;
@@ -98,7 +98,7 @@ void Implication::reset(void* memory) const {
   doubt.changes = doubt.slots - doubt.customers < view_.widest || doubt.customers == 0;
 }
 
-void Implication::advance(void* memory, const SpanEvent* events, std::span<const uint32_t> ids) const {
+void Implication::advance(std::byte* memory, const SpanEvent* events, std::span<const uint32_t> ids) const {
   Met met[run_length];
   TableMove moves[run_length];
   while (!ids.empty()) {
@@ -119,10 +119,10 @@ void Implication::advance(void* memory, const SpanEvent* events, std::span<const
 
 // A slot is empty if it implies more customers than there are, and full if its being empty would leave
 // them too few slots. The empty ones all go first, so that no slot is left that implies one.
-void Implication::decide_slots(void* memory) const {
+void Implication::decide_slots(std::byte* memory) const {
   Doubt doubt = doubt_of(memory);
   Span* spans = spans_of(memory);
-  void* table = table_of(memory);
+  std::byte* table = table_of(memory);
   for (uint32_t queue = 0; queue < view_.queue_count; ++queue) {
     const Length slots = slots_of(spans[queue]);
     const Length empty = slots == 0 ? 0 : ops_.too_large(view_, table, queue, slots, doubt.customers);
@@ -144,7 +144,7 @@ void Implication::decide_slots(void* memory) const {
   doubt_of(memory) = {doubt.slots, doubt.customers, 0};
 }
 
-bool Implication::only_the_state_is_possible(void* memory, Strided<Length> state) const {
+bool Implication::only_the_state_is_possible(std::byte* memory, Strided<Length> state) const {
   const auto possible = [&](uint32_t queue) {
     const Length capacity = view_.queues[queue].capacity;
     return capacity - ops_.too_large(view_, table_of(memory), queue, capacity, view_.customers);
@@ -157,7 +157,7 @@ bool Implication::only_the_state_is_possible(void* memory, Strided<Length> state
   return true;
 }
 
-bool Implication::collapsed(void* memory, Strided<Length> state) const {
+bool Implication::collapsed(std::byte* memory, Strided<Length> state) const {
   if (changes_between_decisions_ == never) return only_the_state_is_possible(memory, state);
   const Doubt& doubt = doubt_of(memory);
   if (doubt.changes > 0) decide_slots(memory);

@@ -33,11 +33,11 @@ class Implication {
   Implication(const ImplicationView& view, Deciding deciding);
 
   [[nodiscard]] size_t bytes() const { return table_offset_ + view_.bytes(); }
-  void reset(void* memory) const;
-  bool collapsed(void* memory, Strided<Length> state) const;
+  void reset(std::byte* memory) const;
+  bool collapsed(std::byte* memory, Strided<Length> state) const;
 
   /// Takes the events that `ids` names, the last of them first.
-  void advance(void* memory, const SpanEvent* events, std::span<const uint32_t> ids) const;
+  void advance(std::byte* memory, const SpanEvent* events, std::span<const uint32_t> ids) const;
 
  private:
   /// A replica's memory is this, the spans and the table.
@@ -47,12 +47,12 @@ class Implication {
     uint64_t changes;  ///< To the table, since slots were last decided.
   };
 
-  static Doubt& doubt_of(void* memory) { return *static_cast<Doubt*>(memory); }
-  static Span* spans_of(void* memory) { return reinterpret_cast<Span*>(&doubt_of(memory) + 1); }
-  void* table_of(void* memory) const { return static_cast<char*>(memory) + table_offset_; }
+  static Doubt& doubt_of(std::byte* memory) { return *reinterpret_cast<Doubt*>(memory); }
+  static Span* spans_of(std::byte* memory) { return reinterpret_cast<Span*>(&doubt_of(memory) + 1); }
+  std::byte* table_of(std::byte* memory) const { return memory + table_offset_; }
 
-  void decide_slots(void* memory) const;
-  bool only_the_state_is_possible(void* memory, Strided<Length> state) const;
+  void decide_slots(std::byte* memory) const;
+  bool only_the_state_is_possible(std::byte* memory, Strided<Length> state) const;
 
   ImplicationView view_;
   LeastStateOps ops_;

@@ -38,9 +38,9 @@ class Rows {
   static constexpr bool packed = sizeof(Word) > sizeof(Field);
   static constexpr uint32_t field_max = std::numeric_limits<Field>::max();
 
-  static HWY_INLINE Word* row(const ImplicationView& view, void* table, uint32_t index) {
+  static HWY_INLINE Word* row(const ImplicationView& view, std::byte* table, uint32_t index) {
     constexpr size_t margin = ImplicationView::margin / sizeof(Word);
-    return static_cast<Word*>(table) + margin + size_t{index} * view.stride;
+    return reinterpret_cast<Word*>(table) + margin + size_t{index} * view.stride;
   }
 
   /// The event's transition, on every least state.
@@ -77,7 +77,7 @@ class Rows {
     }
   }
 
-  static Length too_large(const ImplicationView& view, void* table, uint32_t queue, Length slots,
+  static Length too_large(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots,
                           Length customers) {
     const Word* last = row(view, table, 0) + view.queues[queue].first_slot + slots;
     return gallop(slots, [&](Length count) {
@@ -91,7 +91,7 @@ class Rows {
     });
   }
 
-  static Length too_needed(const ImplicationView& view, void* table, uint32_t queue, Length slots,
+  static Length too_needed(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots,
                            uint32_t others) {
     const Words d;
     const SlotQueue place = view.queues[queue];
@@ -128,7 +128,7 @@ class Tiles : Rows<Word, Field> {
   static LeastStateOps ops() { return {reset, advance, Base::too_large, Base::too_needed, trim}; }
 
  private:
-  static void reset(const ImplicationView& view, void* table) {
+  static void reset(const ImplicationView& view, std::byte* table) {
     std::memset(row(view, table, 0), 0, size_t{view.rows} * view.stride * sizeof(Word));
     for (uint32_t queue = 0; queue < view.queue_count; ++queue)
       if (const SlotQueue place = view.queues[queue]; place.capacity != 0)
@@ -136,14 +136,14 @@ class Tiles : Rows<Word, Field> {
                     ones_from(place.capacity - last_tile(place.capacity)));
   }
 
-  static void advance(const ImplicationView& given, void* table, std::span<const TableMove> moves) {
+  static void advance(const ImplicationView& given, std::byte* table, std::span<const TableMove> moves) {
     // Local copies, which stores to the table cannot be thought to change.
     const ImplicationView view = given;
     for (const TableMove& move : moves) step(view, table, move);
   }
 
   /// Reads all that it needs first, since a store of bytes might change anything.
-  static HWY_INLINE void step(const ImplicationView& view, void* table, const TableMove& given) {
+  static HWY_INLINE void step(const ImplicationView& view, std::byte* table, const TableMove& given) {
     const TableMove move = {given.from,         given.to,           given.rank,
                             given.source_slots, given.target_slots, given.passes};
     const SlotQueue source = view.queues[move.from];
@@ -158,7 +158,7 @@ class Tiles : Rows<Word, Field> {
     restore_own(view, to, target.first_slot, edges.target_last, edges.target_unused);
   }
 
-  static void trim(const ImplicationView& view, void* table, uint32_t queue, Length slots, Length first,
+  static void trim(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots, Length first,
                    Length kept) {
     const Tile d;
     const SlotQueue place = view.queues[queue];

@@ -24,16 +24,16 @@ struct TableMove {
 /// The operations for one layout.
 struct LeastStateOps {
   /// Gives every queue as many slots as its capacity.
-  void (*reset)(const ImplicationView& view, void* table);
-  void (*advance)(const ImplicationView& view, void* table, std::span<const TableMove> moves);
+  void (*reset)(const ImplicationView& view, std::byte* table);
+  void (*advance)(const ImplicationView& view, std::byte* table, std::span<const TableMove> moves);
   /// How many of a queue's last `slots` have a least state of over `customers`.
-  Length (*too_large)(const ImplicationView& view, void* table, uint32_t queue, Length slots,
+  Length (*too_large)(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots,
                       Length customers);
   /// How many of its first are in the least states of over `others` slots, their own included.
-  Length (*too_needed)(const ImplicationView& view, void* table, uint32_t queue, Length slots,
+  Length (*too_needed)(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots,
                        uint32_t others);
   /// Takes `first` of a queue's slots out of every least state, and keeps the next `kept` of its `slots`.
-  void (*trim)(const ImplicationView& view, void* table, uint32_t queue, Length slots, Length first,
+  void (*trim)(const ImplicationView& view, std::byte* table, uint32_t queue, Length slots, Length first,
                Length kept);
 };
 

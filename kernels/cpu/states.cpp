@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "kernels/common/step.hpp"
 #include "kernels/cpu/bound.hpp"
 
 namespace exactq::cpu {
@@ -11,31 +12,31 @@ namespace {
 class StatesBound final : public Bound {
  public:
   StatesBound(const ChainView& chain, std::span<const Length> states)
-      : chain_(chain), states_(states), width_(chain.columns + 1), total_(states.size() / width_) {}
+      : Bound((1 + states.size() + table_size(states.size() / (chain.columns + 1))) * sizeof(Length)),
+        chain_(chain),
+        states_(states),
+        width_(chain.columns + 1),
+        total_(states.size() / width_) {}
 
-  [[nodiscard]] size_t bytes() const override {
-    return (1 + states_.size() + table_size(total_)) * sizeof(Length);
+  void reset() override {
+    count() = total_;
+    std::ranges::copy(states_, state(0));
   }
 
-  void reset(void* memory) const override {
-    count(memory) = total_;
-    std::ranges::copy(states_, state(memory, 0));
-  }
-
-  void advance(void* memory, const PastEvents& events) const override {
+  void advance(const PastEvents& events) override {
     // Event by event, so that one state's update never waits for its last.
-    const uint32_t alive = count(memory);
+    const uint32_t alive = count();
     for (size_t k = events.ids.size(); k-- > 0;) {
       const Event event = chain_.events[events.ids[k]];
       for (uint32_t index = 0; index < alive; ++index)
-        apply(chain_, event, state(memory, index), events.stream, events.first + k);
+        step(chain_, event, state(index), choice_at(events.stream, events.first + k));
     }
-    merge_duplicates(memory);
+    merge_duplicates();
   }
 
-  bool collapsed(void* memory, Length* result) const override {
-    if (count(memory) != 1) return false;
-    std::copy_n(state(memory, 0), chain_.columns, result);
+  bool collapsed(Length* result) override {
+    if (count() != 1) return false;
+    std::copy_n(state(0), chain_.columns, result);
     return true;
   }
 
@@ -43,29 +44,27 @@ class StatesBound final : public Bound {
 
  private:
   static size_t table_size(size_t entries) { return std::bit_ceil(2 * entries); }
-  static uint32_t& count(void* memory) { return *static_cast<uint32_t*>(memory); }
-  Length* state(void* memory, size_t index) const {
-    return static_cast<Length*>(memory) + 1 + index * width_;
-  }
+  uint32_t& count() { return *words<uint32_t>(); }
+  Length* state(size_t index) { return words<Length>() + 1 + index * width_; }
 
-  void merge_duplicates(void* memory) const {
-    const size_t size = table_size(count(memory));
-    uint32_t* table = state(memory, total_);
+  void merge_duplicates() {
+    const size_t size = table_size(count());
+    uint32_t* table = state(total_);
     std::fill_n(table, size, nobody);
     uint32_t kept = 0;
-    for (uint32_t index = 0; index < count(memory); ++index) {
-      const Length* x = state(memory, index);
+    for (uint32_t index = 0; index < count(); ++index) {
+      const Length* x = state(index);
       uint64_t hash = 0;
       for (uint32_t column = 0; column < chain_.columns; ++column)
         hash = (hash + x[column]) * 0x9E3779B97F4A7C15;
       size_t place = hash >> 32 & (size - 1);
-      while (table[place] != nobody && !std::equal(x, x + chain_.columns, state(memory, table[place])))
+      while (table[place] != nobody && !std::equal(x, x + chain_.columns, state(table[place])))
         place = (place + 1) & (size - 1);
       if (table[place] != nobody) continue;
-      if (kept != index) std::copy_n(x, width_, state(memory, kept));
+      if (kept != index) std::copy_n(x, width_, state(kept));
       table[place] = kept++;
     }
-    count(memory) = kept;
+    count() = kept;
   }
 
   ChainView chain_;

@@ -1,34 +1,35 @@
-// One plain trajectory. Whether a customer moves cannot be predicted, so the usual events do not branch on
-// it.
+// The step, tuned for one plain trajectory. Which class is served cannot be predicted, so this does not
+// branch on it.
 #pragma once
 
-#include "kernels/common/event.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq::cpu {
 
-/// Applies a `block` or `priority` event, and returns whether a customer was served.
-inline bool apply_by_priority(const ChainView& chain, const Event& event, Length* x) {
+/// Takes a `move` or `priority` event, and returns whether it found a customer to serve.
+inline bool step_by_priority(const ChainView& chain, const Event& event, Length* x) {
   Change change = {0, 0, 0, 0};
-  if (event.kind == EventKind::block) {
-    change = decide_move(event, x);
+  if (event.kind == EventKind::move) {
+    change = decide_move(event, x, IgnoreFlows());
   } else {
-    const uint32_t* pairs = chain.lists + event.to;
+    const Move* moves = chain.moves + event.first_move;
     uint64_t present = 0;
-    for (uint32_t pair = event.limit; pair-- > 0;) present += present + uint64_t(x[pairs[2 * pair]] != 0);
-    const int served = __builtin_ctzll(present | uint64_t{1} << (event.limit - 1));
-    change = {pairs[2 * served], pairs[2 * served + 1], present != 0, present != 0};
+    for (uint32_t move = event.move_count; move-- > 0;)
+      present += present + uint64_t(x[moves[move].from] != 0);
+    const Move served = moves[__builtin_ctzll(present | uint64_t{1} << (event.move_count - 1))];
+    change = {served.from, served.to, present != 0, present != 0};
   }
   commit(change, x);
   return change.taken != 0;
 }
 
-/// Applies an event of any kind.
-inline void apply_quickly(const ChainView& chain, const Event& event, Length* x, const Stream& stream,
-                          uint64_t time) {
+/// Takes any event.
+inline void step_quickly(const ChainView& chain, const Event& event, Length* x, const Stream& stream,
+                         uint64_t time) {
   if (event.kind == EventKind::priority) {
-    apply_by_priority(chain, event, x);
+    step_by_priority(chain, event, x);
   } else {
-    apply(chain, event, x, stream, time);
+    step(chain, event, x, choice_at(stream, time));
   }
 }
 

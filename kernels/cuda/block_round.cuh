@@ -17,7 +17,7 @@ __device__ __forceinline__ void copy_bound(void* to, const void* from, size_t by
 /// For a bound whose reset would leave padding unwritten, since all of it is copied between slices.
 __device__ __forceinline__ void clear_bound(void* memory, size_t bytes) {
   for (size_t word = threadIdx.x; word < divide_up(bytes, sizeof(uint4)); word += blockDim.x)
-    static_cast<uint4*>(memory)[word] = uint4{};
+    reinterpret_cast<uint4*>(memory)[word] = uint4{};
   __syncthreads();
 }
 
@@ -28,8 +28,8 @@ __global__ void __launch_bounds__(256, 2)
   extern __shared__ uint4 shared_bound[];
   const uint32_t replica = round.replicas.open[blockIdx.x];
   if (round.replicas.remaining[replica] != still_open) return;
-  void* saved = round.bounds + blockIdx.x * round.bound_bytes;
-  const Bound bound(chain, view, InSharedMemory ? static_cast<void*>(shared_bound) : saved);
+  std::byte* saved = round.bounds + blockIdx.x * round.bound_bytes;
+  const Bound bound(chain, view, InSharedMemory ? reinterpret_cast<std::byte*>(shared_bound) : saved);
   if (round.opens) {
     bound.reset();
   } else if (InSharedMemory) {
@@ -61,10 +61,10 @@ __global__ void __launch_bounds__(256, 2)
 
 template <class Bound>
 cudaError_t launch_bound(const ChainView& chain, const typename Bound::View& view, const BlockRound& round,
-                         cudaStream_t stream) {
+                         cudaStream_t cuda_stream) {
   const uint32_t blocks = round.replicas.open_count;
   if (round.bound_bytes > round.shared_limit) {
-    run_bound<Bound, false><<<blocks, round.threads, 0, stream>>>(chain, view, round);
+    run_bound<Bound, false><<<blocks, round.threads, 0, cuda_stream>>>(chain, view, round);
     return cudaGetLastError();
   }
   if (round.opens) {
@@ -73,7 +73,7 @@ cudaError_t launch_bound(const ChainView& chain, const typename Bound::View& vie
         run_bound<Bound, true>, cudaFuncAttributeMaxDynamicSharedMemorySize, int(round.shared_limit));
     if (status != cudaSuccess) return status;
   }
-  run_bound<Bound, true><<<blocks, round.threads, round.bound_bytes, stream>>>(chain, view, round);
+  run_bound<Bound, true><<<blocks, round.threads, round.bound_bytes, cuda_stream>>>(chain, view, round);
   return cudaGetLastError();
 }
 

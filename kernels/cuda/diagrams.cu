@@ -9,19 +9,20 @@ namespace exactq::cuda {
 #include "kernels/common/gap_free.inl"
 
 cudaError_t launch_diagram(const ChainView& chain, const DiagramView& view, const BlockRound& round,
-                           cudaStream_t stream) {
-  if (view.planes == 1) return launch_bound<BitDiagram<WarpLanes<uint32_t>, 1>>(chain, view, round, stream);
-  return launch_bound<BitDiagram<WarpLanes<uint32_t>, 0>>(chain, view, round, stream);
+                           cudaStream_t cuda_stream) {
+  if (view.planes == 1)
+    return launch_bound<BitDiagram<WarpLanes<uint32_t>, 1>>(chain, view, round, cuda_stream);
+  return launch_bound<BitDiagram<WarpLanes<uint32_t>, 0>>(chain, view, round, cuda_stream);
 }
 
 cudaError_t launch_gap_free(const ChainView& chain, const DiagramView& view, const BlockRound& round,
-                            cudaStream_t stream) {
-  return launch_bound<GapFreeDiagram<WarpLanes<int32_t>>>(chain, view, round, stream);
+                            cudaStream_t cuda_stream) {
+  return launch_bound<GapFreeDiagram<WarpLanes<int32_t>>>(chain, view, round, cuda_stream);
 }
 
 cudaError_t launch_class_diagram(const ChainView& chain, const ClassDiagramView& view,
-                                 const BlockRound& round, cudaStream_t stream) {
-  return launch_bound<ClassDiagram<WarpLanes<uint32_t>>>(chain, view, round, stream);
+                                 const BlockRound& round, cudaStream_t cuda_stream) {
+  return launch_bound<ClassDiagram<WarpLanes<uint32_t>>>(chain, view, round, cuda_stream);
 }
 
 }  // namespace exactq::cuda

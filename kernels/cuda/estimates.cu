@@ -1,5 +1,6 @@
 // Windows and splitting, a replica a thread.
-#include "kernels/common/splitting.hpp"
+#include "kernels/common/excursions.hpp"
+#include "kernels/common/restart.hpp"
 #include "kernels/common/window.hpp"
 #include "kernels/cuda/per_thread.cuh"
 
@@ -12,49 +13,86 @@ __global__ void run_windows(const __grid_constant__ ChainView chain,
   if (replica >= round.count) return;
   const Stream stream = replicas.stream(replica, phase::window);
   const auto sums = [&](int64_t observable) { return round.sums + observable * round.count + replica; };
-  Length* row = round.rows + size_t{replica} * 2 * replicas.width;
-  for (uint32_t entry = 0; round.observations.first == 0 && entry < 2 * replicas.width; ++entry)
+  const Strided<uint64_t> totals = {round.totals + replica, round.count};
+  const Strided<double> rates = {round.rates + replica, round.count};
+  const uint32_t words = window_row_words(chain);
+  Length* row = round.rows + size_t{replica} * words;
+  for (uint32_t entry = 0; round.observations.first == 0 && entry < words; ++entry)
     row[entry] = entry < chain.columns ? replicas.state(replica)[entry] : 0;
-  with_staged(row, 2 * replicas.width, [&](Strided<Length> x) {
+  with_staged(row, words, [&](Strided<Length> x) {
     EventReader events(chain.alias, stream);
     for (uint64_t observation = round.observations.first; observation < round.observations.last;
          ++observation) {
       const uint64_t last = observation * window.spacing;
-      follow_window(chain, window, x, Strided<Length>{&x[replicas.width], x.stride}, events, stream,
-                    last - lesser<uint64_t>(last, window.spacing), last, sums);
+      follow_window(chain, window, x, Strided<uint32_t>{&x[replicas.width], x.stride}, events, stream,
+                    last - lesser<uint64_t>(last, window.spacing), last, totals);
       run_program<1>(window.program, [&](int64_t column) { return &x[column]; }, sums);
+      if (window.rate_meters.count == 0) continue;
+      const auto choose = choice_by(observation_word(stream, observation));
+      for (uint32_t gauge = 0; gauge < flow_gauges * chain.places; ++gauge) rates[gauge] = 0;
+      for (uint32_t next = 0; next < chain.transition_count; ++next)
+        add_flow_rates(chain, chain.transitions[next], x, choose, rates);
+      for (const Meter& meter : window.rate_meters)
+        *sums(meter.observable) += in_units(meter, read_meter(meter, rates));
     }
   });
+  if (round.observations.last == window.observations)
+    for (const Meter& meter : window.total_meters) *sums(meter.observable) = read_meter(meter, totals);
 }
 
-__global__ void run_splitting(const __grid_constant__ ChainView chain,
-                              const __grid_constant__ SplittingView plan, Replicas replicas,
-                              SplittingRound round) {
+__global__ void run_restart(const __grid_constant__ ChainView chain, const __grid_constant__ RestartView plan,
+                            Replicas replicas, RestartRound round) {
   if (thread_number() >= replicas.open_count) return;
   const uint32_t replica = replicas.open[thread_number()];
   const Stream stream = replicas.stream(replica, round.phase);
-  const Splitting splitting(chain, plan, Strided<Length>{round.states + replica, round.count},
-                            Strided<Trial>{round.trials + replica, round.count});
-  SplittingProgress progress =
-      round.opens ? splitting.start(replicas.state(replica)) : round.progress[replica];
+  const Restart splitting(chain, plan, Strided<Length>{round.states + replica, round.count},
+                          Strided<Trial>{round.trials + replica, round.count});
+  RestartProgress progress = round.opens ? splitting.start(replicas.state(replica)) : round.progress[replica];
   EventReader events(chain.alias, stream);
-  splitting.run(progress, events, stream, round.event_limit, [](int64_t, uint32_t, int64_t) {});
+  splitting.run(progress, events, stream, round.event_limit);
   round.progress[replica] = progress;
   if (progress.depth >= 0) return;
   round.scores[replica] = progress.score;
   replicas.remaining[replica] = 0;
 }
 
-}  // namespace
-
-cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
-                           const WindowRound& round, cudaStream_t stream) {
-  return launch_threads(run_windows, round.count, 2 * replicas.width, stream, chain, window, replicas, round);
+__global__ void run_excursions(const __grid_constant__ ChainView chain,
+                               const __grid_constant__ ExcursionView plan, Replicas replicas,
+                               ExcursionRound round) {
+  if (thread_number() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number()];
+  const Stream stream = replicas.stream(replica, plan.first_phase);
+  const Excursions excursions(chain, plan, Strided<Length>{round.states + replica, round.count},
+                              Strided<Particle>{round.particles + replica, round.count},
+                              Strided<double>{round.shares + replica, round.count});
+  ExcursionProgress progress =
+      round.opens ? excursions.start(replicas.state(replica)) : round.progress[replica];
+  EventReader usual(plan.all.alias, stream);
+  EventReader background(plan.background.alias, stream.in_phase(plan.first_phase + 1));
+  const bool ended =
+      excursions.run(progress, usual, background, stream, progress.steps + steps_a_slice(plan));
+  round.progress[replica] = progress;
+  if (!ended) return;
+  add_scores(plan, progress, Strided<uint64_t>{round.sums + replica, round.count});
+  replicas.remaining[replica] = 0;
 }
 
-cudaError_t launch_splitting(const ChainView& chain, const SplittingView& plan, const Replicas& replicas,
-                             const SplittingRound& round, cudaStream_t stream) {
-  return launch_threads(run_splitting, replicas.open_count, 0, stream, chain, plan, replicas, round);
+}  // namespace
+
+cudaError_t launch_excursions(const ChainView& chain, const ExcursionView& plan, const Replicas& replicas,
+                              const ExcursionRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(run_excursions, replicas.open_count, 0, cuda_stream, chain, plan, replicas, round);
+}
+
+cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
+                           const WindowRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(run_windows, round.count, window_row_words(chain), cuda_stream, chain, window,
+                        replicas, round);
+}
+
+cudaError_t launch_restart(const ChainView& chain, const RestartView& plan, const Replicas& replicas,
+                           const RestartRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(run_restart, replicas.open_count, 0, cuda_stream, chain, plan, replicas, round);
 }
 
 }  // namespace exactq::cuda

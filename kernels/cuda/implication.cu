@@ -13,7 +13,7 @@ class Implication {
  public:
   using View = ImplicationView;
 
-  EXACTQ_LANES Implication(const ChainView& chain, const View& view, void* memory)
+  EXACTQ_LANES Implication(const ChainView& chain, const View& view, std::byte* memory)
       : events_(chain.events), table_(view, memory) {}
 
   EXACTQ_LANES void reset() const { table_.reset(); }
@@ -49,8 +49,8 @@ class Cascade {
  public:
   using View = CascadeView;
 
-  EXACTQ_LANES Cascade(const ChainView& chain, const View& view, void* memory)
-      : chain_(chain), view_(view), stage_(static_cast<uint32_t*>(memory)), known_(stage_ + 1) {}
+  EXACTQ_LANES Cascade(const ChainView& chain, const View& view, std::byte* memory)
+      : chain_(chain), view_(view), stage_(reinterpret_cast<uint32_t*>(memory)), known_(stage_ + 1) {}
 
   EXACTQ_LANES void reset() const {
     clear_bound(stage_, view_.bytes);
@@ -89,7 +89,7 @@ class Cascade {
   template <class Use>
   EXACTQ_LANES void with_table(uint32_t stage, Use use) const {
     const ImplicationView bound = view_.bounds[stage];
-    void* memory = reinterpret_cast<char*>(stage_) + view_.table_offset;
+    std::byte* memory = reinterpret_cast<std::byte*>(stage_) + view_.table_offset;
     if (bound.packing == Packing::unary) {
       use(LeastStates<UnarySteps>(bound, memory));
     } else {
@@ -104,15 +104,15 @@ class Cascade {
 };
 
 cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
-                               cudaStream_t stream) {
+                               cudaStream_t cuda_stream) {
   if (view.packing == Packing::unary)
-    return launch_bound<Implication<UnarySteps>>(chain, view, round, stream);
-  return launch_bound<Implication<CountSteps>>(chain, view, round, stream);
+    return launch_bound<Implication<UnarySteps>>(chain, view, round, cuda_stream);
+  return launch_bound<Implication<CountSteps>>(chain, view, round, cuda_stream);
 }
 
 cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,
-                           cudaStream_t stream) {
-  return launch_bound<Cascade>(chain, view, round, stream);
+                           cudaStream_t cuda_stream) {
+  return launch_bound<Cascade>(chain, view, round, cuda_stream);
 }
 
 }  // namespace exactq::cuda

@@ -1,13 +1,15 @@
-// The kernels' launchers. Each queues its work on a stream, and returns the launch's status.
+// The kernels' launchers. Each queues its work on a CUDA stream, and returns the launch's status.
 #pragma once
 
 #include <cuda_runtime_api.h>
 
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/envelope.hpp"
+#include "kernels/common/excursion_layout.hpp"
 #include "kernels/common/implication_layout.hpp"
-#include "kernels/common/splitting_layout.hpp"
+#include "kernels/common/restart_layout.hpp"
 #include "kernels/common/tally.hpp"
+#include "kernels/common/window_layout.hpp"
 
 namespace exactq::cuda {
 
@@ -21,7 +23,7 @@ inline constexpr size_t static_shared_bytes = 2624;
 
 inline constexpr uint64_t still_open = ~uint64_t{0};
 
-/// A batch. Replica r has the sample index `first + r`, and a slot is a place in the `open` list.
+/// A batch. Replica r has the sample index `first + r`, and its position is its place in the `open` list.
 struct Replicas {
   uint64_t seed;
   uint64_t first;
@@ -49,9 +51,10 @@ struct Slice {
 struct BlockRound {
   Replicas replicas;
   Slice slice;            ///< It crosses no multiple of `slice_steps`, which is a power of two.
-  uint32_t* innovations;  ///< [slot][time % slice_steps]
+  uint32_t* innovations;  ///< [position][time % slice_steps]
   uint32_t slice_steps;
-  char* bounds;  ///< By slot: where a bound waits between slices, and lives if it outgrows shared memory.
+  std::byte*
+      bounds;  ///< By position: where a bound waits between slices, and lives if it outgrows shared memory.
   size_t bound_bytes;
   size_t shared_limit;
   uint32_t threads;
@@ -64,76 +67,98 @@ struct StatesView {
   uint32_t count;
 };
 
-cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t stream);
-cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t stream);
+cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t cuda_stream);
+cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t cuda_stream);
 
 cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
-                          cudaStream_t stream);
+                          cudaStream_t cuda_stream);
 cudaError_t launch_diagram(const ChainView& chain, const DiagramView& view, const BlockRound& round,
-                           cudaStream_t stream);
+                           cudaStream_t cuda_stream);
 cudaError_t launch_gap_free(const ChainView& chain, const DiagramView& view, const BlockRound& round,
-                            cudaStream_t stream);
+                            cudaStream_t cuda_stream);
 cudaError_t launch_class_diagram(const ChainView& chain, const ClassDiagramView& view,
-                                 const BlockRound& round, cudaStream_t stream);
+                                 const BlockRound& round, cudaStream_t cuda_stream);
 cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
-                               cudaStream_t stream);
+                               cudaStream_t cuda_stream);
 cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,
-                           cudaStream_t stream);
+                           cudaStream_t cuda_stream);
 
 /// Takes each of `count` collapsed replicas up to `steps` nearer to time 0.
 cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
-                                uint64_t steps, cudaStream_t stream);
+                                uint64_t steps, cudaStream_t cuda_stream);
 
-cudaError_t launch_product_form(const MarginalsView& form, const Replicas& replicas, cudaStream_t stream);
-cudaError_t launch_product_form(const ConvolutionView& form, const Replicas& replicas, cudaStream_t stream);
-cudaError_t launch_product_form(const ClassWalkView& form, const Replicas& replicas, cudaStream_t stream);
+/// Gives each replica the state that `law.draw` does. draws.cuh defines it.
+template <class Law>
+cudaError_t launch_draws(const Law& law, const Replicas& replicas, cudaStream_t cuda_stream);
 
 /// One slice of an open network's round, with a replica a thread.
 struct OpenRound {
   Replicas replicas;
   Slice slice;
-  Length* bounds;   ///< [slot]: the lower state, the upper and the dominator's.
-  uint32_t* fired;  ///< [time / 32][slot]
+  Length* bounds;   ///< [position]: the lower state, the upper and the dominator's.
+  uint32_t* fired;  ///< [time / 32][position]
   DominatorView dominator;
   bool dominated;
   bool opens;
   bool timing;  ///< Run the chain's own events, and stop at the step that closes the envelope.
 };
 
-cudaError_t launch_dominator(const OpenRound& round, cudaStream_t stream);
-cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t stream);
+cudaError_t launch_dominator(const OpenRound& round, cudaStream_t cuda_stream);
+cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t cuda_stream);
 
 /// Some of the observations of `count` replicas.
 struct WindowRound {
   uint32_t count;
   Slice observations;
-  Length* rows;    ///< [replica]: two states' worth, kept between launches.
-  uint64_t* sums;  ///< [observable][replica]
+  Length* rows;      ///< [replica]: `window_row_words`, kept between launches.
+  uint64_t* sums;    ///< [observable][replica]
+  uint64_t* totals;  ///< [gauge and place][replica], over every event so far.
+  double* rates;     ///< Likewise, as scratch for an observation.
 };
+
+/// A state, and the totals of a stretch.
+EXACTQ_PORTABLE uint32_t window_row_words(const ChainView& chain) {
+  return chain.columns + 1 + stretch_words(chain);
+}
+
 cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
-                           const WindowRound& round, cudaStream_t stream);
+                           const WindowRound& round, cudaStream_t cuda_stream);
 
 /// The arrays interleave `count` replicas. One that ends is closed, and its score written.
-struct SplittingRound {
+struct RestartRound {
   uint32_t phase;
   uint32_t count;
   uint64_t event_limit;
   Length* states;
   Trial* trials;
-  SplittingProgress* progress;
+  RestartProgress* progress;
   uint64_t* scores;
   bool opens;
 };
 
-cudaError_t launch_splitting(const ChainView& chain, const SplittingView& plan, const Replicas& replicas,
-                             const SplittingRound& round, cudaStream_t stream);
+cudaError_t launch_restart(const ChainView& chain, const RestartView& plan, const Replicas& replicas,
+                           const RestartRound& round, cudaStream_t cuda_stream);
+
+/// The arrays interleave `count` replicas. One that ends is closed, and its scores added to `sums`.
+struct ExcursionRound {
+  uint32_t count;
+  Length* states;
+  Particle* particles;
+  double* shares;
+  ExcursionProgress* progress;
+  uint64_t* sums;
+  bool opens;
+};
+
+cudaError_t launch_excursions(const ChainView& chain, const ExcursionView& plan, const Replicas& replicas,
+                              const ExcursionRound& round, cudaStream_t cuda_stream);
 
 /// Sums `count` replicas. An observable's `sums` lie `stride` after the last one's.
 cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums,
-                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t stream);
+                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t cuda_stream);
 
 /// Lists the replicas that are still open. Without `scratch`, only says how many bytes it needs.
 cudaError_t select_open(void* scratch, size_t& scratch_bytes, const Replicas& replicas, uint32_t* selected,
-                        uint32_t* selected_count, cudaStream_t stream);
+                        uint32_t* selected_count, cudaStream_t cuda_stream);
 
 }  // namespace exactq::cuda

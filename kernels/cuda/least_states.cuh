@@ -18,8 +18,8 @@ class LeastStates {
  public:
   using Plan = typename Steps::Plan;
 
-  EXACTQ_LANES LeastStates(const ImplicationView& view, void* memory)
-      : view_(view), words_(static_cast<Word*>(memory) + margin), steps_(view, words_) {}
+  EXACTQ_LANES LeastStates(const ImplicationView& view, std::byte* memory)
+      : view_(view), words_(reinterpret_cast<Word*>(memory) + margin), steps_(view, words_) {}
 
   EXACTQ_LANES void reset() const {
     clear_bound(words_ - margin, view_.bytes());

@@ -4,44 +4,43 @@
 namespace exactq::cuda {
 namespace {
 
-__device__ Length* bounds_of(const OpenRound& round, uint32_t slot) {
-  return round.bounds + size_t{slot} * 3 * round.replicas.width;
+__device__ Length* bounds_of(const OpenRound& round, uint32_t position) {
+  return round.bounds + size_t{position} * 3 * round.replicas.width;
 }
 
 __global__ void run_dominator(const __grid_constant__ OpenRound round) {
-  const uint32_t slot = thread_number();
+  const uint32_t position = thread_number();
   const Replicas& replicas = round.replicas;
-  if (slot >= replicas.open_count) return;
-  const uint32_t replica = replicas.open[slot];
-  with_staged(bounds_of(round, slot) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
-    if (round.slice.first == 0)
-      round.dominator.marginals.draw(replicas.stream(replica, phase::product_form), bound);
+  if (position >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[position];
+  with_staged(bounds_of(round, position) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
+    if (round.slice.first == 0) round.dominator.marginals.draw(replicas.stream(replica, phase::draw), bound);
     EventReader events(round.dominator.backward.alias, replicas.stream(replica, phase::past));
-    walk_backward(round.dominator, bound, Strided<uint32_t>{round.fired + slot, replicas.open_count}, events,
-                  round.slice.first, round.slice.last);
+    walk_backward(round.dominator, bound, Strided<uint32_t>{round.fired + position, replicas.open_count},
+                  events, round.slice.first, round.slice.last);
   });
 }
 
 __global__ void run_envelope(const __grid_constant__ ChainView chain,
                              const __grid_constant__ OpenRound round) {
-  const uint32_t slot = thread_number();
+  const uint32_t position = thread_number();
   const Replicas& replicas = round.replicas;
-  if (slot >= replicas.open_count) return;
-  const uint32_t replica = replicas.open[slot];
+  if (position >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[position];
   if (replicas.remaining[replica] != still_open) return;
   const Stream stream = replicas.stream(replica, phase::past);
-  with_staged(bounds_of(round, slot), 3 * replicas.width, [&](Strided<Length> lower) {
+  with_staged(bounds_of(round, position), 3 * replicas.width, [&](Strided<Length> lower) {
     const Strided<Length> upper = {&lower[replicas.width], lower.stride};
     const Strided<Length> bound = {&upper[replicas.width], lower.stride};
     if (round.opens && round.dominated && round.timing)
-      round.dominator.marginals.draw(replicas.stream(replica, phase::product_form), bound);
+      round.dominator.marginals.draw(replicas.stream(replica, phase::draw), bound);
     if (round.opens) open_envelope(chain, round.dominated ? &round.dominator : nullptr, bound, lower, upper);
 
     uint64_t time = round.slice.last;
     if (round.dominated && !round.timing) {
       EventReader events(round.dominator.backward.alias, stream);
       walk_forward(chain, round.dominator, bound, lower, upper,
-                   Strided<uint32_t>{round.fired + slot, replicas.open_count}, events, stream,
+                   Strided<uint32_t>{round.fired + position, replicas.open_count}, events, stream,
                    round.slice.first, time);
       time = round.slice.first;
     }
@@ -58,12 +57,12 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
 
 }  // namespace
 
-cudaError_t launch_dominator(const OpenRound& round, cudaStream_t stream) {
-  return launch_threads(run_dominator, round.replicas.open_count, round.replicas.width, stream, round);
+cudaError_t launch_dominator(const OpenRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(run_dominator, round.replicas.open_count, round.replicas.width, cuda_stream, round);
 }
 
-cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t stream) {
-  return launch_threads(run_envelope, round.replicas.open_count, 3 * round.replicas.width, stream, chain,
+cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(run_envelope, round.replicas.open_count, 3 * round.replicas.width, cuda_stream, chain,
                         round);
 }
 

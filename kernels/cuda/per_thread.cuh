@@ -31,8 +31,8 @@ __device__ __forceinline__ void with_staged(Length* row, uint32_t lengths, Use u
 
 template <class... Parameters, class... Arguments>
 cudaError_t launch_threads(void (*kernel)(Parameters...), uint32_t count, uint32_t staged_lengths,
-                           cudaStream_t stream, const Arguments&... arguments) {
-  kernel<<<divide_up(count, block_threads), block_threads, staging_bytes(staged_lengths), stream>>>(
+                           cudaStream_t cuda_stream, const Arguments&... arguments) {
+  kernel<<<divide_up(count, block_threads), block_threads, staging_bytes(staged_lengths), cuda_stream>>>(
       arguments...);
   return cudaGetLastError();
 }

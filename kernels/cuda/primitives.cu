@@ -75,14 +75,14 @@ cudaError_t Buffer::reserve(size_t bytes) {
 void* Buffer::data() const { return thrust::raw_pointer_cast(storage_->words.data()); }
 
 cudaError_t select_open(void* scratch, size_t& scratch_bytes, const Replicas& replicas, uint32_t* selected,
-                        uint32_t* selected_count, cudaStream_t stream) {
+                        uint32_t* selected_count, cudaStream_t cuda_stream) {
   return cub::DeviceSelect::If(scratch, scratch_bytes, replicas.open, selected, selected_count,
-                               replicas.open_count, IsOpen{replicas.remaining}, stream);
+                               replicas.open_count, IsOpen{replicas.remaining}, cuda_stream);
 }
 
 cudaError_t launch_tallies(const TallyRule* rules, uint32_t observables, const uint64_t* sums,
-                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t stream) {
-  sum_tallies<<<observables, tally_threads, 0, stream>>>(rules, sums, stride, count, tallies);
+                           uint32_t stride, uint32_t count, Tally* tallies, cudaStream_t cuda_stream) {
+  sum_tallies<<<observables, tally_threads, 0, cuda_stream>>>(rules, sums, stride, count, tallies);
   return cudaGetLastError();
 }
 

@@ -1,7 +1,7 @@
-// Innovations, plain trajectories and direct draws.
+// Innovations, plain trajectories and draws from product forms.
 #include <algorithm>
 
-#include "kernels/cuda/per_thread.cuh"
+#include "kernels/cuda/draws.cuh"
 
 namespace exactq::cuda {
 namespace {
@@ -40,23 +40,12 @@ __global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t
       const Block high = stream.block((time - 1) / 4, Part::high);
       do {
         --time;
-        apply(chain, chain.events[chain.alias.pick(high.word(time), stream, time)], x, stream, time);
+        step(chain, chain.events[chain.alias.pick(high.word(time), stream, time)], x,
+             choice_at(stream, time));
       } while (time % 4 != 0 && time > first);
     }
   });
   replicas.remaining[replica] = first;
-}
-
-template <class Form>
-__global__ void draw_product_form(Form form, Replicas replicas) {
-  const uint32_t replica = thread_number();
-  if (replica < replicas.open_count)
-    form.draw(replicas.stream(replica, phase::product_form), replicas.state(replica));
-}
-
-template <class Form>
-cudaError_t launch_form(const Form& form, const Replicas& replicas, cudaStream_t stream) {
-  return launch_threads(draw_product_form<Form>, replicas.open_count, 0, stream, form, replicas);
 }
 
 }  // namespace
@@ -68,30 +57,23 @@ cudaError_t load_a_kernel() {
   return cudaFuncGetAttributes(&attributes, open_all);
 }
 
-cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t stream) {
-  return launch_threads(open_all, replicas.open_count, 0, stream, replicas);
+cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t cuda_stream) {
+  return launch_threads(open_all, replicas.open_count, 0, cuda_stream, replicas);
 }
 
-cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t stream) {
-  generate_innovations<<<round.replicas.open_count, block_threads, 0, stream>>>(alias, round);
+cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t cuda_stream) {
+  generate_innovations<<<round.replicas.open_count, block_threads, 0, cuda_stream>>>(alias, round);
   return cudaGetLastError();
 }
 
 cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
-                                uint64_t steps, cudaStream_t stream) {
-  return launch_threads(follow_trajectories, count, replicas.width, stream, chain, replicas, count, steps);
+                                uint64_t steps, cudaStream_t cuda_stream) {
+  return launch_threads(follow_trajectories, count, replicas.width, cuda_stream, chain, replicas, count,
+                        steps);
 }
 
-cudaError_t launch_product_form(const MarginalsView& form, const Replicas& replicas, cudaStream_t stream) {
-  return launch_form(form, replicas, stream);
-}
-
-cudaError_t launch_product_form(const ConvolutionView& form, const Replicas& replicas, cudaStream_t stream) {
-  return launch_form(form, replicas, stream);
-}
-
-cudaError_t launch_product_form(const ClassWalkView& form, const Replicas& replicas, cudaStream_t stream) {
-  return launch_form(form, replicas, stream);
-}
+template cudaError_t launch_draws(const MarginalsView&, const Replicas&, cudaStream_t);
+template cudaError_t launch_draws(const ConvolutionView&, const Replicas&, cudaStream_t);
+template cudaError_t launch_draws(const ClassWalkView&, const Replicas&, cudaStream_t);
 
 }  // namespace exactq::cuda

@@ -7,8 +7,8 @@ class AllStates {
  public:
   using View = StatesView;
 
-  __device__ AllStates(const ChainView& chain, const View& view, void* memory)
-      : chain_(chain), view_(view), lengths_(static_cast<Length*>(memory)) {}
+  __device__ AllStates(const ChainView& chain, const View& view, std::byte* memory)
+      : chain_(chain), view_(view), lengths_(reinterpret_cast<Length*>(memory)) {}
 
   __device__ void reset() const {
     const size_t width = chain_.columns + 1;
@@ -20,7 +20,7 @@ class AllStates {
 
   __device__ void step(const Event& event, const Stream& stream, uint64_t time) const {
     for (uint32_t index = threadIdx.x; index < view_.count; index += blockDim.x)
-      apply(chain_, event, state(index), stream, time);
+      exactq::step(chain_, event, state(index), choice_at(stream, time));
   }
 
   __device__ bool collapsed(Length* result) const {
@@ -45,8 +45,8 @@ class AllStates {
 };
 
 cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
-                          cudaStream_t stream) {
-  return launch_bound<AllStates>(chain, view, round, stream);
+                          cudaStream_t cuda_stream) {
+  return launch_bound<AllStates>(chain, view, round, cuda_stream);
 }
 
 }  // namespace exactq::cuda

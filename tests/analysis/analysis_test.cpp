@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "host/analysis/coupling_bounds.hpp"
-#include "host/analysis/queue_order.hpp"
+#include "host/methods/diagram/queue_order.hpp"
+#include "host/methods/envelope/predictions.hpp"
 #include "tests/support/exact_law.hpp"
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
@@ -92,13 +92,13 @@ TEST(QueueOrder, UnshufflesARing) {
   Model model = bench_model("ring-25");
   for (int index = 0; index < 25; ++index)
     model.queues[index].service[0].routes = {{Target::queue, (index + 7) % 25, 1}};
-  const std::vector<uint32_t> order = queue_order(Network(model, 1 << 30));
+  const std::vector<uint32_t> order = queue_order(Chain(model, 1 << 30));
   for (size_t place = 1; place < order.size(); ++place)
     EXPECT_THAT((order[place] + 25 - order[place - 1]) % 25, testing::AnyOf(7, 18));
 }
 
 TEST(QueueOrder, KeepsATorusRowByRow) {
-  EXPECT_TRUE(std::ranges::is_sorted(queue_order(Network(bench_model("torus-25"), 1 << 30))));
+  EXPECT_TRUE(std::ranges::is_sorted(queue_order(Chain(bench_model("torus-25"), 1 << 30))));
 }
 
 TEST(Coupling, NoBoundCouplesBeforeTheChain) {

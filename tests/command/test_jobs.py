@@ -73,7 +73,7 @@ def test_what_does_not_fix_the_samples_may_change():
         (SAMPLE, f"{SAMPLE} --first 5", "--first 0, not 5"),
         (SAMPLE, ESTIMATE, "samples, not an estimate"),
         (ESTIMATE, SAMPLE, "an estimate, not samples"),
-        (f"{ESTIMATE} --prob 'port1 > 1'", f"{ESTIMATE} --prob 'port1 > 2'", "--prob 'port1 > 1', not"),
+        (f"{ESTIMATE} --prob 'port1 > 1'", f"{ESTIMATE} --prob 'port1 > 2'", "of 'port1 > 1', not"),
         (ESTIMATE, f"{ESTIMATE} --distributions", "--distributions"),
         (ESTIMATE, f"{ESTIMATE} --window 999", "a window of 16 events, not 999"),
         (f"sample {TANDEM} -n 5 --method envelope", f"sample {TANDEM} -n 5 --method dominated", "envelope"),
@@ -149,7 +149,7 @@ def test_repeated_and_foreign_records_are_never_summed():
     ("change", "words"),
     [
         ({"seed": 2}, "is damaged"),
-        ({"exactq_job_format": 2}, "exactq_job_format 2"),
+        ({"exactq_job_format": 3}, "exactq_job_format 3"),
         ({"stream_version": 2}, "stream_version 2"),
         (None, "has records and no manifest.json"),
     ],

@@ -61,7 +61,7 @@ def test_overlaps_are_refused(line):
     [
         (f"{ESTIMATE} --seed 2", "seed 2, not 1"),
         (f"{ESTIMATE} --set customers=9", "another model"),
-        (f"{ESTIMATE} --mean port1", "--mean 'port1'"),
+        (f"{ESTIMATE} --mean port1", "the mean of 'port1'"),
         (f"{ESTIMATE} --window 64", "window"),
         (f"estimate {SWITCH} --seed 1", "window"),
         (SAMPLE, "samples, not an estimate"),

@@ -51,7 +51,6 @@ ESTIMATE = f"estimate {SWITCH} --seed 1"
         (f"{ESTIMATE} -n 0", 2, "at least one sample"),
         (f"{ESTIMATE} --time soon", 2, "90s"),
         (f"{ESTIMATE} --confidence 95", 2, "between 0 and 1"),
-        (f"{ESTIMATE} --rare", 2, "add --prob"),
         (f"{ESTIMATE} --prob parser == 2", 2, "needs quotes"),
         (f"{ESTIMATE} --prob 'parsec > 2'", 2, "parser"),
         (f"{ESTIMATE} --json --format csv", 2, "contradicts"),

@@ -13,9 +13,8 @@ endfunction()
 exactq_fuzzer(toml_fuzzer)
 exactq_fuzzer(jmt_fuzzer)
 
-set(expression_sources
-  analysis/alias_table.cpp analysis/dominator.cpp analysis/event_table.cpp analysis/events.cpp
-  analysis/memory.cpp analysis/network.cpp analysis/traffic.cpp
-  statistics/expression.cpp statistics/term.cpp statistics/tokens.cpp)
-list(TRANSFORM expression_sources PREPEND ${PROJECT_SOURCE_DIR}/host/)
+file(GLOB expression_sources ${PROJECT_SOURCE_DIR}/host/chain/*.cpp ${PROJECT_SOURCE_DIR}/host/chain/features/*.cpp)
+foreach(name condition expression term tokens)
+  list(APPEND expression_sources ${PROJECT_SOURCE_DIR}/host/statistics/${name}.cpp)
+endforeach()
 exactq_fuzzer(expression_fuzzer ${expression_sources})

@@ -26,11 +26,11 @@ queue = [{ name = "a", rate = 1, route = { gold = { b = 1 }, bulk = { "é" = 1 }
 
 /// A network, and lengths within its columns' ranges: both ends, then seeded ones.
 struct Subject {
-  explicit Subject(const char* toml) : network(parse_model(toml), UINT64_MAX), terms(network) {
+  explicit Subject(const char* toml) : chain(parse_model(toml), UINT64_MAX), terms(chain) {
     std::mt19937_64 random(1);
     for (int index = 0; index < 6; ++index) {
       std::vector<Length>& state = states.emplace_back();
-      for (uint32_t column = 0; column < network.columns(); ++column) {
+      for (uint32_t column = 0; column < chain.columns(); ++column) {
         const Term& range = terms.column(column);
         const int64_t span = range.high - range.low;
         state.push_back(range.low + (index < 2 ? index * span : int64_t(random() % (span + 1))));
@@ -38,7 +38,7 @@ struct Subject {
     }
   }
 
-  Network network;
+  Chain chain;
   StateTerms terms;
   std::vector<std::vector<Length>> states;
 };
@@ -65,10 +65,16 @@ void check_expression(const std::string& text, const Subject& subject) {
   }
   for (const std::vector<Length>& state : subject.states) {
     const int64_t value = checked_value(expression.value, state, text);
-    if (!expression.distances) continue;
-    const bool fails = checked_value(expression.distances->first.term, state, text) > 0;
-    const bool holds = checked_value(expression.distances->second.term, state, text) > 0;
-    require(value == int64_t{holds} && holds != fails, "distances agree with their condition", text);
+    if (!expression.ways) continue;
+    const auto any_holds = [&](const Ways& ways) {
+      return std::ranges::any_of(ways, [&](const Way& way) {
+        return std::ranges::all_of(way.gaps,
+                                   [&](const Term& gap) { return checked_value(gap, state, text) <= 0; });
+      });
+    };
+    const bool holds = any_holds(expression.ways->first);
+    const bool fails = any_holds(expression.ways->second);
+    require(value == int64_t{holds} && holds != fails, "ways agree with their condition", text);
   }
 }
 

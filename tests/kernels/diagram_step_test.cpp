@@ -1,8 +1,9 @@
-// The three kinds of diagram, read back arc by arc from a replica's memory after every step.
+// The three diagrams, read back arc by arc from a replica's memory after every step.
 #include <gtest/gtest.h>
 
 #include <bit>
 
+#include "host/methods/diagram/layout.hpp"
 #include "tests/kernels/every_target.hpp"
 #include "tests/kernels/shaped_networks.hpp"
 #include "tests/toolbox/enumeration.hpp"
@@ -47,19 +48,19 @@ Columns read_intervals(const DiagramView& view, const int32_t* cells) {
 }
 
 /// Returns whether the diagram collapsed.
-bool expect_enumerated_steps(const Network& network, Dice& dice, uint64_t steps) {
+bool expect_enumerated_steps(const Chain& chain, Dice& dice, uint64_t steps) {
   HostArena arena;
-  const DiagramView view = network.kind == NetworkKind::multiclass
-                               ? place_class_diagram(network, cpu_shape(), arena).diagram
-                               : place_diagram(network, cpu_shape(), arena);
-  EnumeratedDiagram expected(network, order_of(view));
-  auto bounds = bounds_on_every_target(network, Method::diagram);
+  const DiagramView view = chain.has(Feature::classes)
+                               ? place_class_diagram(chain, cpu_shape(), arena).diagram
+                               : place_diagram(chain, cpu_shape(), arena);
+  EnumeratedDiagram expected(chain, order_of(view));
+  auto bounds = bounds_on_every_target(chain, Method::diagram);
   const Stream stream = {7, 8, phase::past};
   std::optional<std::vector<Length>> only_state;
   for (uint64_t time = 0; time < steps && !testing::Test::HasFailure(); ++time) {
     if (toolbox::single_path(expected.columns()))
       visit_paths(expected.columns(), [&](const Values& path) { only_state = expected.state_of(path); });
-    const uint32_t event = index_of(network.table.events, dice);
+    const uint32_t event = index_of(chain.table.events, dice);
     for (RunningBound& bound : bounds) {
       EXPECT_EQ(read_bits(view, bound.cells<uint64_t>()), expected.columns()) << bound.target << ", " << time;
       EXPECT_EQ(bound.only_state(), only_state) << bound.target << ", " << time;
@@ -70,22 +71,22 @@ bool expect_enumerated_steps(const Network& network, Dice& dice, uint64_t steps)
   return only_state.has_value();
 }
 
-void expect_gap_free_steps(const Network& network, Dice& dice, int steps) {
+void expect_gap_free_steps(const Chain& chain, Dice& dice, int steps) {
   HostArena arena;
-  const DiagramView view = place_gap_free(network, cpu_shape(), arena);
+  const DiagramView view = place_gap_free(chain, cpu_shape(), arena);
   Values capacities;
-  for (const int queue : order_of(view)) capacities.push_back(int(network.table.capacity[queue]));
+  for (const int queue : order_of(view)) capacities.push_back(int(chain.table.capacity[queue]));
   Diagram expected(capacities, int(view.customers));
-  auto bounds = bounds_on_every_target(network, Method::gap_free);
+  auto bounds = bounds_on_every_target(chain, Method::gap_free);
   for (int time = 0; time < steps; ++time) {
-    const uint32_t id = index_of(network.table.events, dice);
+    const uint32_t id = index_of(chain.table.events, dice);
     for (RunningBound& bound : bounds) {
       ASSERT_EQ(read_intervals(view, bound.cells<int32_t>()), expected.columns())
           << bound.target << ", " << time;
       ASSERT_EQ(bound.only_state().has_value(), expected.collapsed()) << bound.target << ", " << time;
       bound.step(id);
     }
-    const Event& event = network.table.events[id];
+    const Event& event = chain.table.events[id];
     expected =
         expected.transition(int(view.position[event.from]), int(view.position[event.to]), int(event.rank))
             .gap_free_hull();
@@ -122,8 +123,8 @@ TEST(GapFreeDiagram, StepIsTheHullOfTheExactStepAcrossVectors) {
   for (const int customers : {15, 16, 17, 18, 24, 33, 40, 65}) {
     SCOPED_TRACE(customers);
     Dice dice(customers);
-    const Network network = closed_network(Values(5, std::min(customers, 20)), customers, dice);
-    ASSERT_NO_FATAL_FAILURE(expect_gap_free_steps(network, dice, 400));
+    const Chain chain = closed_network(Values(5, std::min(customers, 20)), customers, dice);
+    ASSERT_NO_FATAL_FAILURE(expect_gap_free_steps(chain, dice, 400));
   }
 }
 

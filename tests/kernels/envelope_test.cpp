@@ -13,9 +13,9 @@ namespace {
 /// A lower and an upper state, each ending with the outside's entry.
 using Box = std::pair<std::vector<Length>, std::vector<Length>>;
 
-Box random_box(const Network& network, Dice& dice) {
+Box random_box(const Chain& chain, Dice& dice) {
   Box box;
-  for (const Length capacity : network.table.capacity) {
+  for (const Length capacity : chain.table.capacity) {
     box.first.push_back(dice.between(0, int(capacity)));
     box.second.push_back(dice.between(int(box.first.back()), int(capacity)));
   }
@@ -28,7 +28,7 @@ Box random_box(const Network& network, Dice& dice) {
 Box enumerated_image(const ChainView& chain, const Event& event, const Box& box) {
   Box image = {std::vector<Length>(chain.columns, no_limit), std::vector<Length>(chain.columns, 0)};
   visit_box(box.first, box.second, [&](std::vector<Length> state) {
-    apply(chain, event, state.data(), Stream{}, 0);
+    step(chain, event, state.data(), choice_by(0));
     for (uint32_t column = 0; column < chain.columns; ++column) {
       image.first[column] = std::min(image.first[column], state[column]);
       image.second[column] = std::max(image.second[column], state[column]);
@@ -41,15 +41,15 @@ TEST(Envelope, StepGivesTheSmallestBoxAroundTheImage) {
   std::set<EventKind> kinds;
   for (int seed = 0; seed < 300; ++seed) {
     Dice dice(seed);
-    const Network network = open_network(dice);
+    const Chain chain = open_network(dice);
     HostArena arena;
-    const ChainView chain = network.table.place(arena);
-    for (const Event& event : network.table.events) {
+    const ChainView view = chain.table.place(arena);
+    for (const Event& event : chain.table.events) {
       kinds.insert(event.kind);
       for (int trial = 0; trial < 10; ++trial) {
-        Box box = random_box(network, dice);
-        const Box image = enumerated_image(chain, event, box);
-        envelope_step(chain, event, box.first.data(), box.second.data());
+        Box box = random_box(chain, dice);
+        const Box image = enumerated_image(view, event, box);
+        envelope_step(view, event, box.first.data(), box.second.data());
         box.first.pop_back();
         box.second.pop_back();
         // A queue that sends itself a negative customer loses two at once, and is only bounded.
@@ -62,8 +62,8 @@ TEST(Envelope, StepGivesTheSmallestBoxAroundTheImage) {
       }
     }
   }
-  EXPECT_EQ(kinds, (std::set{EventKind::block, EventKind::drop, EventKind::negative, EventKind::shortest,
-                             EventKind::overflow}));
+  EXPECT_EQ(kinds,
+            (std::set{EventKind::move, EventKind::negative, EventKind::shortest, EventKind::overflow}));
 }
 
 }  // namespace

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <memory>
 #include <optional>
 
-#include "host/sampling/cpu/tables.hpp"
+#include "host/methods/method.hpp"
 #include "kernels/cpu/simd.hpp"
 
 namespace exactq::steps {
@@ -21,31 +22,30 @@ inline void on_every_target(auto work) {
 /// A bound with its memory. It keeps the instruction set that was in force when it was made.
 class RunningBound {
  public:
-  RunningBound(const Network& network, Method method, cpu::Deciding deciding = cpu::Deciding::at_the_end)
-      : columns_(network.columns()),
-        bound_(place_cpu_bound(network, method, network.table.place(arena_), arena_, deciding)),
-        memory_(bound_->bytes()) {
+  RunningBound(const Chain& chain, Method method, cpu::Deciding deciding = cpu::Deciding::at_the_end)
+      : columns_(chain.columns()),
+        bound_(spec_of(method).place_bound(chain, chain.table.place(arena_), arena_, deciding)()) {
     // A replica inherits whatever the last one left.
-    std::fill_n(static_cast<uint8_t*>(memory_.data()), bound_->bytes(), 0xA5);
-    bound_->reset(memory_.data());
+    std::ranges::fill(bound_->memory(), std::byte{0xA5});
+    bound_->reset();
   }
 
   void step(uint32_t event, const Stream& stream = {}, uint64_t time = 0) {
-    bound_->advance(memory_.data(), {{&event, 1}, stream, time});
+    bound_->advance({{&event, 1}, stream, time});
   }
 
   /// Followed by a 0 for the outside.
   std::optional<std::vector<Length>> only_state() {
     std::vector<Length> state(columns_ + 1);
-    return bound_->collapsed(memory_.data(), state.data()) ? std::optional(state) : std::nullopt;
+    return bound_->collapsed(state.data()) ? std::optional(state) : std::nullopt;
   }
 
   template <class Cell>
   const Cell* cells() {
-    return static_cast<const Cell*>(memory_.data());
+    return reinterpret_cast<const Cell*>(bound_->memory().data());
   }
 
-  [[nodiscard]] size_t bytes() const { return bound_->bytes(); }
+  [[nodiscard]] size_t bytes() const { return bound_->memory().size(); }
 
   const std::string target = cpu::simd_name();
   const LaneShape shape = cpu_shape();
@@ -54,12 +54,11 @@ class RunningBound {
   uint32_t columns_;
   HostArena arena_;
   std::unique_ptr<cpu::Bound> bound_;
-  AlignedBytes memory_;
 };
 
-inline std::deque<RunningBound> bounds_on_every_target(const Network& network, Method method) {
+inline std::deque<RunningBound> bounds_on_every_target(const Chain& chain, Method method) {
   std::deque<RunningBound> bounds;
-  on_every_target([&] { bounds.emplace_back(network, method); });
+  on_every_target([&] { bounds.emplace_back(chain, method); });
   return bounds;
 }
 

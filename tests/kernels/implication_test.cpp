@@ -3,6 +3,7 @@
 #include <cstring>
 #include <set>
 
+#include "host/methods/implication/layout.hpp"
 #include "tests/kernels/every_target.hpp"
 #include "tests/kernels/shaped_networks.hpp"
 #include "tests/toolbox/enumeration.hpp"
@@ -85,17 +86,17 @@ struct Coverage {
   int collapsed = 0;
 };
 
-void expect_invariant(const Network& network, Dice& dice, int steps, Coverage& coverage) {
-  auto bounds = bounds_on_every_target(network, Method::implication);
-  const Length customers = network.population[0];
+void expect_invariant(const Chain& chain, Dice& dice, int steps, Coverage& coverage) {
+  auto bounds = bounds_on_every_target(chain, Method::implication);
+  const Length customers = chain.population[0];
   HostArena arena;
   std::vector<ImplicationView> views;
   for (const RunningBound& bound : bounds) {
-    views.push_back(place_implication(network.table.capacity, customers, bound.shape, arena));
+    views.push_back(place_implication(chain.table.capacity, customers, bound.shape, arena));
     coverage.packings.insert(views.back().packing);
   }
-  RunningBound early(network, Method::implication, cpu::Deciding::early);
-  Trajectories trajectories(network.table.capacity);
+  RunningBound early(chain, Method::implication, cpu::Deciding::early);
+  Trajectories trajectories(chain.table.capacity);
   for (int time = 0; time < steps; ++time) {
     const LeastStates table = read_least_states(views[0], bounds[0]);
     ASSERT_TRUE(at_most(table, trajectories.meets())) << "time " << time;
@@ -103,7 +104,7 @@ void expect_invariant(const Network& network, Dice& dice, int steps, Coverage& c
     ASSERT_TRUE(!state || trajectories.all_at(*state, int(customers))) << "time " << time;
     const auto early_state = early.only_state();
     ASSERT_TRUE(early_state ? trajectories.all_at(*early_state, int(customers)) : !state) << "time " << time;
-    const uint32_t event = index_of(network.table.events, dice);
+    const uint32_t event = index_of(chain.table.events, dice);
     for (size_t index = 0; index < bounds.size(); ++index) {
       RunningBound& bound = bounds[index];
       ASSERT_EQ(read_least_states(views[index], bound), table) << bound.target << ", " << time;
@@ -111,7 +112,7 @@ void expect_invariant(const Network& network, Dice& dice, int steps, Coverage& c
       bound.step(event);
     }
     early.step(event);
-    trajectories.step(network.table.events[event]);
+    trajectories.step(chain.table.events[event]);
   }
   coverage.collapsed += bounds[0].only_state().has_value();
 }

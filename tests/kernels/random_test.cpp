@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "host/analysis/alias_table.hpp"
+#include "host/chain/alias_table.hpp"
 #include "kernels/cpu/innovations.hpp"
 #include "tests/kernels/every_target.hpp"
 #include "tests/kernels/shaped_networks.hpp"

@@ -1,6 +1,7 @@
 """Each function gives what the command gives for the same flags."""
 
 import io
+import re
 
 import numpy as np
 import pandas
@@ -138,7 +139,11 @@ def test_errors_carry_the_message(keywords, flags, error, code):
         exactq.sample(SWITCH, 1, seed=1, **keywords)
     failed = command("sample", SWITCH, "-n", 1, "--seed", 1, *flags, check=False)
     assert failed.returncode == code
-    assert failed.stderr.endswith(f": {raised.value}\n")
+    assert "--" not in str(raised.value)
+    message = re.sub(
+        "`(set|method|max_steps|device)`", lambda name: f"--{name[1].replace('_', '-')}", str(raised.value)
+    )
+    assert failed.stderr.endswith(f": {message}\n")
 
 
 def test_version():

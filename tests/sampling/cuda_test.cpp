@@ -1,6 +1,7 @@
 // CUDA against the CPU. CTest runs this on two virtual GPUs, and on a real one where there is one.
 #include <dlfcn.h>
 
+#include "host/methods/method.hpp"
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
 
@@ -101,7 +102,7 @@ TEST_F(Cuda, CouplingTimes) {
   RandomNetworks random(25);
   for (const Model& model : {random.closed(4, 6), random.multiclass(true), random.open(true)}) {
     for (const Method method : methods_of(model)) {
-      if (method == Method::product_form) continue;
+      if (!spec_of(method).couples()) continue;
       const CouplingTime found = coupling(model, 5, on_gpu(1, method)).methods[0];
       const CouplingTime expected = coupling(model, 5, on_cpu(1, method)).methods[0];
       EXPECT_EQ(std::tie(found.mean, found.high), std::tie(expected.mean, expected.high))
@@ -163,6 +164,19 @@ TEST_F(Cuda, Splitting) {
   const Estimate found = estimate(model, what, on_gpu(1));
   EXPECT_GT(found.estimates[0].interval.value, 0);
   EXPECT_EQ(figures(found), figures(estimate(model, what, on_cpu(1))));
+}
+
+TEST_F(Cuda, SearchesForOverflowsAndOverAFeed) {
+  EstimateOptions what;
+  what.samples = 2;
+  what.window = 0;
+  what.rare = true;
+  const Model routed =
+      example_model("web-service", {"web1.capacity=3", "web2.capacity=3", "database.capacity=3"});
+  EXPECT_EQ(figures(estimate(routed, what, on_gpu(1))), figures(estimate(routed, what, on_cpu(1))));
+  what.queries = {{QueryKind::probability, "q0 >= 6"}};
+  const Model large = bench_model("rare-10-open");
+  EXPECT_EQ(figures(estimate(large, what, on_gpu(1))), figures(estimate(large, what, on_cpu(1))));
 }
 
 TEST_F(Cuda, TheStepLimit) {

@@ -1,5 +1,5 @@
-// A sample depends on the model, the seed, its index and the method's stream, and on nothing else.
-#include "host/analysis/methods.hpp"
+// A sample depends on the model, the seed, its index and the method's family, and on nothing else.
+#include "host/methods/choice.hpp"
 #include "kernels/cpu/simd.hpp"
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
@@ -11,9 +11,9 @@ namespace {
 void expect_one_answer(const Model& model, uint64_t seed, const std::vector<Method>& methods,
                        uint64_t count) {
   SCOPED_TRACE(to_toml(model));
-  std::map<std::string, std::vector<std::int32_t>> by_stream;
+  std::map<std::string, std::vector<std::int32_t>> by_family;
   for (const Method method : methods) {
-    std::vector<std::int32_t>& expected = by_stream[stream_of(method)];
+    std::vector<std::int32_t>& expected = by_family[spec_of(method).family];
     if (expected.empty()) expected = sample(model, count, on_cpu(seed, method)).lengths;
     ASSERT_EQ(expected.size(), count * model.columns().size());
     uint64_t turn = seed;
@@ -46,6 +46,7 @@ TEST(Equality, ClosedNetworksOnBothSidesOfAWordOrAByte) {
       const Model model = random.closed(queues, customers);
       std::vector<Method> methods = methods_of(model);
       if (queues > (customers < 100 ? 3 : 2)) std::erase(methods, Method::states);
+      std::erase(methods, Method::direct);
       expect_one_answer(model, customers, methods, 2);
     }
   }

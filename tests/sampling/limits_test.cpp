@@ -38,14 +38,14 @@ TEST(Edges, TheLastIndices) {
   options.first = (uint64_t{1} << 63) - 2;
   const Model model = bench_model("closed-5");
   EXPECT_EQ(sample(model, 2, options).size(), 2);
-  EXPECT_THAT(message_of<InputError>([&] { sample(model, 3, options); }), HasSubstr("lower --first"));
+  EXPECT_THAT(message_of<InputError>([&] { sample(model, 3, options); }), HasSubstr("lower `first`"));
 }
 
 TEST(Limits, TheStepLimitSuggestsABetterMethod) {
   RunOptions options = on_cpu(1, Method::diagram, 2);
   options.max_steps = 5000;
   EXPECT_THAT(message_of<LimitError>([&] { sample(bench_model("dense-16"), 10, options); }),
-              AllOf(HasSubstr("5000 steps"), HasSubstr("--method implication")));
+              AllOf(HasSubstr("5000 steps"), HasSubstr("`method` implication")));
 }
 
 TEST(Limits, TooLargeIsRefusedWithItsSize) {
@@ -55,9 +55,9 @@ TEST(Limits, TooLargeIsRefusedWithItsSize) {
     return message_of<LimitError>([&] { sample(bench_model(name), 1, options); });
   };
   EXPECT_THAT(refusal("dense-64", Method::states),
-              AllOf(HasSubstr("needs"), HasSubstr("--method implication")));
+              AllOf(HasSubstr("needs"), HasSubstr("`method` implication")));
   EXPECT_THAT(refusal("multi-8-classes", Method::diagram),
-              AllOf(HasSubstr("B of memory"), HasSubstr("--method cascade")));
+              AllOf(HasSubstr("B of memory"), HasSubstr("`method` cascade")));
   EXPECT_THAT(message_of<LimitError>([] { sample(bench_model("closed-5"), uint64_t{1} << 50); }),
               HasSubstr("stream them"));
 }

@@ -1,2 +1,3 @@
-exactq_test(statistics_test SOURCES coverage_test.cpp estimate_test.cpp expression_test.cpp LIBRARIES exact_law)
+exactq_test(statistics_test SOURCES coverage_test.cpp estimate_test.cpp expression_test.cpp rare_test.cpp
+  LIBRARIES exact_law)
 set_target_properties(statistics_test PROPERTIES UNITY_BUILD ON)

@@ -191,29 +191,47 @@ TEST(Estimates, ACustomerSentStraightBackByARouterHasNotLeft) {
   expect_holds(estimate(model, nearly_certain(64), on_cpu(1)).queues[0].throughput, 1, "throughput");
 }
 
-TEST(Rare, FindsProbabilitiesNearOneInATrillion) {
-  const std::tuple<const char*, const char*, double> events[] = {
-      {"fig-tandem", "full(second)", 6.3614909e-13},
-      {"rare-tandem", "b >= 25", 7.8682026e-13},
-      {"rare-closed", "fast >= 16", 5.0477375e-11}};
-  for (const auto& [name, event, exact] : events) {
-    EstimateOptions what = nearly_certain(64);
-    what.rare = true;
-    what.queries = {{QueryKind::probability, event}};
-    const Interval found =
-        estimate(bench_model(name), what, on_cpu(1, Method::automatic, 2)).estimates[0].interval;
-    EXPECT_THAT(exact, testing::AllOf(testing::Gt(found.low), testing::Lt(found.high))) << name;
-    EXPECT_LT(found.high, 4 * found.low) << name;
+TEST(Estimates, ALengthTooLongToBeSeenGetsABoundAndNotZero) {
+  EstimateOptions what = nearly_certain(100);
+  what.queries = {{QueryKind::probability, "d >= 300"},
+                  {QueryKind::mean, "max(d - 300, 0)"},
+                  {QueryKind::probability, "d < 0"}};
+  const Estimate found = estimate(bench_model("delay-tail"), what, on_cpu(1));
+  for (const int index : {0, 1}) {
+    EXPECT_GT(found.estimates[index].interval.high, 0);
+    EXPECT_THAT(found.estimates[index].note, HasSubstr("bound"));
   }
+  EXPECT_EQ(found.estimates[2].interval.high, 0);
 }
 
-TEST(Rare, SaysWhenFewReplicasCarryTheSum) {
+TEST(Estimates, TheDefaultRunGoesOnForTheLossesThatItHasSeen) {
+  const Model model = example_model("tandem", {"second.capacity=11"});
+  const Estimate found = estimate(model, {}, on_cpu(1, Method::automatic, 2));
+  const Interval losses = found.queues[1].loss_rate;
+  EXPECT_EQ(found.stopped_by, StopReason::relative_error);
+  EXPECT_LE(losses.high - losses.low, 0.2 * losses.value);
+  EXPECT_NEAR(losses.value, solve(model).queues[1].loss_rate.value, losses.high - losses.low);
+  EXPECT_THAT(estimate(example_model("tandem"), {}, on_cpu(1)).notes,
+              testing::Contains(testing::AllOf(HasSubstr("loss rate of second"), HasSubstr("--rare"))));
+}
+
+TEST(Estimates, LargeCapacitiesAndManyServersDoNotOverflow) {
+  const Model model = parse_model(R"(
+      queue = [{ name = "a", arrivals = 3.3, rate = 1.1, servers = 100000, capacity = 1000000000, route = { b = 0.37, exit = 0.63 } },
+               { name = "b", rate = 7, negative_arrivals = 0.1, capacity = 1000000000, route = { a = 0.1, exit = 0.9 } }])");
+  EstimateOptions what = nearly_certain(64);
+  what.queries = {{QueryKind::mean, "a * a * b"}};
+  EXPECT_GT(estimate(model, what, on_cpu(1)).estimates[0].interval.value, 0);
+}
+
+TEST(Budgets, TooLittleIsAnErrorThatSaysWhatWouldDo) {
   EstimateOptions what;
-  what.samples = 5;
-  what.rare = true;
-  what.queries = {{QueryKind::probability, "second >= 12"}};
-  EXPECT_THAT(estimate(example_model("tandem"), what, on_cpu(1)).estimates[0].note,
-              HasSubstr("cannot be trusted"));
+  what.seconds = 0.05;
+  RunOptions options = on_cpu(1, Method::envelope);
+  options.max_steps = uint64_t{1} << 45;
+  EXPECT_THAT(message_of<LimitError>([&] { estimate(bench_model("stiff"), what, options); }),
+              testing::AllOf(HasSubstr("no replica finished"), HasSubstr("raise `seconds`"),
+                             HasSubstr("solve would do, with its 126 states")));
 }
 
 TEST(Sweeps, WarnOfWhatTheirValuesBringAbout) {
@@ -240,7 +258,7 @@ TEST(Sweeps, AreEstimatesWithEachSetting) {
   for (const char* setting : {"second.rate", "second.rate=5:1:1", "second.rate=1:2:0", "second.rate=1,,2",
                               "second.rate=1:1e9", "second.rate=1,-1"})
     EXPECT_THAT(message_of<InputError>([&] { sweep(example_model("tandem"), setting, what); }),
-                HasSubstr("--sweep"))
+                HasSubstr("`setting`"))
         << setting;
 }
 

@@ -19,12 +19,12 @@ class Expressions : public testing::Test {
   }
 
  private:
-  Network network_{parse_model(R"(
+  Chain chain_{parse_model(R"(
     queue = [{ name = "cpu", arrivals = 1, rate = 2, capacity = 9, route = { "Web server" = 1 } },
              { name = "Web server", rate = 2, capacity = 5, route = { "né" = 1 } },
              { name = "né", rate = 2, capacity = 9, route = { exit = 1 } }])"),
-                   1 << 30};
-  StateTerms state_{network_};
+               1 << 30};
+  StateTerms state_{chain_};
 };
 
 TEST_F(Expressions, Values) {

@@ -46,9 +46,10 @@ class RandomNetworks {
     const int classes = between(1, 3);
     Model model = bare(queues, classes);
     std::vector<int> order = shuffled(classes);
-    for (int kind = 0; kind < classes; ++kind) {
-      model.classes.push_back({fmt::format("c{}", kind), between(kind == 0 ? 1 : 0, classes == 3 ? 2 : 4)});
-      route_round(model, kind, kind == 0 ? queues : between(2, queues));
+    for (int class_index = 0; class_index < classes; ++class_index) {
+      model.classes.push_back(
+          {fmt::format("c{}", class_index), between(class_index == 0 ? 1 : 0, classes == 3 ? 2 : 4)});
+      route_round(model, class_index, class_index == 0 ? queues : between(2, queues));
     }
     for (Queue& queue : model.queues) {
       queue.servers = one_in(5) ? unlimited : 1;
@@ -72,6 +73,12 @@ class RandomNetworks {
     }
   }
 
+  /// Each sort in turn.
+  Model any(std::uint64_t turn) {
+    if (turn % 4 == 0) return closed(between(2, 4), between(1, 7));
+    return turn % 4 == 1 ? multiclass(one_in(2)) : open(turn % 4 == 2);
+  }
+
  private:
   double rate() { return between(5, 20) / 10.0; }
 
@@ -88,7 +95,8 @@ class RandomNetworks {
     model.queues.resize(queues);
     for (int index = 0; index < queues; ++index) {
       model.queues[index].name = fmt::format("q{}", index);
-      for (int kind = 0; kind < classes; ++kind) model.queues[index].service.push_back({rate(), {}});
+      for (int class_index = 0; class_index < classes; ++class_index)
+        model.queues[index].service.push_back({rate(), {}});
     }
     return model;
   }
@@ -108,10 +116,10 @@ class RandomNetworks {
   }
 
   /// A cycle through some of the queues, with short cuts and self-routes.
-  void route_round(Model& model, int kind, int visited) {
+  void route_round(Model& model, int class_index, int visited) {
     const std::vector<int> order = shuffled(int(model.queues.size()));
     for (int place = 0; place < visited; ++place) {
-      Service& service = model.queues[order[place]].service[kind];
+      Service& service = model.queues[order[place]].service[class_index];
       add_route(service, {Target::queue, order[(place + 1) % visited]});
       while (one_in(2)) add_route(service, {Target::queue, order[between(0, visited - 1)]});
       normalize(service);

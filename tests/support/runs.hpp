@@ -34,12 +34,12 @@ inline std::string figures(const Estimate& estimate) {
   return std::to_string(estimate.samples) + to_csv(estimate);
 }
 
-/// The message of the error that an action throws, if it is of that kind.
-template <class Kind, class Action>
+/// The message of the error that an action throws, if it is of that type.
+template <class Thrown, class Action>
 std::string message_of(const Action& action) {
   try {
     action();
-  } catch (const Kind& error) {
+  } catch (const Thrown& error) {
     return error.what();
   }
   return "no error";

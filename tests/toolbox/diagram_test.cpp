@@ -29,8 +29,8 @@ Columns arcs_of(const States& states) {
   return std::move(arcs).columns();
 }
 
-Values file_order(const Network& network) {
-  Values order(network.queues());
+Values file_order(const Chain& chain) {
+  Values order(chain.queues());
   std::iota(order.begin(), order.end(), 0);
   return order;
 }
@@ -54,12 +54,12 @@ TEST(Toolbox, HasTheMulticlassPapersCounts) {
              { name = "3", rate = 1, route.x = { 1 = 1 }, route.y = { 4 = 1 } },
              { name = "4", rate = 1, route.y = { 2 = 0.8, 3 = 0.2 } },
              { name = "5", rate = 1, route.y = { 3 = 0.5, 4 = 0.5 } }])");
-  const Network network(model, UINT64_MAX);
-  const toolbox::DiagramRun run(network, 0);
+  const Chain chain(model, UINT64_MAX);
+  const toolbox::DiagramRun run(chain, 0);
   EXPECT_EQ(toolbox::count_paths(run.columns()), "120");
   EXPECT_EQ(toolbox::count_arcs(run.columns()), 71);
-  EXPECT_EQ(state_count(network), 120);
-  EXPECT_EQ(arc_count(network), 71);
+  EXPECT_EQ(state_count(chain), 120);
+  EXPECT_EQ(arc_count(chain), 71);
 }
 
 TEST(Toolbox, CountsPathsPast64Bits) {
@@ -112,12 +112,12 @@ TEST(Toolbox, TransitionMovesEveryPath) {
 TEST(Toolbox, RunFollowsTheChain) {
   for (uint64_t seed = 0; seed < 60; ++seed) {
     Dice dice(seed);
-    const Network network = seed % 3 == 0 ? small_closed_network(dice) : small_multiclass_network(dice);
-    toolbox::DiagramRun run(network, seed);
-    EnumeratedDiagram expected(network, file_order(network));
+    const Chain chain = seed % 3 == 0 ? small_closed_network(dice) : small_multiclass_network(dice);
+    toolbox::DiagramRun run(chain, seed);
+    EnumeratedDiagram expected(chain, file_order(chain));
     HostArena arena;
     const Stream stream = {seed, 0, phase::window};
-    EventReader events(network.table.alias.place(arena), stream);
+    EventReader events(chain.table.alias.place(arena), stream);
     for (uint64_t time = 0; time < 50; ++time) {
       ASSERT_EQ(run.columns(), expected.columns()) << "seed " << seed << ", time " << time;
       run.step();

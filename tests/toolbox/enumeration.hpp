@@ -6,9 +6,10 @@
 #include <ostream>
 #include <utility>
 
-#include "host/analysis/class_walk.hpp"
-#include "host/analysis/state_space.hpp"
+#include "host/chain/state_space.hpp"
+#include "host/methods/product_form/class_walk.hpp"
 #include "host/toolbox/columns.hpp"
+#include "kernels/common/step.hpp"
 
 namespace exactq {
 
@@ -74,14 +75,14 @@ class ArcSet {
 /// A closed or multiclass network's diagram, with its queues in a given order, from the complete one on.
 class EnumeratedDiagram {
  public:
-  EnumeratedDiagram(const Network& network, Values order)
-      : network_(network),
+  EnumeratedDiagram(const Chain& chain, Values order)
+      : chain_(chain),
         order_(std::move(order)),
-        strides_(level_strides(network)),
-        chain_(network.table.place(arena_)) {
-    const std::vector<Length> states = enumerate_states(network);
+        strides_(level_strides(chain)),
+        view_(chain.table.place(arena_)) {
+    const std::vector<Length> states = enumerate_states(chain);
     ArcSet arcs(order_.size(), int(strides_.back()));
-    for (size_t first = 0; first < states.size(); first += network.columns() + 1)
+    for (size_t first = 0; first < states.size(); first += chain.columns() + 1)
       arcs.add(path_of(&states[first]));
     columns_ = std::move(arcs).columns();
   }
@@ -91,7 +92,7 @@ class EnumeratedDiagram {
     ArcSet arcs(order_.size(), int(strides_.back()));
     visit_paths(columns_, [&](const Values& path) {
       Length* state = state_of(path).data();
-      apply(chain_, chain_.events[event], state, stream, time);
+      exactq::step(view_, view_.events[event], state, choice_at(stream, time));
       arcs.add(path_of(state));
     });
     columns_ = std::move(arcs).columns();
@@ -101,10 +102,11 @@ class EnumeratedDiagram {
 
   /// Good until the next call. The outside's entry comes last.
   std::vector<Length>& state_of(const Values& path) {
-    state_.resize(network_.columns() + 1);
+    state_.resize(chain_.columns() + 1);
     for (size_t column = 0; column < path.size(); ++column)
-      for (uint32_t kind = 0; kind < classes_; ++kind)
-        state_[order_[column] * classes_ + kind] = path[column] % strides_[kind + 1] / strides_[kind];
+      for (uint32_t class_index = 0; class_index < classes_; ++class_index)
+        state_[order_[column] * classes_ + class_index] =
+            path[column] % strides_[class_index + 1] / strides_[class_index];
     return state_;
   }
 
@@ -112,17 +114,17 @@ class EnumeratedDiagram {
   const Values& path_of(const Length* state) {
     path_.assign(order_.size(), 0);
     for (size_t column = 0; column < path_.size(); ++column)
-      for (uint32_t kind = 0; kind < classes_; ++kind)
-        path_[column] += int(state[order_[column] * classes_ + kind] * strides_[kind]);
+      for (uint32_t class_index = 0; class_index < classes_; ++class_index)
+        path_[column] += int(state[order_[column] * classes_ + class_index] * strides_[class_index]);
     return path_;
   }
 
-  const Network& network_;
-  uint32_t classes_ = network_.classes();
+  const Chain& chain_;
+  uint32_t classes_ = chain_.classes();
   Values order_;
   std::vector<uint32_t> strides_;
   HostArena arena_;
-  ChainView chain_;
+  ChainView view_;
   Columns columns_;
   std::vector<Length> state_;
   Values path_;

@@ -4,8 +4,8 @@
 #include <exactq/diagram.hpp>
 #include <exactq/error.hpp>
 
-#include "host/analysis/memory.hpp"
-#include "host/analysis/state_space.hpp"
+#include "host/chain/memory.hpp"
+#include "host/chain/state_space.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/output/svg/diagram_picture.hpp"
 #include "host/output/svg/labels.hpp"
@@ -31,7 +31,7 @@ void advance(toolbox::DiagramRun& run, const Model& model) {
     return;
   }
   throw LimitError(
-      fmt::format("{}: a drawing can follow this diagram for {}, after which it {}; give --after {} or less, "
+      fmt::format("{}: a drawing can follow this diagram for {}, after which it {}; give `after` {} or less, "
                   "or use fewer "
                   "customers",
                   where(model, 0), counted(run.events(), "event"),
@@ -84,18 +84,18 @@ std::string to_svg(const Diagram& diagram, const std::vector<std::string>& queue
 std::string draw_diagram(const Model& model, const DrawingOptions& options) {
   using namespace svg;
   if (model.kind() == NetworkKind::open)
-    refuse(
-        where(model, 0),
-        "the network is open, and only closed ones have diagrams; `estimate --plot` draws its queue lengths");
+    refuse(where(model, 0),
+           "the network is open, and only closed ones have diagrams; an estimate's plot draws its queue "
+           "lengths");
   require_few_queues(model.queues.size());
-  const Network network(model, default_memory_limit());
+  const Chain chain(model, default_memory_limit());
   const bool random = options.animate || options.after.value_or(0) > 0;
   if (options.animate || !random)
-    require_few_arcs(std::size_t(std::min(arc_count(network), 1e18)),
-                     "use fewer customers, as with --set, or draw a later, thinner one with --after alone");
-  toolbox::DiagramRun run(network, options.seed);
+    require_few_arcs(std::size_t(std::min(arc_count(chain), 1e18)),
+                     "use fewer customers, or draw a later, thinner one with `after` alone");
+  toolbox::DiagramRun run(chain, options.seed);
 
-  DiagramScene scene = {{}, {network.population.begin(), network.population.end()}, {}, "", run.columns()};
+  DiagramScene scene = {{}, {chain.population.begin(), chain.population.end()}, {}, "", run.columns()};
   for (const Queue& queue : model.queues) scene.queues.push_back(queue.name);
   for (const CustomerClass& members : model.classes) scene.classes.push_back(members.name);
   scene.note = "Each path is a state; an arc rises by its queue's length";
@@ -103,7 +103,7 @@ std::string draw_diagram(const Model& model, const DrawingOptions& options) {
   if (options.animate) return draw_frames(scene, film(run, model, options.after.value_or(UINT64_MAX)));
 
   while (run.events() < options.after.value_or(0)) advance(run, model);
-  require_few_arcs(toolbox::count_arcs(run.columns()), "use fewer customers, or a larger --after");
+  require_few_arcs(toolbox::count_arcs(run.columns()), "use fewer customers, or a larger `after`");
   return draw_frames(scene, {frame_of(run)});
 }
 

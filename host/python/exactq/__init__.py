@@ -35,7 +35,19 @@ from exactq._core import (
 )
 from exactq.errors import Error, ExactqWarning, InputError, Interrupted, LimitError, SystemFailure
 from exactq.models import closed_network, load, loads, multiclass_network, open_network
-from exactq.runs import bench, coupling, draw_diagram, estimate, inspect, merge, sample, stream, sweep
+from exactq.runs import (
+    bench,
+    coupling,
+    draw_diagram,
+    estimate,
+    inspect,
+    merge,
+    sample,
+    solve,
+    solve_sweep,
+    stream,
+    sweep,
+)
 
 __version__ = _core.version()
 
@@ -82,6 +94,8 @@ __all__ = [
     "multiclass_network",
     "open_network",
     "sample",
+    "solve",
+    "solve_sweep",
     "state_space",
     "stream",
     "sweep",

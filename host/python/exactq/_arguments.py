@@ -45,6 +45,17 @@ class EstimateOptions(RunOptions, total=False):
     confidence: float | None
 
 
+class SolveOptions(TypedDict, total=False):
+    """The keywords of a solution."""
+
+    prob: str | Iterable[str]
+    mean: str | Iterable[str]
+    distributions: bool
+    set: Settings | None
+    max_memory: float | str | None
+    progress: Callable[[Progress], object] | None
+
+
 def warn(message: str) -> None:
     """Warns in the name of the nearest caller outside the package."""
     frame, level = sys._getframe(), 1
@@ -96,7 +107,7 @@ def assignments(settings: Settings | None) -> list[str]:
     return [f"{key}={value}" for key, value in (settings or {}).items()]
 
 
-def check_keywords(options: Mapping[str, object], known: type[RunOptions]) -> None:
+def check_keywords(options: Mapping[str, object], known: type[RunOptions | SolveOptions]) -> None:
     for name in options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword `{name}`; choose from {', '.join(known.__annotations__)}")
 

@@ -1,7 +1,7 @@
 # The native module, built from the C++ files of host/python. include/exactq explains each field.
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Final, Literal, TypeAlias, type_check_only
+from typing import Any, ClassVar, Final, Literal, TypeAlias, overload, type_check_only
 
 import numpy as np
 import pandas
@@ -86,7 +86,10 @@ class Estimate(_Report):
     window: Final[int]
     confidence: Final[float]
     seconds: Final[float]
-    stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted"]]
+    stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted", "solved"]]
+    guarantee: Final[Literal["solved", "exact"]]
+    states: Final[int | None]
+    notes: Final[list[str]]
     queues: Final[list[QueueEstimate]]
     routers: Final[list[RouterEstimate]]
     estimates: Final[list[QueryEstimate]]
@@ -237,6 +240,10 @@ def sample(model: Model, n: int, settings: RunSettings, /) -> _Rows: ...
 def stream(model: Model, n: int, sink: Callable[[_Rows], object], settings: RunSettings, /) -> RunInfo: ...
 def estimate(model: Model, goals: EstimateSettings, settings: RunSettings, /) -> Estimate: ...
 def sweep(model: Model, setting: str, goals: EstimateSettings, settings: RunSettings, /) -> Sweep: ...
+@overload
+def solve(model: Model, setting: None, goals: EstimateSettings, settings: RunSettings) -> Estimate: ...
+@overload
+def solve(model: Model, setting: str, goals: EstimateSettings, settings: RunSettings) -> Sweep: ...
 def coupling(model: Model, n: int, settings: RunSettings, /) -> CouplingReport: ...
 def bench(
     model: Model, n: int | None, time: float | None, repeats: int | None, settings: RunSettings

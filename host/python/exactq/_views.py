@@ -89,6 +89,8 @@ def _intervals(estimate: Estimate) -> Iterator[Row]:
             yield row(queue.name, "", f"p{length}", share)
     for router in estimate.routers:
         yield from metrics(router.name, "", router)
+    for note in estimate.notes:
+        warnings.warn(note, ExactqWarning, stacklevel=4)
     for query in estimate.estimates:
         if query.note:  # The rows have no place for it.
             warnings.warn(f"{query.expression}: {query.note}", ExactqWarning, stacklevel=4)
@@ -96,9 +98,9 @@ def _intervals(estimate: Estimate) -> Iterator[Row]:
 
 
 def _number_or_text(value: str) -> float | str:
-    for kind in (int, float):
+    for number in (int, float):
         with contextlib.suppress(ValueError):
-            return kind(value)
+            return number(value)
     return value
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 from exactq import _core
 from exactq._arguments import (
@@ -14,6 +14,7 @@ from exactq._arguments import (
     RunOptions,
     RunSettings,
     Settings,
+    SolveOptions,
     check_keywords,
     optional_real,
     optional_whole,
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
 def _prepare(model: Model | FilePath, options: RunOptions, known: type[RunOptions] = RunOptions) -> Model:
     check_keywords(options, known)
     return as_model(model, options.get("set"))
+
+
+def _setting(key: str, values: Iterable[float | str] | str) -> str:
+    return f"{key}={values if isinstance(values, str) else ','.join(map(str, values))}"
 
 
 def sample(model: Model | FilePath, n: float, **options: Unpack[RunOptions]) -> NDArray[np.int32]:
@@ -73,8 +78,31 @@ def sweep(
 ) -> Sweep:
     """An `estimate` for each value of a key such as "cpu.rate". A string of values may be "5:30:5"."""
     model = _prepare(model, options, EstimateOptions)
-    listed = values if isinstance(values, str) else ",".join(map(str, values))
-    return _core.sweep(model, f"{key}={listed}", EstimateSettings(n, options), RunSettings(options))
+    return _core.sweep(model, _setting(key, values), EstimateSettings(n, options), RunSettings(options))
+
+
+def _solving(options: SolveOptions) -> tuple[EstimateSettings, RunSettings]:
+    check_keywords(options, SolveOptions)
+    # Each of its keywords is one of an estimate's.
+    shared = cast("EstimateOptions", options)
+    return EstimateSettings(None, shared), RunSettings(shared)
+
+
+def solve(model: Model | FilePath, **options: Unpack[SolveOptions]) -> Estimate:
+    """Solves a small finite model numerically, for the figures of `estimate` with no sampling error.
+
+    The keywords are prob, mean, distributions, set, max_memory and progress.
+    """
+    goals, settings = _solving(options)
+    return _core.solve(as_model(model, options.get("set")), None, goals, settings)
+
+
+def solve_sweep(
+    model: Model | FilePath, key: str, values: Iterable[float | str] | str, **options: Unpack[SolveOptions]
+) -> Sweep:
+    """A `solve` for each value of a key, as in `sweep`."""
+    goals, settings = _solving(options)
+    return _core.solve(as_model(model, options.get("set")), _setting(key, values), goals, settings)
 
 
 def inspect(model: Model | FilePath, *, set: Settings | None = None) -> Inspection:

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/sampling/cpu/open_fleet.hpp"
-#include "kernels/common/splitting.hpp"
-#include "kernels/cpu/innovations.hpp"
+#include "host/sampling/cpu/fleets.hpp"
+#include "host/sampling/cpu/splitting.hpp"
+#include "kernels/common/window.hpp"
 
 namespace exactq {
 namespace {
@@ -14,68 +14,36 @@ using cpu::fleet_size;
 
 constexpr uint64_t events_between_stops = 1 << 16;
 
-class Splitter {
- public:
-  Splitter(const CpuTables& tables, uint32_t query)
-      : tables_(tables),
-        plan_(tables.splittings[query]),
-        query_(query),
-        states_((plan_.top + 1) * (tables.chain.columns + 1)),
-        trials_(plan_.top + 1) {}
-
-  uint64_t score(uint64_t index, const Length* sample, const StopFlag& stop) {
-    // Local copies, which stores to the states cannot be thought to change.
-    const ChainView chain = tables_.chain;
-    const SplittingView plan = plan_;
-    const Stream stream = {tables_.task.seed, index, phase::splitting + query_};
-    const Splitting splitting(chain, plan, states_.data(), trials_.data());
-    cpu::EventBuffer events(chain.alias, stream);
-    SplittingProgress progress = splitting.start(sample);
-    while (progress.depth >= 0) {
-      stop.check();
-      splitting.run(progress, events, stream, progress.events_used + events_between_stops,
-                    [](int64_t, uint32_t, int64_t) {});
-    }
-    return progress.score;
-  }
-
- private:
-  const CpuTables& tables_;
-  const SplittingView& plan_;
-  uint32_t query_;
-  std::vector<Length> states_;
-  std::vector<Trial> trials_;
-};
-
 }  // namespace
 
 std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span<const Length> samples,
                                  const StopFlag& stop) {
   const std::vector<TallyRule>& rules = tables.task.measurement.rules;
-  const WindowView& window = tables.window;
+  const WindowView& window = tables.measurement.window;
   const uint32_t columns = tables.chain.columns;
-  const auto observations_between_stops =
-      uint32_t(1 + events_between_stops / (window.spacing + window.program.size));
+  const auto observations_between_stops = uint32_t(
+      1 + events_between_stops / (window.spacing + window.program.size + tables.chain.transition_count));
   std::vector<Tally> tallies(rules.size(), Tally::none());
   std::vector<uint64_t> sums(rules.size() * fleet_size);
-  AlignedBytes memory(fleet_bytes(tables));
-  auto* states = static_cast<Length*>(memory.data());
-  std::vector<Splitter> splitters;
-  splitters.reserve(tables.splittings.size());
-  for (uint32_t query = 0; query < tables.splittings.size(); ++query) splitters.emplace_back(tables, query);
+  AlignedBytes memory(fleet_bytes(tables.chain));
+  auto* states = memory.as<Length>();
+  std::vector<uint64_t> totals(all_gauges * tables.chain.places * fleet_size);
+  std::vector<double> rates(flow_gauges * tables.chain.places * fleet_size);
 
   std::vector<uint64_t> indices;
   for (uint64_t done = 0; done < range.count; done += fleet_size) {
     indices.resize(lesser<uint64_t>(fleet_size, range.count - done));
     std::iota(indices.begin(), indices.end(), range.first + done);
     std::ranges::fill(sums, 0);
+    if (window.observations > 1) std::ranges::fill(totals, 0);
     for (uint32_t lane = 0; lane < fleet_size; ++lane) {
       const Length* sample = &samples[(done + lesser<size_t>(lane, indices.size() - 1)) * columns];
       for (uint32_t column = 0; column < columns; ++column)
         states[column * fleet_size + lane] = sample[column];
-      for (size_t query = 0; query < splitters.size() && lane < indices.size(); ++query)
-        sums[(window.observables + query) * fleet_size + lane] =
-            splitters[query].score(indices[lane], sample, stop);
+      if (lane < indices.size())
+        score_rare_events(tables.chain, tables.measurement,
+                          {tables.task.seed, indices[lane], phase::splitting}, sample,
+                          {sums.data() + lane, fleet_size}, stop);
     }
     const cpu::FleetStreams streams = fleet_streams(tables.task.seed, phase::window, indices);
     // A few replicas are quicker one by one than in a fleet's lanes.
@@ -83,9 +51,13 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
     for (uint32_t first = 0; first < window.observations; first += observations_between_stops) {
       stop.check();
       cpu::fleet_windows(tables.chain, fleet, window, streams, indices.size(),
-                         {first, lesser(window.observations, first + observations_between_stops)}, states,
-                         sums.data());
+                         {first, lesser(window.observations, first + observations_between_stops)},
+                         {states, sums.data(), totals.data(), rates.data()});
     }
+    for (const Meter& meter : window.total_meters)
+      for (uint32_t lane = 0; lane < fleet_size; ++lane)
+        sums[meter.observable * fleet_size + lane] =
+            read_meter(meter, Strided<uint64_t>{&totals[lane], fleet_size});
     for (size_t observable = 0; observable < rules.size(); ++observable) {
       const TallyRule rule = rules[observable];
       Tally tally = tallies[observable];

@@ -1,60 +1,59 @@
 #pragma once
 
-#include "host/sampling/cuda/tables.hpp"
-#include "host/sampling/rounds.hpp"
+#include "host/sampling/cuda/resources.hpp"
+#include "host/sampling/task.hpp"
+#include "kernels/cuda/launch.hpp"
 
 namespace exactq {
 
-/// One stream's replicas on a GPU: their buffers, and the launches that make up a round. The host
-/// waits once a round, and once every few slices of a long one.
-class CudaBatch final : public Batch {
- public:
-  explicit CudaBatch(const CudaTables& tables, size_t budget);
+/// Launches that give a replica a thread take this many steps at most, which keeps them short.
+inline constexpr uint64_t thread_slice_steps = 1 << 14;
 
-  /// The device memory that one replica takes.
-  [[nodiscard]] size_t replica_bytes() const;
+/// The slice of the past that ends at `last`; slices start at multiples of their length.
+inline cuda::Slice slice_before(uint64_t last, uint64_t steps, uint64_t floor = 0) {
+  return {std::max(floor, (last - 1) / steps * steps), last};
+}
+
+/// One CUDA stream's replicas on a GPU: their states, and the list of those still at work.
+class CudaBatch {
+ public:
+  static constexpr uint32_t launches_between_waits = 16;
+
+  explicit CudaBatch(const Task& task) : task_(task) {}
 
   /// Opens every replica of a range.
   void begin(Range range, const StopFlag& stop);
-  uint64_t run_round(uint64_t horizon) override;
-  uint64_t open_index() override;
-  /// Takes collapsed replicas on to time 0.
-  void finish_trajectories();
-  void draw_product_form();
-  /// Runs the bounds forward until all have collapsed, or throws LimitError.
-  void run_forward();
+  void open_all();
+  /// Strikes those that have finished from the open list.
+  void compact();
+  /// The sample index of one that is open.
+  uint64_t open_index();
+  /// Keeps the queue of launches short, so that a stop is prompt. A long launch counts as several.
+  void pace(uint64_t launches = 1);
+
+  /// Calls `run(slice, opens)` for slices of `steps` from the end of time on, until every replica has
+  /// finished. Throws LimitError at the task's limit.
+  void run_forward(uint64_t steps, const std::function<void(cuda::Slice, bool)>& run);
 
   /// Each brings the batch's yield to the host.
   void append_samples(Payload& payload, Effort& effort);
   void append_coupling_times(Payload& payload, Effort& effort);
-  /// For each range, a Tally an observable of the batch's replicas in it.
-  std::vector<Tally> tally(std::span<const Range> ranges, Effort& effort);
+  const void* fetch_yield(const void* source, size_t bytes, Effort& effort);
 
-  void release_memory();
+  [[nodiscard]] uint32_t count() const { return count_; }
+  [[nodiscard]] cudaStream_t cuda_stream() const { return cuda_stream_.get(); }
+  void wait() const { cuda_stream_.wait(); }
+
+  cuda::Replicas replicas{};
 
  private:
-  void run_block_slice(cuda::Slice slice, bool opens, bool timing);
-  void run_open_round(uint64_t horizon);
-  void score_splitting(uint32_t query, uint64_t* scores);
-  [[nodiscard]] cuda::OpenRound open_round(const cuda::Replicas& group, cuda::Slice slice);
-  void open_all();
-  void compact();
-  /// Keeps the queue of launches short, so that a stop is prompt. A long launch counts as several.
-  void pace(uint64_t launches = 1);
-
-  const CudaTables& tables_;
-  size_t budget_;
-  uint32_t slice_steps_;
-  DeviceStream stream_;
+  const Task& task_;
+  CudaStream cuda_stream_;
   const StopFlag* stop_ = nullptr;
-  cuda::Replicas replicas_{};
   uint32_t count_ = 0;
-  uint64_t longest_horizon_ = 0;
   uint64_t unpaced_ = 0;
-
   struct Buffers {
-    DeviceMemory states, remaining, open_lists, open_count, compaction, innovations, bounds, fired;
-    DeviceMemory sums, tallies, split_states, split_trials, split_progress;
+    DeviceMemory states, remaining, open_lists, open_count, compaction;
   } buffers_;
   uint32_t* spare_open_ = nullptr;
 };

@@ -2,29 +2,44 @@
 
 #include <algorithm>
 
-#include "host/sampling/cuda/batch.hpp"
+#include "host/sampling/cuda/observer.hpp"
 
 namespace exactq {
 namespace {
 
-constexpr size_t streams_a_gpu = 2;
+constexpr size_t engines_a_gpu = 2;
 constexpr uint64_t virtual_batch = 64;
 constexpr uint64_t largest_batch = 1 << 22;
+
+size_t replica_bytes(const CudaTables& tables) {
+  return (tables.chain.columns + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
+         GpuObserver::replica_bytes(tables);
+}
+
+/// All that holds device memory for one CUDA stream.
+struct Workspace {
+  Workspace(const CudaTables& tables, size_t spare)
+      : batch(tables.task), drawer(tables.sampler.make(batch, spare)), observer(tables, batch) {}
+
+  CudaBatch batch;
+  std::unique_ptr<GpuDrawer> drawer;
+  GpuObserver observer;
+};
 
 class CudaEngine final : public Engine {
  public:
   CudaEngine(std::shared_ptr<const CudaTables> tables, size_t budget)
       : tables_(std::move(tables)),
         task_(tables_->task),
-        batch_(std::make_unique<CudaBatch>(*tables_, budget / 2)),
-        doubling_(task_, tables_->block_method ? 0.01 : 0.1),
-        capacity_(std::clamp<uint64_t>(budget / (tables_->dominator ? 2 : 1) / batch_->replica_bytes(), 1,
-                                       largest_batch)) {}
+        spare_(budget / 2),
+        work_(std::in_place, *tables_, spare_),
+        capacity_(std::clamp<uint64_t>(
+            (tables_->sampler.needs_spare ? spare_ : budget) / replica_bytes(*tables_), 1, largest_batch)) {}
 
   ~CudaEngine() override {
     on_another_thread([this] {
       static_cast<void>(cudaSetDevice(tables_->gpu));
-      batch_.reset();
+      work_.reset();
     });
   }
 
@@ -39,7 +54,8 @@ class CudaEngine final : public Engine {
         next = part.end();
       } catch (const DeviceMemoryError&) {
         if (capacity_ == 1) throw;
-        batch_->release_memory();
+        work_->batch.wait();
+        work_.emplace(*tables_, spare_);
         capacity_ = divide_up<uint64_t>(part.count, 2);
       }
     }
@@ -49,36 +65,31 @@ class CudaEngine final : public Engine {
   /// Enough to give every processor a few dozen warps.
   [[nodiscard]] uint64_t efficient_count() const override {
     if (tables_->is_virtual) return std::min(capacity_, virtual_batch);
-    const bool by_thread = !tables_->block_method || task_.yield == Yield::tallies;
+    const bool by_thread = !tables_->sampler.by_block || task_.yield == Yield::tallies;
     return std::min<uint64_t>(capacity_, tables_->processors * (by_thread ? 256 : 32));
   }
 
  private:
   void run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
                  std::vector<Tally>& total) {
-    batch_->begin(range, stop);
+    work_->batch.begin(range, stop);
     if (task_.yield == Yield::coupling_times) {
-      batch_->run_forward();
-      batch_->append_coupling_times(payload, effort);
+      work_->drawer->time_coupling();
+      work_->batch.append_coupling_times(payload, effort);
       return;
     }
-    if (tables_->product_form) {
-      batch_->draw_product_form();
-    } else {
-      effort.events += doubling_.couple(*batch_, range.count);
-      batch_->finish_trajectories();
-    }
+    effort.events += work_->drawer->draw();
     if (task_.yield == Yield::samples) {
-      batch_->append_samples(payload, effort);
+      work_->batch.append_samples(payload, effort);
     } else if (!total.empty()) {
-      add_tallies(total, batch_->tally(summed, effort));
+      add_tallies(total, work_->observer.tally(summed, effort));
     }
   }
 
   std::shared_ptr<const CudaTables> tables_;
   const Task& task_;
-  std::unique_ptr<CudaBatch> batch_;
-  Doubling doubling_;
+  size_t spare_;
+  std::optional<Workspace> work_;
   uint64_t capacity_;
 };
 
@@ -87,9 +98,8 @@ class CudaEngine final : public Engine {
 Engines cuda_engines(const Task& task, int gpu) {
   return on_another_thread([&] {
     const auto tables = std::make_shared<const CudaTables>(task, gpu);
-    const bool room_for_all =
-        !tables->block_method || 2 * streams_a_gpu * tables->block_method->bytes <= tables->budget;
-    Engines engines(room_for_all ? streams_a_gpu : 1);
+    const bool room_for_all = 2 * engines_a_gpu * tables->sampler.replica_bytes <= tables->budget;
+    Engines engines(room_for_all ? engines_a_gpu : 1);
     for (auto& engine : engines)
       engine = std::make_unique<CudaEngine>(tables, tables->budget / engines.size());
     return engines;

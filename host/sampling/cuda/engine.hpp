@@ -16,7 +16,7 @@ GpuSurvey survey_gpus();
 /// Opens a context and loads a kernel. Returns what stood in the way, or nothing.
 std::string try_gpu(int gpu);
 
-/// Two engines with a stream each, so that one's copies overlap the other's kernels.
+/// Two engines with a CUDA stream each, so that one's copies overlap the other's kernels.
 Engines cuda_engines(const Task& task, int gpu);
 
 }  // namespace exactq

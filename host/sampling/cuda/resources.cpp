@@ -11,7 +11,7 @@ void check(cudaError_t status, const char* action) {
   int gpu = 0;
   const std::string name = cudaGetDevice(&gpu) == cudaSuccess ? fmt::format("GPU {}", gpu) : "the GPU";
   const std::string message =
-      fmt::format("{} failed while {}: {}; try another --device", name, action, cudaGetErrorString(status));
+      fmt::format("{} failed while {}: {}; try another `device`", name, action, cudaGetErrorString(status));
   if (status == cudaErrorMemoryAllocation) throw DeviceMemoryError(message);
   throw SystemError(message);
 }
@@ -23,10 +23,10 @@ const void* DeviceArena::copy(const void* data, std::size_t bytes) {
   return place;
 }
 
-DeviceStream::DeviceStream() {
-  cudaStream_t stream = nullptr;
-  check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
-  stream_.reset(stream);
+CudaStream::CudaStream() {
+  cudaStream_t handle = nullptr;
+  check(cudaStreamCreateWithFlags(&handle, cudaStreamNonBlocking), "creating a CUDA stream");
+  handle_.reset(handle);
   for (Timestamp* timestamp : {&started_, &computed_, &copied_}) {
     cudaEvent_t event = nullptr;
     check(cudaEventCreate(&event), "creating an event");
@@ -34,15 +34,15 @@ DeviceStream::DeviceStream() {
   }
 }
 
-void DeviceStream::wait() const { check(cudaStreamSynchronize(get()), "running a kernel"); }
+void CudaStream::wait() const { check(cudaStreamSynchronize(get()), "running a kernel"); }
 
-void DeviceStream::record(const Timestamp& timestamp) const {
+void CudaStream::record(const Timestamp& timestamp) const {
   check(cudaEventRecord(timestamp.get(), get()), "recording a time");
 }
 
-void DeviceStream::start_timing() const { record(started_); }
+void CudaStream::start_timing() const { record(started_); }
 
-void DeviceStream::copy_to_host(const void* source, std::size_t bytes) {
+void CudaStream::copy_to_host(const void* source, std::size_t bytes) {
   if (bytes > pinned_bytes_) {
     pinned_.reset();
     pinned_bytes_ = 0;
@@ -54,14 +54,14 @@ void DeviceStream::copy_to_host(const void* source, std::size_t bytes) {
   check(cudaMemcpyAsync(pinned_.get(), source, bytes, cudaMemcpyDeviceToHost, get()), "copying results");
 }
 
-const void* DeviceStream::fetch(const void* source, std::size_t bytes) {
+const void* CudaStream::fetch(const void* source, std::size_t bytes) {
   copy_to_host(source, bytes);
   wait();
   return pinned_.get();
 }
 
-const void* DeviceStream::fetch_timed(const void* source, std::size_t bytes, double& kernel_seconds,
-                                      double& copy_seconds) {
+const void* CudaStream::fetch_timed(const void* source, std::size_t bytes, double& kernel_seconds,
+                                    double& copy_seconds) {
   record(computed_);
   copy_to_host(source, bytes);
   record(copied_);

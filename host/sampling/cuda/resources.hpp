@@ -11,7 +11,7 @@
 #include <exactq/error.hpp>
 #include <exactq/run.hpp>
 
-#include "host/analysis/arena.hpp"
+#include "host/chain/arena.hpp"
 #include "kernels/cuda/buffer.hpp"
 
 namespace exactq {
@@ -56,12 +56,12 @@ class DeviceArena final : public Arena {
   std::vector<DeviceMemory> tables_;
 };
 
-/// A stream, with the means to bring results back and to time them.
-class DeviceStream {
+/// A CUDA stream, with the means to bring results back and to time them.
+class CudaStream {
  public:
-  DeviceStream();
+  CudaStream();
 
-  [[nodiscard]] cudaStream_t get() const { return stream_.get(); }
+  [[nodiscard]] cudaStream_t get() const { return handle_.get(); }
   void wait() const;
 
   /// Starts the clock on the kernels that follow.
@@ -85,7 +85,7 @@ class DeviceStream {
   void copy_to_host(const void* source, std::size_t bytes);
   void record(const Timestamp& timestamp) const;
 
-  std::unique_ptr<CUstream_st, Destroyer<cudaStreamDestroy>> stream_;
+  std::unique_ptr<CUstream_st, Destroyer<cudaStreamDestroy>> handle_;
   Timestamp started_;
   Timestamp computed_;
   Timestamp copied_;

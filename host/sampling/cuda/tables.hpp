@@ -1,22 +1,9 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-
-#include "host/sampling/cuda/resources.hpp"
-#include "host/sampling/product_forms.hpp"
-#include "host/sampling/task.hpp"
-#include "kernels/cuda/launch.hpp"
+#include "host/methods/lane_shape.hpp"
+#include "host/sampling/cuda/drawer.hpp"
 
 namespace exactq {
-
-/// How a method runs with one replica a block.
-struct BlockMethod {
-  std::function<cudaError_t(const cuda::BlockRound&, cudaStream_t)> launch;
-  size_t bytes = 0;  ///< Of a replica: a multiple of 16.
-  uint32_t threads = 32;
-  uint32_t check_interval = 32;
-};
 
 /// A task's constants on one GPU, which its engines share.
 struct CudaTables {
@@ -31,11 +18,8 @@ struct CudaTables {
   size_t budget;        ///< The bytes left for replicas.
   std::unique_ptr<DeviceArena> arena = std::make_unique<DeviceArena>();
   ChainView chain;
-  std::optional<BlockMethod> block_method;
-  std::optional<ProductFormView> product_form;
-  std::optional<DominatorView> dominator;
-  WindowView window;
-  std::vector<SplittingView> splittings;
+  GpuSampler sampler;
+  MeasurementView measurement;
   const TallyRule* rules;
 };
 

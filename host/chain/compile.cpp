@@ -1,0 +1,172 @@
+// From a model to its chain. The order of the events decides the samples that a seed gives.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <exactq/error.hpp>
+
+#include "host/chain/builder.hpp"
+#include "host/chain/memory.hpp"
+#include "host/model/text/messages.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr double bytes_an_event = 240;  // With its transition, the alias table and placed copies.
+constexpr double most_events = 1 << 27;
+
+/// Names every field of a model, so that a new one does not compile until somebody has come here. It must
+/// then be noted as a feature, or every method would sample the model as if it were not there.
+[[maybe_unused]] void every_field_is_compiled(const Model& model) {
+  [[maybe_unused]] const auto& [source, customers, classes, queues, routers, warnings] = model;
+  [[maybe_unused]] const auto& [class_name, class_customers, class_line] = classes[0];
+  [[maybe_unused]] const auto& [name, service, servers, capacity, when_full, arrivals, negative_arrivals,
+                                discipline, priority, line] = queues[0];
+  [[maybe_unused]] const auto& [rate, routes] = service[0];
+  [[maybe_unused]] const auto& [target, index, probability, negative] = routes[0];
+  [[maybe_unused]] const auto& [router_name, policy, to, router_when_full, router_arrivals, router_line] =
+      routers[0];
+}
+
+void lay_out_columns(Chain& chain) {
+  const Model& model = chain.model;
+  if (model.customers) chain.population = {Length(*model.customers)};
+  for (const CustomerClass& members : model.classes) chain.population.push_back(members.customers);
+  for (const Queue& queue : model.queues) {
+    for (uint32_t class_index = 0; class_index < chain.classes(); ++class_index) {
+      Length capacity = queue.capacity == unlimited ? no_limit : queue.capacity;
+      if (!chain.population.empty())
+        capacity =
+            queue.service[class_index].routes.empty() ? 0 : std::min(capacity, chain.population[class_index]);
+      chain.table.capacity.push_back(capacity);
+    }
+  }
+  chain.table.routers = model.routers.size();
+}
+
+/// Solves the traffic equations where there are any, and refuses unlimited queues that they do not show
+/// stable.
+void settle_traffic(Chain& chain, uint64_t max_memory) {
+  const Model& model = chain.model;
+  std::string obstacle;
+  for (const Feature feature : {Feature::blocking, Feature::routers})
+    if (chain.has(feature)) obstacle = chain.features.at(feature);
+  if (obstacle.empty()) {
+    require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
+    chain.traffic = solve_traffic(model);
+  }
+  for (size_t index = 0; index < model.queues.size(); ++index) {
+    const Queue& queue = model.queues[index];
+    if (queue.capacity != unlimited) continue;
+    if (!obstacle.empty())
+      throw InputError(fmt::format(
+          "{}: queue \"{}\" is unlimited, and the network cannot be sampled so, as {}; give it a capacity",
+          where(model, queue.line), queue.name, obstacle));
+    if (!chain.traffic[index].stable)
+      throw InputError(fmt::format(
+          "{}: queue \"{}\" is unlimited and unstable: with no losses and no negative customers "
+          "its load is {:.6g}, and must be below {}; give it a capacity, a higher rate or more servers",
+          where(model, queue.line), queue.name, chain.traffic[index].load, greatest_stable_load));
+  }
+}
+
+/// With this many servers, all are busy with a probability far below the 2^-64 that a random word
+/// resolves. It makes a delay station's drawn events finitely many.
+double servers_ever_busy(double busy) {
+  double count = std::ceil(busy) + 1;
+  while (busy > 0 && count < unlimited && count * std::log(busy) - busy - std::lgamma(count + 1) > -55)
+    count += std::ceil(std::sqrt(busy) / 8);
+  return count;
+}
+
+void count_servers(Chain& chain) {
+  for (uint32_t column = 0; column < chain.columns(); ++column) {
+    const uint32_t queue = column / chain.classes();
+    const Length all = std::min<Length>(chain.model.queues[queue].servers, chain.table.capacity[column]);
+    double busy = all;
+    if (!chain.traffic.empty() && chain.traffic[queue].stable)
+      busy = std::min(busy, servers_ever_busy(mean_busy(chain, queue)));
+    chain.servers.push_back(std::max(Length(busy), Length{1}));
+
+    const double rate = leaving_rate(chain.model, queue, column % chain.classes());
+    const bool never_waits = all == chain.table.capacity[column] || all == unlimited;
+    chain.unhindered_stay.push_back(never_waits && rate > 0 ? 1 / rate : 0);
+  }
+}
+
+double event_bytes(const Chain& chain) {
+  double bytes = 0;
+  for (const Router& router : chain.model.routers) bytes += 2.0 * sizeof(Move) * double(router.to.size());
+  for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
+    const std::vector<uint32_t> visitors = chain.visitors(queue);
+    double events = 0;
+    double combinations = 1;
+    for (const uint32_t class_index : visitors) {
+      const std::vector<Route>& routes = chain.model.queues[queue].service[class_index].routes;
+      events += double(routes.size()) * chain.servers[queue * chain.classes() + class_index];
+      combinations = std::min(combinations * double(routes.size() + 1), double(most_independent_choices));
+      for (const Route& route : routes)
+        if (route.target == Target::router)
+          bytes += 2.0 * sizeof(Move) * double(chain.model.routers[route.index].to.size());
+    }
+    bytes += chain.contested(queue)
+                 ? (2 * events + combinations) * (bytes_an_event + 16 * double(visitors.size()))
+                 : events * bytes_an_event;
+  }
+  return bytes;
+}
+
+void add_sending(ChainBuilder& builder, const Sending& sending) {
+  if (sending.rate == 0) return;
+  if (sending.route.negative) return add_negative(builder, sending);
+  if (sending.route.target == Target::router) return add_routing(builder, sending);
+  add_move(builder, sending);
+}
+
+void add_events(ChainBuilder& builder) {
+  const Chain& chain = builder.chain;
+  const Model& model = chain.model;
+  const auto arrive = [&](const Route& route, double rate) {
+    add_sending(builder, {builder.outside(), 0, route, rate});
+  };
+  for (int index = 0; index < int(model.routers.size()); ++index)
+    arrive({Target::router, index}, model.routers[index].arrivals);
+  for (int index = 0; index < int(model.queues.size()); ++index) {
+    arrive({Target::queue, index}, model.queues[index].arrivals);
+    arrive({Target::queue, index, 0, true}, model.queues[index].negative_arrivals);
+  }
+  for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
+    if (chain.contested(queue)) {
+      add_contest(builder, queue);
+      continue;
+    }
+    for (const uint32_t class_index : chain.visitors(queue)) {
+      const Service& service = model.queues[queue].service[class_index];
+      for (const Route& route : service.routes)
+        if (!is_self_route(route, queue))
+          add_sending(builder, {queue * chain.classes() + class_index, class_index, route,
+                                service.rate * route.probability});
+    }
+  }
+}
+
+}  // namespace
+
+Chain::Chain(Model given, uint64_t max_memory) : model(std::move(given)) {
+  validate(model);
+  lay_out_columns(*this);
+  ChainBuilder builder(*this);
+  for (const auto note :
+       {note_populations, note_capacities, note_routers, note_negative_customers, note_contests})
+    note(builder);
+  if (has(Feature::open)) settle_traffic(*this, max_memory);
+  count_servers(*this);
+  require_memory(event_bytes(*this), std::min(max_memory, uint64_t(most_events * bytes_an_event)),
+                 "the table of events, one for each server and route,", "use fewer servers or routes");
+  greatest_rates.resize(flow_gauges * places());
+  add_events(builder);
+  table.finish();
+}
+
+}  // namespace exactq

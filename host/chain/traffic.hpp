@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <exactq/model.hpp>
+
+namespace exactq {
+
+/// Whether a route leads a customer back to the queue that it left, which changes nothing.
+inline bool is_self_route(const Route& route, std::size_t queue) {
+  return route.target == Target::queue && !route.negative && std::size_t(route.index) == queue;
+}
+
+/// The rate at which one busy server really sends customers of a class away.
+double leaving_rate(const Model& model, std::size_t queue, std::size_t class_index = 0);
+
+/// A queue in the bounding network, where capacities are lifted and negative customers just leave.
+struct QueueTraffic {
+  double inflow = 0;
+  double outflow = 0;  ///< The inflow if it is stable, and otherwise all that its servers can do.
+  double load = 0;     ///< The inflow over all that its servers can do.
+  bool stable = false;
+};
+
+/// A load closer to 1 counts as unstable, as its queue would couple in no useful time.
+inline constexpr double greatest_stable_load = 1 - 1e-5;
+
+/// Solves the traffic equations of an open network without routers, in O(K³), by Algorithm 4 of
+/// Bušić, Durand, Gaujal and Perronnin, "Perfect sampling of Jackson queueing networks".
+std::vector<QueueTraffic> solve_traffic(const Model& model);
+
+/// The logarithm of each queue's demand (visits over rate) from one class of a closed network, up to
+/// a constant; minus infinity where the class does not go. O(K³).
+std::vector<double> log_demands(const Model& model, std::size_t class_index = 0);
+
+/// The same in linear time if the routing is reversible, to within rounding; otherwise nothing.
+std::optional<std::vector<double>> reversible_log_demands(const Model& model);
+
+/// The bytes that solve_traffic and log_demands use.
+inline double traffic_bytes(const Model& model) {
+  return 8.0 * double(model.queues.size() + 1) * double(model.queues.size() + 1);
+}
+
+}  // namespace exactq

@@ -1,0 +1,23 @@
+// Lays the implication bound out in a replica's memory.
+#pragma once
+
+#include "host/chain/chain.hpp"
+#include "host/methods/lane_shape.hpp"
+#include "kernels/common/implication_layout.hpp"
+
+namespace exactq {
+
+ImplicationView place_implication(const std::vector<Length>& capacities, Length customers, LaneShape shape,
+                                  Arena& arena);
+
+/// The bytes of the largest table that any one class needs.
+double implication_bytes(const Chain& chain, LaneShape shape);
+
+/// Why a table cannot hold the chain's lengths; empty if it can.
+std::string implication_obstacle(const Chain& chain);
+
+inline double implication_nanoseconds(const Chain& chain) {
+  return 20 + implication_bytes(chain, {false, 32}) / chain.queues() / 8;
+}
+
+}  // namespace exactq

@@ -1,0 +1,19 @@
+// What `auto` does. Like the methods' merits, it follows from the model alone.
+#pragma once
+
+#include "host/methods/choice.hpp"
+
+namespace exactq {
+
+/// The method of the highest merit; or `direct`, if the chain is small and that method would take seconds a
+/// sample.
+MethodChoice choose_method(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat = [] {});
+
+/// Resolves `auto`; throws InputError for a method that does not apply.
+Method resolve_method(
+    const std::shared_ptr<const Chain>& chain, Method asked, const Heartbeat& heartbeat = [] {});
+
+/// Whether the chain is small, and an estimate from its samples would take more than a few seconds.
+bool better_solved(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat = [] {});
+
+}  // namespace exactq

@@ -1,0 +1,111 @@
+#include "host/sampling/cuda/block_coupler.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "host/sampling/rounds.hpp"
+
+namespace exactq {
+namespace {
+
+// A step costs at most in proportion to a bound's bytes. This many bytes times steps take a
+// multiprocessor's resident blocks up to a few tenths of a second.
+constexpr size_t longest_work = size_t{1} << 27;
+constexpr size_t most_resident_blocks = 32;
+
+/// Slices keep a launch short, and bound the innovation buffers.
+uint32_t block_slice_steps(size_t bytes) {
+  return std::bit_floor(std::clamp<size_t>(longest_work / bytes, 64, 2048));
+}
+
+class BlockCoupler final : public GpuDrawer, Batch {
+ public:
+  BlockCoupler(const CudaTables& tables, CudaBatch& batch, BlockLaunch launch, BlockShape shape)
+      : tables_(tables),
+        batch_(batch),
+        launch_(std::move(launch)),
+        shape_(shape),
+        slice_steps_(block_slice_steps(shape.bytes)),
+        doubling_(tables.task, 0.01) {}
+
+  uint64_t draw() override {
+    const uint64_t events = doubling_.couple(*this, batch_.count());
+    // A collapsed bound is dropped, and a plain trajectory takes its state on to time 0.
+    for (uint64_t done = 0; done < longest_horizon_; done += thread_slice_steps) {
+      check(cuda::launch_trajectories(tables_.chain, batch_.replicas, batch_.count(), thread_slice_steps,
+                                      batch_.cuda_stream()),
+            "finishing trajectories");
+      batch_.pace();
+    }
+    return events;
+  }
+
+  void time_coupling() override {
+    batch_.run_forward(slice_steps_, [&](cuda::Slice slice, bool opens) { run_slice(slice, opens, true); });
+  }
+
+ private:
+  uint64_t run_round(uint64_t horizon) override {
+    longest_horizon_ = horizon;
+    for (uint64_t last = horizon; last > 0; last = slice_before(last, slice_steps_).first)
+      run_slice(slice_before(last, slice_steps_), last == horizon, false);
+    batch_.compact();
+    return batch_.replicas.open_count;
+  }
+
+  uint64_t open_index() override { return batch_.open_index(); }
+
+  void run_slice(cuda::Slice slice, bool opens, bool timing) {
+    cuda::BlockRound round = {batch_.replicas,
+                              slice,
+                              innovations_.reserve<uint32_t>(size_t{batch_.count()} * slice_steps_),
+                              slice_steps_,
+                              bounds_.reserve<std::byte>(batch_.count() * shape_.bytes),
+                              shape_.bytes,
+                              tables_.shared_limit,
+                              shape_.threads,
+                              timing ? 1 : shape_.check_interval,
+                              opens};
+    check(cuda::launch_innovations(tables_.chain.alias, round, batch_.cuda_stream()), "generating events");
+
+    // Large bounds go a few waves of resident blocks at a time, so that no launch lasts seconds.
+    const size_t fitting = tables_.shared_limit / shape_.bytes;
+    const size_t wave =
+        tables_.processors * (fitting == 0 ? most_resident_blocks : std::min(fitting, most_resident_blocks));
+    const size_t wave_work = shape_.bytes * (slice.last - slice.first);
+    const size_t most = wave * std::max<size_t>(longest_work / wave_work, 1);
+    for (uint32_t left = batch_.replicas.open_count; left > 0;) {
+      const size_t blocks = round.replicas.open_count = uint32_t(std::min<size_t>(left, most));
+      check(launch_(round, batch_.cuda_stream()), "running a bound");
+      batch_.pace(
+          divide_up(CudaBatch::launches_between_waits * divide_up(blocks, wave) * wave_work, longest_work));
+      round.replicas.open += blocks;
+      round.innovations += blocks * slice_steps_;
+      round.bounds += blocks * shape_.bytes;
+      left -= blocks;
+    }
+  }
+
+  const CudaTables& tables_;
+  CudaBatch& batch_;
+  BlockLaunch launch_;
+  BlockShape shape_;
+  uint32_t slice_steps_;
+  Doubling doubling_;
+  uint64_t longest_horizon_ = 0;
+  DeviceMemory innovations_;
+  DeviceMemory bounds_;
+};
+
+}  // namespace
+
+GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockShape shape) {
+  // Bounds are copied in words of 16 bytes.
+  shape.bytes = round_up<size_t>(shape.bytes, 16);
+  const auto make = [&tables, launch = std::move(launch), shape](CudaBatch& batch, size_t /*spare*/) {
+    return std::make_unique<BlockCoupler>(tables, batch, launch, shape);
+  };
+  return {make, shape.bytes + block_slice_steps(shape.bytes) * sizeof(uint32_t), true};
+}
+
+}  // namespace exactq

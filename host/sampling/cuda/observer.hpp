@@ -1,0 +1,33 @@
+#pragma once
+
+#include "host/sampling/cuda/tables.hpp"
+
+namespace exactq {
+
+/// Runs the windows and splittings that follow a batch's exact samples, and totals them.
+class GpuObserver {
+ public:
+  GpuObserver(const CudaTables& tables, CudaBatch& batch) : tables_(tables), batch_(batch) {}
+
+  /// The device memory that it takes for one replica.
+  static size_t replica_bytes(const CudaTables& tables);
+
+  /// For each range, a Tally an observable of the batch's replicas in it.
+  std::vector<Tally> tally(std::span<const Range> ranges, Effort& effort);
+
+ private:
+  void run_restart(uint32_t number, uint64_t* scores);
+  void run_excursions(const ExcursionView& plan, uint64_t* sums);
+  void run_windows(uint64_t* sums);
+
+  template <class T>
+  T* cleared(DeviceMemory& memory, size_t count);
+
+  const CudaTables& tables_;
+  CudaBatch& batch_;
+  struct Buffers {
+    DeviceMemory sums, totals, rates, rows, tallies, states, trials, particles, shares, progress;
+  } buffers_;
+};
+
+}  // namespace exactq

@@ -1,0 +1,265 @@
+#include "host/statistics/reading.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/model/text/messages.hpp"
+#include "host/statistics/format_1/format_1.hpp"
+#include "host/statistics/quantiles.hpp"
+
+namespace exactq {
+namespace {
+
+constexpr size_t most_figures_named = 6;
+// Of a gap between a search and what its pilot expected, in the search's half-widths.
+constexpr double suspicious_gap = 2.5;
+
+double width(const Interval& interval) { return interval.high - interval.low; }
+
+/// Only a clear lead counts, so that the choice does not favour an interval that is narrow by chance.
+bool much_narrower(const Interval& one, const Interval& other) { return 2 * width(one) < width(other); }
+
+std::string listed(std::vector<std::string> names) {
+  if (const size_t count = names.size(); count > most_figures_named) {
+    names.resize(most_figures_named - 1);
+    names.push_back(fmt::format("{} more", count - names.size()));
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::string figure_name(const char* metric, const std::string& place) {
+  return fmt::format("{} of {}", metric, printable(place));
+}
+
+}  // namespace
+
+Reading::Reading(const Estimator& estimator, std::span<const Tally> tallies, uint64_t replicas)
+    : estimator_(estimator),
+      measurement_(estimator.measurement()),
+      replicas_(replicas),
+      intervals_(measurement_, tallies, replicas, estimator.options().confidence) {}
+
+Quantity Reading::finest(const Quantity& observed) const {
+  const std::optional<Quantity> total = estimator_.observables().totalled(observed);
+  // A total counts from 0, so it cannot tell how few replicas left a higher least length.
+  if (!total || (observed.least > 0 && intervals_.few_witnesses(observed))) return observed;
+  // A flow's rate in the observed states beats a count of its events where those are few, and the rate
+  // steady.
+  const bool is_flow =
+      std::ranges::binary_search(measurement_.rate_meters, observed.observable, {}, &Meter::observable);
+  return is_flow && intervals_.is_normal(observed) &&
+                 much_narrower(intervals_.mean(observed), intervals_.mean(*total))
+             ? observed
+             : *total;
+}
+
+Interval Reading::mean(const Quantity& quantity) const {
+  const Quantity best = finest(quantity);
+  Interval found = intervals_.mean(best);
+  // A bound on a count allows for every event being one, and a bound on the rate only for what the model can
+  // do.
+  if (best.observable != quantity.observable && !intervals_.is_normal(best) &&
+      !measurement_.rate_meters.empty() && !intervals_.is_normal(quantity))
+    found.high = std::min(found.high, intervals_.mean(quantity).high + found.value);
+  return found;
+}
+
+// The two parts come from the same observations, or both from every event, so that their errors cancel.
+Interval Reading::ratio(const Quantity& numerator, const Quantity& denominator) const {
+  const Interval observed = intervals_.ratio(numerator, denominator);
+  const std::optional<Quantity> below = estimator_.observables().totalled(denominator);
+  if (!below) return observed;
+  const Interval total =
+      intervals_.ratio(estimator_.observables().totalled(numerator).value_or(numerator), *below);
+  return much_narrower(observed, total) && !std::isnan(observed.value) ? observed : total;
+}
+
+std::string Reading::doubt_about_spread(const Intervals::Splitting& found) const {
+  if (found.effective_replicas >= enough_replicas) return "";
+  return fmt::format(
+      "in effect {:.0f} of {} replicas carry the sum, so the interval cannot be trusted; run for longer",
+      found.effective_replicas, replicas_);
+}
+
+Reading::Answer Reading::restarted(const Quantity& plain, uint32_t search) const {
+  const RestartPlan& plan = measurement_.restarts[search];
+  Intervals::Splitting found = intervals_.splitting(
+      measurement_.observables() + search, std::ldexp(1.0 / plan.window, -int(plan.thresholds.size())), 0);
+  found.interval.high = std::max(found.interval.value, std::min(1.0, found.interval.high));
+  const bool saturated = found.greatest_score == saturated_score;
+  Answer result = {mean(plain), ""};
+  if (found.effective_replicas == 0 && result.interval.value == 0) {
+    result.note = "splitting never reached it, so this is only an upper bound; check that it can happen";
+  } else if (saturated && intervals_.few_witnesses(plain)) {
+    result.interval.value = found.interval.value;
+    result.note = "splitting's levels miss the way to it, so this is only a bound; try a simpler condition";
+  } else if (found.effective_replicas > 0 && !saturated && found.interval.value < 0.5) {
+    result = {found.interval, doubt_about_spread(found)};
+  }
+  return result;
+}
+
+Reading::Answer Reading::searched(const Quantity& plain, uint32_t search, bool losses) const {
+  const RarePlan& plan = measurement_.rare[search];
+  const Interval unaided = mean(plain);
+  const bool common = intervals_.is_normal(finest(plain)) && replicas_ >= enough_replicas;
+  const auto bound = [&](const std::string& why) {
+    return Answer{unaided, common ? "" : "this is only a bound: " + why};
+  };
+  if (!plan.obstacle.empty()) return bound(plan.obstacle);
+
+  // Replicas may all look alike, and yet a share of them that this run was too short to meet may not.
+  const double unseen = binomial_high(estimator_.options().confidence, 0, double(replicas_));
+  const uint32_t first = measurement_.observables() + 2 * search;
+  const Intervals::Splitting time = intervals_.splitting(first, plan.probability / RarePlan::units, unseen);
+  Intervals::Splitting found =
+      losses ? intervals_.splitting(first + 1, plan.loss_rate / RarePlan::units, unseen) : time;
+  if (found.effective_replicas == 0) return bound("the search did not reach it; run for longer");
+  if (found.greatest_score >= saturated_way_score)
+    return bound("the pilot misjudged the way to it; try a simpler condition");
+  if (!losses)
+    found.interval = {std::min(found.interval.value, 1.0), std::min(found.interval.low, 1.0),
+                      std::min(found.interval.high, 1.0)};
+
+  std::string note = doubt_about_spread(found);
+  const double margin = std::pow(time.interval.high / time.interval.value, suspicious_gap) * plan.leeway;
+  if (note.empty() && (time.interval.value * margin < plan.least_probability ||
+                       time.interval.value / margin > plan.probability))
+    note = fmt::format(
+        "the pilot expected a probability near {:.2g}, so the search may have missed a way to it and the "
+        "interval cannot be trusted; run for longer",
+        plan.probability);
+  if (common && (!note.empty() || much_narrower(unaided, found.interval))) return {unaided, ""};
+  return {found.interval, note};
+}
+
+Reading::Answer Reading::answer(const Estimator::Asked& asked, bool probability) const {
+  if (asked.search)
+    return measurement_.restarts.empty() ? searched(asked.quantity, *asked.search, false)
+                                         : restarted(asked.quantity, *asked.search);
+  Answer result = {mean(asked.quantity), ""};
+  if (const std::optional<uint64_t> witnesses = intervals_.few_witnesses(finest(asked.quantity))) {
+    const bool seldom = probability && result.interval.value < 0.5;
+    result.note = fmt::format("{} in only {} of {} replicas, so the interval is a conservative bound; {}",
+                              seldom        ? "seen"
+                              : probability ? "seen to fail"
+                                            : "seen to vary",
+                              *witnesses, replicas_, seldom ? "try --rare" : "run for longer");
+  }
+  return result;
+}
+
+template <class Use>
+void Reading::for_each_overflow(Use use) const {
+  const Metrics& metrics = estimator_.metrics();
+  for (const Estimator::Overflow& overflow : estimator_.overflows()) {
+    if (!overflow.of_router)
+      use(overflow, false, searched(metrics.queues[overflow.index].full, overflow.search, false));
+    const Quantity& losses =
+        overflow.of_router ? metrics.router_losses[overflow.index] : metrics.queues[overflow.index].loss_rate;
+    if (losses.observable != nobody) use(overflow, true, searched(losses, overflow.search, true));
+  }
+}
+
+void Reading::note_bounds(Estimate& estimate) const {
+  std::vector<std::string> overflows;
+  std::vector<std::string> others;
+  const auto check = [&](std::vector<std::string>& names, const char* metric, const std::string& place,
+                         const Quantity& quantity) {
+    if (intervals_.few_witnesses(finest(quantity))) names.push_back(figure_name(metric, place));
+  };
+  const Metrics& metrics = estimator_.metrics();
+  for (size_t index = 0; index < metrics.queues.size(); ++index) {
+    const QueueMetrics& queue = metrics.queues[index];
+    const std::string& name = estimate.queues[index].name;
+    check(estimate.queues[index].full.value < 0.5 ? overflows : others, "full", name, queue.full);
+    check(overflows, "loss rate", name, queue.loss_rate);
+    check(others, "length", name, queue.length);
+    check(others, "utilization", name, queue.utilization);
+    check(others, "throughput", name, queue.throughput);
+  }
+  for (size_t index = 0; index < metrics.router_losses.size(); ++index)
+    check(overflows, "loss rate", estimate.routers[index].name, metrics.router_losses[index]);
+  if (!overflows.empty() && estimator_.overflows().empty())
+    estimate.notes.push_back(fmt::format(
+        "seen too seldom for more than a bound: {}; --rare{} would get {}", listed(overflows),
+        estimator_.asked().empty() ? "" : ", without --prob,", overflows.size() == 1 ? "it" : "them"));
+  if (!others.empty())
+    estimate.notes.push_back(fmt::format(
+        "seen to vary too seldom for more than a bound: {}; a longer --time may do better", listed(others)));
+}
+
+Estimate Reading::report() const {
+  const EstimateOptions& options = estimator_.options();
+  Estimate result = tabulate(estimator_.chain().model, estimator_.metrics(), *this);
+  result.samples = replicas_;
+  result.window = uint64_t{measurement_.observations - 1} * measurement_.spacing;
+  result.confidence = options.confidence;
+  for (const Estimator::Asked& asked : estimator_.asked()) {
+    const Query& query = options.queries[result.estimates.size()];
+    auto [interval, note] = answer(asked, query.kind == QueryKind::probability);
+    if (asked.search && !measurement_.restarts.empty())
+      if (const std::string doubt =
+              format_1::doubt_about(measurement_.restarts[*asked.search], estimator_.chain());
+          !doubt.empty())
+        note += (note.empty() ? "" : "; also, ") + doubt;
+    result.estimates.push_back({query, interval, note});
+  }
+  for_each_overflow([&](const Estimator::Overflow& overflow, bool losses, const Answer& found) {
+    const std::string& place =
+        overflow.of_router ? result.routers[overflow.index].name : result.queues[overflow.index].name;
+    (overflow.of_router ? result.routers[overflow.index].loss_rate
+     : losses           ? result.queues[overflow.index].loss_rate
+                        : result.queues[overflow.index].full) = found.interval;
+    if (!found.note.empty())
+      result.notes.push_back(figure_name(losses ? "loss rate" : "full", place) + ": " + found.note);
+  });
+  note_bounds(result);
+  return result;
+}
+
+double Reading::relative_error() const {
+  double worst = 0;
+  const auto judge = [&](const Answer& found, bool searched_for) {
+    worst = std::max(worst,
+                     searched_for && !found.note.empty() ? INFINITY : exactq::relative_error(found.interval));
+  };
+  for (const Estimator::Asked& asked : estimator_.asked())
+    judge(answer(asked, false), asked.search.has_value());
+  bool judged = !estimator_.asked().empty();
+  // No time would help where the pilot found no way.
+  for_each_overflow([&](const Estimator::Overflow& overflow, bool /*losses*/, const Answer& found) {
+    if (!measurement_.rare[overflow.search].obstacle.empty()) return;
+    judge(found, true);
+    judged = true;
+  });
+  if (judged) return worst;
+  for (const QueueMetrics& queue : estimator_.metrics().queues) judge({mean(queue.length), ""}, false);
+  return worst;
+}
+
+double Reading::error_of_losses() const {
+  std::vector<Quantity> losses = estimator_.metrics().router_losses;
+  for (const QueueMetrics& queue : estimator_.metrics().queues) losses.push_back(queue.loss_rate);
+  double worst = 0;
+  for (const Quantity& loss : losses)
+    if (const Interval found = mean(loss); found.value > 0)
+      worst = std::max(worst, exactq::relative_error(found));
+  return worst;
+}
+
+std::vector<std::string> doubts_about(const Estimator& estimator) {
+  std::vector<std::string> doubts;
+  const std::vector<RestartPlan>& restarts = estimator.measurement().restarts;
+  for (size_t index = 0; index < estimator.asked().size() && !restarts.empty(); ++index) {
+    const std::optional<uint32_t> search = estimator.asked()[index].search;
+    const std::string doubt = search ? format_1::doubt_about(restarts[*search], estimator.chain()) : "";
+    if (!doubt.empty())
+      doubts.push_back(in_quotes(estimator.options().queries[index].expression) + ": " + doubt);
+  }
+  return doubts;
+}
+
+}  // namespace exactq

@@ -1,0 +1,95 @@
+#include "host/statistics/solved.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "host/solver/solver.hpp"
+#include "host/statistics/expression.hpp"
+#include "host/statistics/figures.hpp"
+#include "kernels/common/window.hpp"
+
+namespace exactq {
+namespace {
+
+/// The means of what a window would observe. Every term of their sums is positive, so small ones keep their
+/// digits.
+class SolvedFigures final : public Figures {
+ public:
+  SolvedFigures(const Chain& chain, const Solution& solution, const Measurement& measurement,
+                const Heartbeat& heartbeat)
+      : means_(measurement.rules.size()) {
+    constexpr uint32_t width = 32;
+    HostArena arena;
+    const ChainView view = chain.table.place(arena);
+    const ProgramView program = {measurement.program.data(), uint32_t(measurement.program.size())};
+    std::vector<Length> x(view.columns + 1);
+    std::vector<Length> states(x.size() * width);
+    std::vector<uint64_t> values(means_.size() * width);
+    std::vector<double> rates(flow_gauges * view.places);
+    for (size_t first = 0; first < solution.size(); first += width) {
+      heartbeat();
+      const std::span<const double> chances =
+          std::span(solution.probability).subspan(first, lesser<size_t>(width, solution.size() - first));
+      for (size_t lane = 0; lane < chances.size(); ++lane) {
+        std::ranges::copy(solution.state(first + lane), x.begin());
+        for (uint32_t column = 0; column < view.columns; ++column) states[column * width + lane] = x[column];
+        add_exact_rates(view, x.data(), chances[lane], rates);
+      }
+      std::ranges::fill(values, 0);
+      run_program<width>(
+          program, [&](int64_t column) { return &states[column * width]; },
+          [&](int64_t observable) { return &values[observable * width]; });
+      for (size_t observable = 0; observable < means_.size(); ++observable)
+        for (size_t lane = 0; lane < chances.size(); ++lane)
+          means_[observable] += chances[lane] * double(int64_t(values[observable * width + lane]));
+    }
+    for (const Meter& meter : measurement.rate_meters)
+      means_[meter.observable] = read_meter(meter, rates.data()) * meter.units;
+  }
+
+  [[nodiscard]] Interval mean(const Quantity& quantity) const override {
+    return exactly(quantity.scale *
+                   (quantity.least + (quantity.observable == nobody ? 0 : means_[quantity.observable])));
+  }
+
+  [[nodiscard]] Interval ratio(const Quantity& numerator, const Quantity& denominator) const override {
+    const double below = mean(denominator).value;
+    return exactly(below > 0 ? mean(numerator).value / below : std::numeric_limits<double>::quiet_NaN());
+  }
+
+ private:
+  static Interval exactly(double value) { return {value, value, value}; }
+
+  std::vector<double> means_;
+};
+
+}  // namespace
+
+Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t max_memory,
+                        const Heartbeat& heartbeat) {
+  const StateTerms state(chain);
+  Observables observables;
+  std::vector<std::pair<Quantity, Quantity>> asked;
+  for (const Query& query : what.queries) {
+    // Its two signs apart, since a sum that counted from its least value would lose a small mean's digits.
+    const Term value = parse_expression(query, state).value;
+    asked.emplace_back(observables.add(greatest_of(value, 0)), observables.add(greatest_of(value * -1, 0)));
+  }
+  const Solution solution = solve_chain(chain, max_memory, heartbeat);
+  const Metrics metrics = chain_metrics(state, what.distributions, observables);
+  const SolvedFigures figures(chain, solution, observables.measure(1, 1), heartbeat);
+
+  Estimate result = tabulate(chain.model, metrics, figures);
+  for (size_t index = 0; index < asked.size(); ++index) {
+    double value = figures.mean(asked[index].first).value - figures.mean(asked[index].second).value;
+    if (what.queries[index].kind == QueryKind::probability) value = std::min(value, 1.0);
+    result.estimates.push_back({what.queries[index], {value, value, value}, ""});
+  }
+  result.guarantee = Guarantee::solved;
+  result.stopped_by = StopReason::solved;
+  result.confidence = 1;
+  result.states = solution.size();
+  return result;
+}
+
+}  // namespace exactq

@@ -1,0 +1,94 @@
+// The table of methods.
+#include <set>
+
+#include "host/methods/choice.hpp"
+#include "tests/support/exact_law.hpp"
+#include "tests/support/random_networks.hpp"
+#include "tests/support/runs.hpp"
+
+namespace exactq::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+TEST(Methods, RefuseEveryFeatureThatTheyDoNotList) {
+  RandomNetworks random(51);
+  std::vector<Model> models = {bench_model("circular-98")};
+  for (uint64_t turn = 0; turn < 120; ++turn) models.push_back(random.any(turn));
+  std::set<std::pair<Method, Feature>> refused;
+  for (const Model& model : models) {
+    const Chain chain(model, 1 << 30);
+    for (const Method method : all_methods()) {
+      for (const auto& [feature, where] : chain.features) {
+        if (spec_of(method).accepts.has(feature)) continue;
+        ASSERT_THAT(message_of<InputError>([&] { sample(model, 1, on_cpu(1, method)); }),
+                    HasSubstr("method " + to_string(method) + " cannot sample"))
+            << where;
+        refused.emplace(method, feature);
+      }
+    }
+  }
+  for (const Method method : all_methods())
+    for (int feature = 0; feature < feature_count; ++feature)
+      EXPECT_NE(spec_of(method).accepts.has(Feature(feature)), refused.contains({method, Feature(feature)}))
+          << to_string(method) << ", feature " << feature;
+}
+
+TEST(Methods, NoneRunsOnAFeatureThatIsNew) {
+  Chain chain(example_model("tandem"), 1 << 30);
+  chain.features.emplace(Feature(feature_count), "it has something new");
+  for (const Method method : all_methods()) EXPECT_NE(obstacle(chain, method), "") << to_string(method);
+  EXPECT_THAT(message_of<InputError>([&] { best_method(chain); }), HasSubstr("something new"));
+}
+
+TEST(Methods, NeverAdviseEachOther) {
+  RandomNetworks random(52);
+  std::vector<Model> models = {bench_model("circular-80"), example_model("tandem")};
+  for (uint64_t turn = 0; turn < 60; ++turn) models.push_back(random.any(turn));
+  int advised = 0;
+  for (const Model& model : models) {
+    const Chain chain(model, 1 << 30);
+    std::vector<Method> coupling = applicable_methods(chain);
+    std::erase_if(coupling, [](Method method) { return !spec_of(method).couples(); });
+    for (const Method one : coupling) {
+      for (const Method other : coupling) {
+        if (advice(chain, one, "").find(to_string(other)) == std::string::npos) continue;
+        ++advised;
+        EXPECT_THAT(advice(chain, other, ""), Not(HasSubstr(to_string(one)))) << to_toml(model);
+      }
+    }
+  }
+  EXPECT_GT(advised, 60);
+}
+
+TEST(Methods, AutoSolvesOnlyWhatIsSmallAndSlow) {
+  const Model stiff = bench_model("stiff");
+  const Estimate solved = estimate(stiff, {}, on_cpu(1));
+  EXPECT_EQ(solved.guarantee, Guarantee::solved);
+  EXPECT_THAT(solved.notes, testing::ElementsAre(HasSubstr("slow to couple")));
+  EXPECT_EQ(figures(solved), figures(solve(stiff)));
+
+  EstimateOptions counted;
+  counted.samples = 100;
+  const Estimate sampled = estimate(stiff, counted, on_cpu(1));
+  EXPECT_EQ(std::pair(sampled.guarantee, sampled.run.method), std::pair(Guarantee::exact, Method::direct));
+  EXPECT_GT(ExactLaw(stiff).fit(sample(stiff, 20'000, on_cpu(1))), 1e-4);
+
+  EXPECT_EQ(inspect(bench_model("big-buffer")).method, Method::dominated);
+  EXPECT_EQ(estimate(bench_model("closed-5"), {}, on_cpu(1)).guarantee, Guarantee::exact);
+}
+
+TEST(Methods, ErrorsNameArgumentsAndNotFlags) {
+  const Model model = bench_model("closed-5");
+  EstimateOptions what;
+  what.relative_error = -1;
+  EXPECT_THAT(message_of<InputError>([&] { estimate(model, what); }), HasSubstr("`relative_error`"));
+  RunOptions options = on_cpu(1);
+  options.max_steps = 1;
+  EXPECT_THAT(message_of<LimitError>([&] { sample(model, 1, options); }),
+              testing::AllOf(HasSubstr("`max_steps`"), Not(HasSubstr("--"))));
+}
+
+}  // namespace
+}  // namespace exactq::test
