@@ -54,7 +54,7 @@ class Meter:
         words = [self.build / "exactq", verb, model.path, *options]
         for setting in model.settings:
             words += ["--set", setting]
-        if verb != "inspect":
+        if verb not in ("inspect", "solve"):
             words += ["--seed", 1, "--device", device, "--quiet"]
         return [str(word) for word in words]
 

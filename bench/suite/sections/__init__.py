@@ -14,7 +14,9 @@ from suite.sections import (
     open_networks,
     rare,
     scaling,
+    solve,
     throughput,
+    trust,
     windows,
 )
 
@@ -28,6 +30,8 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "multiclass": multiclass.measure,
     "windows": windows.measure,
     "rare": rare.measure,
+    "trust": trust.measure,
+    "solve": solve.measure,
     "scaling": scaling.measure,
     "large": large.measure,
     "gpu": gpu.measure,

@@ -28,7 +28,7 @@ THREAD_RUNS = (
     ("rare-16-closed", "sample --method product-form", 64, "draw_product_form<ConvolutionView>"),
     ("closed-5", "sample --method implication", 1024, "generate_innovations follow_trajectories"),
     ("acyclic-4", "estimate --window 8192", 64, "run_windows sum_tallies"),
-    ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64, "run_splitting"),
+    ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64, "run_excursions"),
 )
 
 NAMES = " / ".join(gpu.name for gpu in GPUS)

@@ -15,8 +15,11 @@ EVENTS = (
     ("rare-closed", "auto", "fast >= 16", 5, 5.0477375e-11),
     ("rare-16-closed", "implication", "q0 >= 12", 1.5, 2.3990167e-12),
     ("fig-tandem", "auto", "second >= 25", 1, 6.3614909e-13),
-    ("rare-tandem", "auto", "b >= 25", 5, 7.8682026e-13),
+    ("rare-tandem", "auto", "b >= 25", 1, 7.8682026e-13),
     ("rare-10-open", "dominated", "q0 >= 30", 3, 1.1532260e-12),
+    ("or-tandem", "dominated", "full(a) or full(b)", 1, 2.7302e-10),
+    ("delay-tail", "dominated", "d >= 28", 1, 1.2496e-30),
+    ("spares", "implication", "run < 96", 1, 6.1621e-12),
 )
 
 
