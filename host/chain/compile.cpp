@@ -8,6 +8,7 @@
 
 #include "host/chain/builder.hpp"
 #include "host/chain/memory.hpp"
+#include "host/model/features.hpp"
 #include "host/model/text/messages.hpp"
 
 namespace exactq {
@@ -19,14 +20,23 @@ constexpr double most_events = 1 << 27;
 /// Names every field of a model, so that a new one does not compile until somebody has come here. It must
 /// then be noted as a feature, or every method would sample the model as if it were not there.
 [[maybe_unused]] void every_field_is_compiled(const Model& model) {
-  [[maybe_unused]] const auto& [source, customers, classes, queues, routers, warnings] = model;
-  [[maybe_unused]] const auto& [class_name, class_customers, class_line] = classes[0];
+  [[maybe_unused]] const auto& [source, customers, classes, queues, routers, warnings, sources, forks, joins,
+                                regions, reference] = model;
+  [[maybe_unused]] const auto& [class_name, class_customers, class_line, open, start, class_reference] =
+      classes[0];
   [[maybe_unused]] const auto& [name, service, servers, capacity, when_full, arrivals, negative_arrivals,
-                                discipline, priority, line] = queues[0];
-  [[maybe_unused]] const auto& [rate, routes] = service[0];
-  [[maybe_unused]] const auto& [target, index, probability, negative] = routes[0];
-  [[maybe_unused]] const auto& [router_name, policy, to, router_when_full, router_arrivals, router_line] =
-      routers[0];
+                                discipline, priority, line, speed] = queues[0];
+  [[maybe_unused]] const auto& [rate, routes, scv, phases, distribution, instant, patience, class_arrivals,
+                                weight] = service[0];
+  [[maybe_unused]] const auto& [target, index, probability, negative, to_class] = routes[0];
+  [[maybe_unused]] const auto& [router_name, policy, to, router_when_full, router_arrivals, router_line,
+                                random_ties, choices, router_class_arrivals] = routers[0];
+  [[maybe_unused]] const auto& [source_name, source_service, source_class, modulation, source_line] =
+      sources[0];
+  [[maybe_unused]] const auto& [fork_name, branches, join, fork_line] = forks[0];
+  [[maybe_unused]] const auto& [join_name, join_routes, join_line] = joins[0];
+  [[maybe_unused]] const auto& [region_name, region_queues, region_capacity, region_when_full, region_line] =
+      regions[0];
 }
 
 void lay_out_columns(Chain& chain) {
@@ -155,6 +165,9 @@ void add_events(ChainBuilder& builder) {
 
 Chain::Chain(Model given, uint64_t max_memory) : model(std::move(given)) {
   validate(model);
+  if (needs_general_chain(model))
+    throw InputError(
+        fmt::format("no method can sample {}, as {}", model.source, features_used(model)[0].clause));
   lay_out_columns(*this);
   ChainBuilder builder(*this);
   for (const auto note :

@@ -1,7 +1,7 @@
 #include "exactq/model.hpp"
 
 #include "exactq/error.hpp"
-#include "host/model/builder.hpp"
+#include "host/model/building/builder.hpp"
 #include "host/model/document/schema.hpp"
 #include "host/model/jmt/reader.hpp"
 #include "host/model/settings/settings.hpp"
@@ -19,11 +19,13 @@ NetworkKind Model::kind() const {
 
 std::vector<std::string> Model::columns() const {
   std::vector<std::string> names;
-  for (const Queue& queue : queues) {
-    if (classes.empty()) names.push_back(queue.name);
-    for (const CustomerClass& customer_class : classes)
-      names.push_back(queue.name + "." + customer_class.name);
-  }
+  const auto add = [&](const std::string& place) {
+    if (classes.empty()) names.push_back(place);
+    for (const CustomerClass& customer_class : classes) names.push_back(place + "." + customer_class.name);
+  };
+  for (const Queue& queue : queues) add(queue.name);
+  for (const Join& join : joins) add(join.name);
+  for (const Region& region : regions) add(region.name);
   return names;
 }
 

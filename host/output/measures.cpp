@@ -25,7 +25,9 @@ const char* keyword(StopReason reason) {
   return std::array{"samples", "relative_error", "time", "interrupted", "solved"}.at(size_t(reason));
 }
 
-const char* keyword(Guarantee guarantee) { return std::array{"solved", "exact"}.at(size_t(guarantee)); }
+const char* keyword(Guarantee guarantee) {
+  return std::array{"solved", "exact", "unbiased", "approximate"}.at(size_t(guarantee));
+}
 
 const char* keyword(NetworkKind kind) { return std::array{"closed", "open", "multiclass"}.at(size_t(kind)); }
 

@@ -134,6 +134,12 @@ void MergedJobs::stream_samples(const SampleSink& sink) const {
   contents_->read([&](const Payload& payload) { sink(as_rows(payload)); });
 }
 
+bool MergedJobs::holds_weighted_samples() const { return false; }
+
+void MergedJobs::stream_weighted_samples(const WeightedSink& /*sink*/) const {
+  throw InputError("these jobs hold no signed samples");
+}
+
 Samples MergedJobs::samples() const {
   Samples result = {run(), columns(), {}};
   stream_samples(collector(result, holds_estimate() ? 0 : size(), default_memory_limit()));

@@ -35,6 +35,11 @@ RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink
   return run.info();
 }
 
+RunInfo stream_weighted_samples(const Model& /*model*/, std::uint64_t /*count*/, const WeightedSink& /*sink*/,
+                                const RunOptions& /*options*/) {
+  throw InputError("no method gives signed samples");
+}
+
 Samples sample(const Model& model, std::uint64_t count, const RunOptions& options) {
   Samples samples = {{}, model.columns(), {}};
   const SampleSink sink = collector(samples, count, options.max_memory.value_or(default_memory_limit()));

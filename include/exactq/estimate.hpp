@@ -43,12 +43,24 @@ struct EstimateOptions {
   double confidence = 0.95;
 };
 
+/// More of what happens at a queue, or to one class at it.
+struct QueueDetails {
+  Interval waiting;       ///< The mean number who are not in service.
+  Interval waiting_time;  ///< That over the rate of those who enter.
+  /// The throughput and response time, counting also whoever is routed straight back.
+  Interval visit_rate;
+  Interval visit_time;
+  Interval blocked;  ///< The share of the servers that finished customers hold.
+  Interval abandon_rate;
+};
+
 struct ClassEstimate {
   std::string name;
   Interval length;
   Interval utilization;
   Interval throughput;
   Interval response_time;
+  std::optional<QueueDetails> details = {};
 };
 
 struct QueueEstimate {
@@ -62,6 +74,32 @@ struct QueueEstimate {
   std::vector<ClassEstimate> classes;  ///< Those that visit it, in a multiclass network.
   /// P(length = n) from n = 0, on request. The last entry also holds every greater length.
   std::vector<Interval> distribution;
+  std::optional<QueueDetails> details = {};
+};
+
+struct JoinEstimate {
+  std::string name;
+  Interval length;  ///< The tasks that wait for the rest of their fork.
+};
+
+struct RegionEstimate {
+  std::string name;
+  Interval length;  ///< Those who wait outside.
+  Interval loss_rate;
+};
+
+/// The whole network, for all its customers or for one class.
+struct NetworkEstimate {
+  std::string name;    ///< Of the class, if any.
+  Interval customers;  ///< One who has been forked counts once.
+  /// Open: those who leave served. Closed: cycles through the reference queue.
+  Interval throughput;
+  Interval response_time;  ///< The customers, over the rate at which they enter or begin a cycle.
+  Interval loss_rate;
+};
+
+struct SystemEstimate : NetworkEstimate {
+  std::vector<NetworkEstimate> classes;
 };
 
 struct RouterEstimate {
@@ -79,8 +117,10 @@ enum class StopReason { samples, relative_error, time, interrupted, solved };
 
 /// What an answer rests on.
 enum class Guarantee {
-  solved,  ///< No sampling.
-  exact,   ///< Every replica starts from an exact sample.
+  solved,       ///< No sampling.
+  exact,        ///< Every replica starts from an exact sample.
+  unbiased,     ///< Every replica starts from a signed sample.
+  approximate,  ///< A warm-up, or a stand-in law.
 };
 
 struct Estimate {
@@ -99,12 +139,17 @@ struct Estimate {
   std::optional<std::uint64_t> states = {};  ///< Of a chain that was solved.
   /// What there is to know of the run, and of figures other than the queries: which are only bounds, and why.
   std::vector<std::string> notes = {};
+  std::vector<JoinEstimate> joins = {};
+  std::vector<RegionEstimate> regions = {};
+  std::optional<SystemEstimate> system = {};
+  std::optional<double> corrected = {};   ///< Of signed samples: the share that needed a correction.
+  std::vector<std::string> caveats = {};  ///< What makes it approximate, and where.
 };
 
-/// Estimates steady-state metrics from exact samples. With Method::automatic, and neither `samples` nor a
-/// job, a small chain that would be slow to couple is solved instead. An interrupted run returns what is
-/// complete, and throws Interrupted only if nothing is. If too little finishes within `seconds`, it throws
-/// LimitError.
+/// Estimates steady-state metrics from exact samples, or from signed ones where no exact method applies. With
+/// Method::automatic, and neither `samples` nor a job, a small chain that would be slow to couple is solved
+/// instead. An interrupted run returns what is complete, and throws Interrupted only if nothing is. If too
+/// little finishes within `seconds`, it throws LimitError.
 Estimate estimate(const Model& model, const EstimateOptions& what = {}, const RunOptions& options = {});
 
 struct SweepPoint {

@@ -36,9 +36,14 @@ struct MethodInspection {
   double bytes = 0;  ///< On one CPU thread.
 };
 
+struct RuledOut {
+  Method method = Method::automatic;
+  std::string reason;  ///< As in `queue "saw" has phases`.
+};
+
 struct Inspection {
   NetworkKind kind = NetworkKind::closed;
-  std::string states;          ///< Decimal, or "infinite". With an exponent it is approximate.
+  std::string states;  ///< Decimal, "infinite", or as in "over 150000". With an exponent it is approximate.
   std::optional<double> arcs;  ///< Of the complete diagram.
   std::uint64_t events = 0;
   double event_rate = 0;  ///< Steps of the chain in a unit of the model's time.
@@ -48,6 +53,10 @@ struct Inspection {
   std::vector<MethodInspection> methods;  ///< All that apply.
   std::optional<bool> hyper_stable;
   std::vector<Prediction> predictions;
+  /// What takes the model beyond a basic network, as in `queue "saw" has phases`.
+  std::vector<std::string> features = {};
+  std::vector<RuledOut> ruled_out = {};   ///< Every method that does not apply.
+  std::vector<std::string> caveats = {};  ///< The laws that need RunOptions::approximate.
 };
 
 /// Checks that a model can be sampled, and describes it without sampling.

@@ -22,6 +22,9 @@ class MergedJobs {
   [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
   [[nodiscard]] Samples samples() const;
   void stream_samples(const SampleSink& sink) const;
+  /// Whether the samples are signed, which only `stream_weighted_samples` gives.
+  [[nodiscard]] bool holds_weighted_samples() const;
+  void stream_weighted_samples(const WeightedSink& sink) const;
 
   [[nodiscard]] RunInfo run() const;
   [[nodiscard]] std::vector<std::string> columns() const;

@@ -14,23 +14,49 @@ namespace exactq {
 inline constexpr int unlimited = std::numeric_limits<int>::max();
 
 enum class NetworkKind { closed, open, multiclass };
-enum class WhenFull { block, drop };
-enum class Discipline { priority, longest, sharing };
-enum class RouterPolicy { shortest, overflow };
-enum class Target { queue, router, exit };
+/// `block` repeats the service, and `wait` holds the server. A closed class is never dropped: in a network
+/// that also has open classes, `drop` blocks it.
+enum class WhenFull { block, drop, wait };
+/// In a model without classes, `priority` stands for first come, first served.
+enum class Discipline { priority, longest, sharing, fcfs, lcfs, random, head_of_line };
+enum class RouterPolicy { shortest, overflow, round_robin };
+enum class Target { queue, router, exit, fork, join };
+/// A law that is known by name and has no phases.
+enum class Distribution { none, deterministic, uniform, normal, gamma, lognormal, weibull, pareto };
+enum class WhenRegionFull { drop, queue };
+
+/// The time that a Markov chain takes to leave its phases.
+struct PhaseLaw {
+  std::vector<double> start;               ///< The probability of each phase.
+  std::vector<std::vector<double>> rates;  ///< [from][to]; a row sums to minus the rate of ending there.
+};
+
+/// A Markovian arrival process. Both matrices are [from][to], and their sum is a generator.
+struct Modulation {
+  std::vector<std::vector<double>> silent;    ///< D0: changes of phase that bring nobody.
+  std::vector<std::vector<double>> arriving;  ///< D1: those that bring a customer.
+};
 
 /// Where a served customer may go next.
 struct Route {
   Target target = Target::queue;
-  int index = 0;  ///< Into Model::queues or Model::routers; 0 for the exit.
+  int index = 0;  ///< Into the model's queues, routers, forks or joins; 0 for the exit.
   double probability = 0;
-  bool negative = false;  ///< The customer leaves, and removes one from the target queue.
+  bool negative = false;             ///< The customer leaves, and removes one from the target queue.
+  std::optional<int> to_class = {};  ///< The class that the customer turns into, if another.
 };
 
 /// How one queue treats one class of customers.
 struct Service {
-  double rate = 0;            ///< Per server.
+  double rate = 0;  ///< Per server; the inverse of the mean time. `validate` derives it from `phases`.
   std::vector<Route> routes;  ///< Empty where the class does not visit the queue.
+  double scv = 1;             ///< The time's variance over its squared mean. Left at 1 with `phases`.
+  std::optional<PhaseLaw> phases = {};
+  Distribution distribution = Distribution::none;
+  bool instant = false;  ///< Customers pass through a delay station at once; `rate` is then 0.
+  double patience = 0;   ///< The mean time for which a customer waits before leaving; 0 if for ever.
+  double arrivals = 0;   ///< In a model with classes, where it takes the place of Queue::arrivals.
+  double weight = 1;     ///< Under Discipline::sharing.
 };
 
 struct Queue {
@@ -44,6 +70,8 @@ struct Queue {
   Discipline discipline = Discipline::priority;
   std::vector<int> priority;  ///< Class indices, most urgent first.
   int line = 0;               ///< In the model's file, for messages; 0 if there is none.
+  std::vector<double> speed =
+      {};  ///< Factors on the rates with 1, 2, ... present; the last holds from there on.
 };
 
 /// A destination that holds nobody and passes each customer to one of its queues.
@@ -54,11 +82,56 @@ struct Router {
   WhenFull when_full = WhenFull::drop;
   double arrivals = 0;
   int line = 0;
+  bool random_ties = false;
+  int choices = 0;  ///< How many of its queues it looks at, drawn at random; 0 for all.
+  std::vector<double> class_arrivals = {};  ///< In a model with classes: one a class, or empty for none.
 };
 
 struct CustomerClass {
   std::string name;
   int customers = 0;
+  int line = 0;
+  bool open = false;                  ///< Its customers come from outside; `customers` is then 0.
+  std::optional<int> start = {};      ///< The queue at which a closed class begins.
+  std::optional<int> reference = {};  ///< The queue at which its cycles are counted.
+};
+
+/// A stream of customers from outside.
+struct Source {
+  std::string name;
+  Service service;  ///< The routes and, without `modulation`, the law of the time between arrivals.
+  int class_index = 0;
+  std::optional<Modulation> modulation = {};
+  int line = 0;
+};
+
+/// Where a fork sends one task.
+struct Branch {
+  Target target = Target::queue;
+  int index = 0;
+};
+
+/// Splits a customer into a task for each branch.
+struct Fork {
+  std::string name;
+  std::vector<Branch> to;
+  int join = 0;  ///< Into Model::joins.
+  int line = 0;
+};
+
+/// Holds the tasks of a customer until the last has come.
+struct Join {
+  std::string name;
+  std::vector<std::vector<Route>> routes;  ///< One list a class, as for Queue::service.
+  int line = 0;
+};
+
+/// A limit on the customers in several queues together.
+struct Region {
+  std::string name;
+  std::vector<int> queues;
+  int capacity = unlimited;
+  WhenRegionFull when_full = WhenRegionFull::drop;
   int line = 0;
 };
 
@@ -70,9 +143,16 @@ struct Model {
   std::vector<Queue> queues;
   std::vector<Router> routers;
   std::vector<std::string> warnings;  ///< What reading and validation found doubtful.
+  std::vector<Source> sources = {};
+  std::vector<Fork> forks = {};
+  std::vector<Join> joins = {};
+  std::vector<Region> regions = {};
+  std::optional<int> reference =
+      {};  ///< The queue at which cycles are counted, unless a class names its own.
 
   [[nodiscard]] NetworkKind kind() const;
-  /// The names of a sample's entries: the queues, or `queue.class` for every pair, queue by queue.
+  /// The names of a sample's entries: the queues, then the joins, then the regions. With classes, each
+  /// has an entry `name.class` for every class.
   [[nodiscard]] std::vector<std::string> columns() const;
 };
 

@@ -31,7 +31,9 @@ struct RunInfo {
   Method method = Method::automatic;
   std::string device;  ///< "cpu", or "cuda:0,1".
   std::uint64_t seed = 0;
-  int ranks = 1;  ///< Of MPI. The device is rank 0's.
+  int ranks = 1;                              ///< Of MPI. The device is rank 0's.
+  std::optional<std::uint64_t> lag = {};      ///< Of Method::pairs, once it is settled.
+  std::optional<std::uint64_t> warm_up = {};  ///< Of Method::warm_up, likewise.
 };
 
 /// Consecutive sample indices.
@@ -69,6 +71,12 @@ struct RunOptions {
   std::function<void(const RunInfo&)> started;
   std::function<bool(const Progress&)> progress;
   std::function<void(const std::string&)> warn;
+
+  /// The steps by which one copy leads the other in Method::pairs. A pilot run sets the default.
+  std::optional<std::uint64_t> lag = {};
+  /// The steps that Method::warm_up discards. A pilot run sets the default.
+  std::optional<std::uint64_t> warm_up = {};
+  bool approximate = false;  ///< Let a phase-type law stand for a named distribution.
 };
 
 struct DeviceInfo {

@@ -12,6 +12,8 @@ TEST(ArgumentNames, EachCallerHasItsOwn) {
             "-n or --rel-error, --time; raise --max-steps or change --seed");
   EXPECT_EQ(in_words_of(Caller::python, message),
             "`n` or `rel_error`, `time`; raise `max_steps` or change `seed`");
+  EXPECT_EQ(in_words_of(Caller::command, "`approximate` `lag` `warm_up` `weighted`"),
+            "--approximate --lag --warm-up --weighted");
   EXPECT_EQ(in_words_of(Caller::command, "`settings``setting`"), "--set--sweep");
   EXPECT_EQ(in_words_of(Caller::python, "`settings``setting`"), "`set``values`");
 }

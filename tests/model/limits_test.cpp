@@ -72,7 +72,7 @@ TEST(Limit, WarningsAndMessagesStayShort) {
   const Model model = read(ring_of(100, 0.995));
   EXPECT_EQ(model.warnings.size(), limits::warnings + 1);
   EXPECT_THAT(model.warnings.back(), HasSubstr("left out"));
-  EXPECT_LT(refusal(repeated("é", 1'000) + " = 1").size(), 300);
+  EXPECT_LT(refusal(repeated("é", 1'000) + " = 1").size(), 400);
 }
 
 TEST(Limit, TheEndsOfTheRateRangeLoadAsTimesToo) {

@@ -3,8 +3,11 @@
 #include <cmath>
 #include <numeric>
 #include <random>
+#include <set>
 
+#include "host/model/features.hpp"
 #include "tests/model/support.hpp"
+#include "tests/support/random_general.hpp"
 
 namespace exactq {
 namespace {
@@ -107,11 +110,27 @@ TEST_P(RoundTrip, NormalFormIsUniqueAndSurvivesToml) {
     ASSERT_EQ(dump(model), normal_form);
     ASSERT_EQ(model.warnings, warnings);
     ASSERT_EQ(dump(read(to_toml(model))), normal_form) << to_toml(model);
+    ASSERT_FALSE(needs_general_chain(model));
   }
 }
 
 INSTANTIATE_TEST_SUITE_P(EveryKind, RoundTrip,
                          testing::Values(NetworkKind::closed, NetworkKind::open, NetworkKind::multiclass));
+
+TEST(Writer, GeneralModelsSurviveToml) {
+  test::RandomGeneral random(5);
+  std::set<ModelFeature> seen;
+  for (int trial = 0; trial < 3000; ++trial) {
+    Model model = random.next();
+    ASSERT_EQ(refusal_of([&] { validate(model); }), "accepted") << dump(model);
+    const std::string normal_form = dump(model);
+    validate(model);
+    ASSERT_EQ(dump(model), normal_form);
+    ASSERT_EQ(dump(read(to_toml(model))), normal_form) << to_toml(model);
+    for (const FeatureUse& use : features_used(model)) seen.insert(use.feature);
+  }
+  EXPECT_EQ(seen.size(), static_cast<int>(ModelFeature::regions) + 1);
+}
 
 TEST(Writer, LeavesDefaultsOut) {
   EXPECT_EQ(

@@ -70,7 +70,7 @@ TEST(Setting, ErrorsNameIt) {
       {"cpu.rate=", "the value is missing"},
       {"custmers=1", "unknown setting \"custmers\""},
       {"customers=1", "a multiclass network counts its customers by class"},
-      {"cup.rate.gold=1", R"(unknown queue, router or class "cup"; did you mean "cpu"?)"},
+      {"cup.rate.gold=1", R"(nothing in the model is named "cup"; did you mean "cpu"?)"},
       {"cpu.rtae=1", R"(unknown key "rtae" of queue "cpu"; did you mean "rate"?)"},
       {"gold.rate=1", R"(unknown key "rate" of class "gold")"},
       {"cpu.name=x", "a setting cannot change a name"},

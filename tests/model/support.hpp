@@ -17,7 +17,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using Settings = std::vector<std::string>;
 
-/// The text of a fixture: "closed", "open" or "multiclass".
+/// The text of a fixture: "closed", "open", "multiclass" or "general".
 inline std::string fixture(const std::string& name) {
   return read_model_bytes(EXACTQ_SOURCE_DIR "/tests/model/fixtures/format-1-" + name + ".toml");
 }

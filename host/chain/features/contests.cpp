@@ -63,8 +63,8 @@ Contest contest_of(Discipline discipline) {
     case Discipline::priority: return {Feature::priority, EventKind::priority, "priority"};
     case Discipline::longest: return {Feature::longest, EventKind::longest, "longest"};
     case Discipline::sharing: return {Feature::sharing, EventKind::sharing, "sharing"};
+    default: throw InputError("a queue's discipline is none of those that Discipline names");
   }
-  throw InputError("a queue's discipline is none of those that Discipline names");
 }
 
 class ContestWriter {

@@ -4,6 +4,7 @@
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
 #include "host/model/document/schema.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
@@ -39,14 +40,14 @@ void check_names(const Model& model, const std::vector<Part>& parts, std::string
       refuse(locator.of(part, "name"), "the name {} is used twice; rename this {}", in_quotes(part.name),
              section);
     }
-    if (part.name == keywords::exit && model.kind() == NetworkKind::open) {
+    if (part.name == keywords::exit && section != "class" && has_open_class(model)) {
       refuse(locator.of(part, "name"), "\"exit\" is the way out of an open network; rename this {}", section);
     }
   }
 }
 
 /// Queue "a.b" with class "c" and queue "a" with class "b.c" would both head a column "a.b.c".
-void check_columns_differ(const Model& model, const NameSet& queues, const NameSet& classes,
+void check_columns_differ(const Model& model, const NameSet& places, const NameSet& classes,
                           const Locator& locator) {
   const auto any_split = [](std::string_view name, const auto& accepts) {
     for (std::size_t dot = name.find('.'); dot != std::string_view::npos; dot = name.find('.', dot + 1)) {
@@ -62,13 +63,16 @@ void check_columns_differ(const Model& model, const NameSet& queues, const NameS
     });
   }
   if (middles.empty()) return;
-  for (const Queue& queue : model.queues) {
-    if (any_split(queue.name,
-                  [&](auto head, auto tail) { return middles.contains(tail) && queues.contains(head); })) {
-      refuse(locator.of(queue, "name"),
-             "the dots in {} and in a class name make two columns alike; rename one", in_quotes(queue.name));
+  const auto check = [&](const auto& place) {
+    if (any_split(place.name,
+                  [&](auto head, auto tail) { return middles.contains(tail) && places.contains(head); })) {
+      refuse(locator.of(place, "name"),
+             "the dots in {} and in a class name make two columns alike; rename one", in_quotes(place.name));
     }
-  }
+  };
+  std::ranges::for_each(model.queues, check);
+  std::ranges::for_each(model.joins, check);
+  std::ranges::for_each(model.regions, check);
 }
 
 }  // namespace
@@ -76,8 +80,7 @@ void check_columns_differ(const Model& model, const NameSet& queues, const NameS
 void refuse_open_feature(const Model& model, const std::string& place, const std::string& feature) {
   if (model.kind() == NetworkKind::multiclass) {
     refuse(place,
-           "{}, but multiclass networks are closed: open classes are not supported; remove it, or use a "
-           "single class",
+           "{}, but every class is closed; remove it, or make a class open by leaving out its `customers`",
            feature);
   }
   refuse(place, "{}, but `customers` makes the network closed; remove one of the two", feature);
@@ -88,20 +91,24 @@ void check_outline(const Model& model, const Locator& locator) {
     refuse(where(model, 0), "the model has no queue; add a [[queue]] table with a name, a rate and a route");
   }
   if (model.customers && !model.classes.empty()) {
-    refuse(locator.of_customers(),
+    refuse(locator.of_top("customers"),
            "a multiclass network counts its customers by class; give them in each [[class]], or set "
            "CLASS.customers");
   }
   NameSet destinations;
   NameSet classes;
   check_names(model, model.queues, "queue", destinations, locator);
-  check_names(model, model.routers, "router", destinations, locator);
+  check_names(model, model.joins, "join", destinations, locator);
+  check_names(model, model.regions, "region", destinations, locator);
   check_names(model, model.classes, "class", classes, locator);
-  if (!model.routers.empty() && model.kind() != NetworkKind::open) {
-    const Router& router = model.routers.front();
-    refuse_open_feature(model, locator.of(router, "name"), in_quotes(router.name) + " is a router");
-  }
   check_columns_differ(model, destinations, classes, locator);
+  check_names(model, model.routers, "router", destinations, locator);
+  check_names(model, model.sources, "source", destinations, locator);
+  check_names(model, model.forks, "fork", destinations, locator);
+  if (!model.sources.empty() && !has_open_class(model)) {
+    const Source& source = model.sources.front();
+    refuse_open_feature(model, locator.of(source, "name"), in_quotes(source.name) + " is a source");
+  }
 }
 
 }  // namespace exactq

@@ -5,18 +5,14 @@
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {
 
-auto destination_of(const Route& route) { return std::tuple(route.target, route.index, route.negative); }
-
-bool has_valid_index(const Model& model, const Route& route) {
-  const std::size_t choices = route.target == Target::queue    ? model.queues.size()
-                              : route.target == Target::router ? model.routers.size()
-                                                               : 1;
-  return route.index >= 0 && static_cast<std::size_t>(route.index) < choices;
+auto destination_of(const Route& route) {
+  return std::tuple(route.target, route.index, route.negative, route.to_class);
 }
 
 /// Sorts, merges routes to one destination and drops zeros. Sorting makes every sum round alike,
@@ -35,22 +31,33 @@ void tidy(std::vector<Route>& routes) {
   routes = std::move(merged);
 }
 
+void normalize_switch(const Model& model, Route& route, const Owner& owner) {
+  if (!route.to_class) return;
+  const int from = owner.class_index();
+  const int to = *route.to_class;
+  if (to < 0 || to >= class_count(model)) {
+    refuse(owner.place("route"), "{} turns customers into class {}, which names nothing; correct it",
+           owner.name(), to);
+  }
+  if (to == from || route.target == Target::exit) {
+    route.to_class.reset();
+  } else if (is_open(model, from) != is_open(model, to)) {
+    refuse(owner.place("route"),
+           "{} turns class {} into {}, but one is open and the other closed; give `customers` to both or to "
+           "neither",
+           owner.name(), in_quotes(model.classes[from].name), in_quotes(model.classes[to].name));
+  }
+}
+
 }  // namespace
 
-void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const Locator& locator) {
-  std::vector<Route>& routes = queue.service[class_index].routes;
-  const std::string_view class_name =
-      model.classes.empty() ? std::string_view() : model.classes[class_index].name;
-  const auto place = [&](bool negative) {
-    return locator.of(queue, negative ? "negative_route" : "route", class_name);
-  };
-  const auto subject = [&] {
-    const std::string of_class = class_name.empty() ? "" : fmt::format("class {} at ", in_quotes(class_name));
-    return fmt::format("the route of {}queue {}", of_class, in_quotes(queue.name));
-  };
+void normalize_routes(Model& model, std::vector<Route>& routes, const Owner& owner) {
+  const bool is_open_class = is_open(model, owner.class_index());
+  const auto place = [&](bool negative) { return owner.place(negative ? "negative_route" : "route"); };
+  const auto subject = [&] { return "the route of " + owner.class_at_name(); };
 
-  for (const Route& route : routes) {
-    if (!has_valid_index(model, route)) {
+  for (Route& route : routes) {
+    if (!names_something(model, route.target, route.index)) {
       refuse(place(route.negative), "{} has the index {}, which names nothing; correct it", subject(),
              route.index);
     }
@@ -58,14 +65,26 @@ void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const
       refuse(place(route.negative), "{} has the probability {}; give one from 0 to 1", subject(),
              route.probability);
     }
-    if ((route.negative || route.target != Target::queue) && model.kind() != NetworkKind::open) {
+    if (route.negative && !model.classes.empty()) {
+      refuse(place(true),
+             "{} sends negative customers, which have no class; remove them, or use a single class",
+             subject());
+    }
+    if ((route.negative || route.target == Target::exit) && !is_open_class) {
+      if (has_open_class(model)) {
+        refuse(
+            place(false),
+            "{} leads to `exit`, but the class is closed; route it to a queue, or leave out its `customers`",
+            subject());
+      }
       refuse_open_feature(model, place(route.negative),
                           subject() + (route.negative ? " sends negative customers" : " leads to `exit`"));
     }
     if (route.negative && route.target != Target::queue) {
-      refuse(place(true), "queue {} sends negative customers to a router or the exit; name a queue",
-             in_quotes(queue.name));
+      refuse(place(true), "{} sends negative customers to {}; name a queue", owner.name(),
+             route.target == Target::exit ? "the exit" : "a router, fork or join");
     }
+    normalize_switch(model, route, owner);
   }
 
   tidy(routes);
@@ -80,7 +99,7 @@ void normalize_routes(Model& model, Queue& queue, std::size_t class_index, const
   const double rounding = static_cast<double>(routes.size() + 2) * std::numeric_limits<double>::epsilon();
   const double error = std::abs(sum - 1);
   if (error > limits::warned_route_error + rounding) {
-    const bool may_exit = sum < 1 && model.kind() == NetworkKind::open;
+    const bool may_exit = sum < 1 && is_open_class;
     refuse(place(false), "{}, not 1; correct its probabilities{}", report_sum(),
            may_exit ? ", or send the rest to `exit`" : "");
   }

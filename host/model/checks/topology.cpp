@@ -1,49 +1,13 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "host/model/checks/graph.hpp"
 #include "host/model/checks/validation.hpp"
+#include "host/model/features.hpp"
 #include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {
-
-class Graph {
- public:
-  explicit Graph(std::size_t nodes) : next_(nodes), previous_(nodes) {}
-
-  void link(int from, int to) {
-    next_[from].push_back(to);
-    previous_[to].push_back(from);
-  }
-
-  /// For each node, whether a path leads to it from one of `starts`.
-  [[nodiscard]] std::vector<bool> reached_from(const std::vector<int>& starts) const {
-    return spread(next_, starts);
-  }
-
-  /// For each node, whether a path leads from it to one of `ends`.
-  [[nodiscard]] std::vector<bool> reaching(const std::vector<int>& ends) const {
-    return spread(previous_, ends);
-  }
-
- private:
-  using Neighbours = std::vector<std::vector<int>>;
-
-  static std::vector<bool> spread(const Neighbours& neighbours, std::vector<int> pending) {
-    std::vector<bool> seen(neighbours.size());
-    while (!pending.empty()) {
-      const int node = pending.back();
-      pending.pop_back();
-      if (seen[node]) continue;
-      seen[node] = true;
-      pending.insert(pending.end(), neighbours[node].begin(), neighbours[node].end());
-    }
-    return seen;
-  }
-
-  Neighbours next_;
-  Neighbours previous_;
-};
 
 /// The queues that a class visits must all reach each other, or the law would depend on the start.
 void check_class_circulates(const Model& model, std::size_t c, const Locator& locator) {
@@ -85,16 +49,21 @@ void check_class_circulates(const Model& model, std::size_t c, const Locator& lo
 /// How many customers of class `c` a queue keeps for ever, because another class never leaves it.
 int customers_starved(const Model& model, int k, int c) {
   const Queue& queue = model.queues[k];
-  if (queue.servers == unlimited || queue.discipline == Discipline::sharing) return 0;
+  const bool is_ranked =
+      queue.discipline == Discipline::priority || queue.discipline == Discipline::head_of_line;
+  if (queue.servers == unlimited || !(is_ranked || queue.discipline == Discipline::longest)) return 0;
+  int ahead = 0;
   int starved = 0;
   for (const int other : queue.priority) {
-    if (other == c && queue.discipline == Discipline::priority) break;
+    if (other == c && is_ranked) break;
     const std::vector<Route>& routes = queue.service[other].routes;
-    const int residents =
-        routes.size() == 1 && routes.front().index == k ? model.classes[other].customers : 0;
-    if (other == c || residents == 0) continue;
-    starved = std::max(starved, queue.discipline == Discipline::priority ? unlimited : residents - 1);
+    const bool stays = routes.size() == 1 && routes[0].target == Target::queue && routes[0].index == k &&
+                       !routes[0].to_class;
+    if (other == c || !stays) continue;
+    ahead += model.classes[other].customers;
+    starved = std::max(starved, model.classes[other].customers - 1);
   }
+  if (is_ranked) return ahead >= queue.servers ? unlimited : 0;
   return starved;
 }
 
@@ -241,9 +210,13 @@ class OpenTopology {
 }  // namespace
 
 void check_topology(Model& model, const Locator& locator) {
-  if (model.kind() == NetworkKind::open) return OpenTopology(model, locator).check();
-  for (std::size_t c = 0; c < model.queues.front().service.size(); ++c) {
-    check_class_circulates(model, c, locator);
+  if (needs_general_chain(model)) {
+    check_general_topology(model, locator);
+  } else if (model.kind() == NetworkKind::open) {
+    OpenTopology(model, locator).check();
+  } else {
+    for (std::size_t c = 0; c < model.queues.front().service.size(); ++c)
+      check_class_circulates(model, c, locator);
   }
   for (int c = 0; c < std::ssize(model.classes); ++c) check_starvation(model, c);
 }

@@ -4,39 +4,33 @@
 #include <cstdint>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
 
 namespace exactq {
 namespace {
 
-bool is_rate(double rate) { return rate >= limits::least_rate && rate <= limits::greatest_rate; }
-
-[[noreturn]] void refuse_rate(const std::string& place, const std::string& subject, double rate) {
-  refuse(place, "{} is {}; give a positive rate from {} to {}", subject, rate, limits::least_rate,
-         limits::greatest_rate);
-}
-
 class Validator {
  public:
-  Validator(Model& model, const Locator& locator) : model_(model), locator_(locator), kind_(model.kind()) {}
+  Validator(Model& model, const Locator& locator)
+      : model_(model), locator_(locator), kind_(model.kind()), has_open_class_(has_open_class(model)) {}
 
   void run() {
     check_outline(model_, locator_);
     for (Queue& queue : model_.queues) {
       check_count(queue, "servers", queue.servers, limits::servers);
       check_count(queue, "capacity", queue.capacity, limits::capacity);
-      check_arrivals(queue, "arrivals", queue.arrivals);
-      check_arrivals(queue, "negative_arrivals", queue.negative_arrivals);
-      check_suits_network(queue);
+      check_common_arrivals(model_, Owner(locator_, queue), "arrivals", queue.arrivals);
+      check_common_arrivals(model_, Owner(locator_, queue), "negative_arrivals", queue.negative_arrivals);
+      check_speed(queue);
       normalize_service(queue);
+      check_drops(queue);
       normalize_priority(queue);
     }
-    for (Router& router : model_.routers) {
-      check_arrivals(router, "arrivals", router.arrivals);
-      check_choices(router);
-    }
+    normalize_nodes(model_, locator_);
     if (kind_ == NetworkKind::closed) check_population();
     if (kind_ == NetworkKind::multiclass) check_class_populations();
+    check_named_queues(model_, locator_);
     check_topology(model_, locator_);
   }
 
@@ -47,72 +41,104 @@ class Validator {
            in_quotes(queue.name), key, count, limit);
   }
 
-  template <typename Part>
-  void check_arrivals(const Part& part, std::string_view key, double& rate) const {
-    if (rate == 0) {
-      rate = 0;  // not -0
-    } else if (kind_ != NetworkKind::open) {
-      refuse_open_feature(model_, locator_.of(part, key),
-                          fmt::format("{} has `{}`", in_quotes(part.name), key));
-    } else if (!is_rate(rate)) {
-      refuse_rate(locator_.of(part, key), fmt::format("`{}` of {}", key, in_quotes(part.name)), rate);
+  void check_speed(const Queue& queue) const {
+    for (const double factor : queue.speed) {
+      if (is_rate(factor)) continue;
+      refuse(locator_.of(queue, "speed"), "queue {} has the speed {}; give positive factors from {} to {}",
+             in_quotes(queue.name), factor, limits::least_rate, limits::greatest_rate);
     }
   }
 
-  void check_suits_network(const Queue& queue) const {
-    if (kind_ != NetworkKind::open && queue.when_full == WhenFull::drop) {
-      refuse(locator_.of(queue, "when_full"),
-             "queue {} drops customers, but a closed network never loses any; use \"block\", the default",
-             in_quotes(queue.name));
+  /// Beside open classes `drop` is the default, so it is a mistake only where the file spells it out.
+  void check_drops(const Queue& queue) const {
+    if (queue.when_full != WhenFull::drop || (has_open_class_ && !locator_.is_stated(queue, "when_full")))
+      return;
+    for (int c = 0; c < class_count(model_); ++c) {
+      if (is_open(model_, c) && !queue.service[c].routes.empty()) return;
     }
-    if (kind_ != NetworkKind::multiclass) return;
-    if (queue.capacity != unlimited) {
-      refuse(
-          locator_.of(queue, "capacity"),
-          "queue {} has a capacity, but finite capacities are not supported in multiclass networks; remove "
-          "it, or use a single class",
-          in_quotes(queue.name));
-    }
-    if (queue.servers != 1 && queue.servers != unlimited) {
-      refuse(locator_.of(queue, "servers"),
-             "queue {} has {} servers, which is not supported in multiclass networks; give 1 or \"inf\"",
-             in_quotes(queue.name), queue.servers);
-    }
+    refuse(
+        locator_.of(queue, "when_full"),
+        "queue {} drops customers, but a closed {} never loses any; use \"block\", the default, or \"wait\"",
+        in_quotes(queue.name), has_open_class_ ? "class" : "network");
   }
 
   void normalize_service(Queue& queue) const {
-    const std::size_t classes = std::max<std::size_t>(model_.classes.size(), 1);
-    if (queue.service.size() != classes) {
+    const int classes = class_count(model_);
+    if (std::ssize(queue.service) != classes) {
       refuse(locator_.of(queue, "name"), "queue {} has {} service entries; give it {}, one for each class",
              in_quotes(queue.name), queue.service.size(), classes);
     }
     if (std::ranges::all_of(queue.service, [](const Service& service) { return service.routes.empty(); })) {
       refuse(locator_.of(queue, "route"), "queue {} has no route; add one, such as {}", in_quotes(queue.name),
-             kind_ == NetworkKind::open     ? "route = { exit = 1 }"
-             : kind_ == NetworkKind::closed ? "route = { NEXT = 1 }"
-                                            : "route.CLASS = { NEXT = 1 }");
+             example_route(model_));
     }
-    for (std::size_t c = 0; c < classes; ++c) {
+    for (int c = 0; c < classes; ++c) {
       Service& service = queue.service[c];
-      if (!is_rate(service.rate) && !(service.routes.empty() && service.rate == 0)) {
-        const std::string class_name = model_.classes.empty() ? "" : model_.classes[c].name;
-        refuse_rate(locator_.of(queue, "rate", class_name),
-                    fmt::format("the rate of queue {}{}", in_quotes(queue.name),
-                                class_name.empty() ? "" : " for class " + in_quotes(class_name)),
-                    service.rate);
-      }
+      const Owner owner(locator_, queue, c);
+      check_class_arrivals(model_, owner, service.arrivals);
       if (service.routes.empty()) {
-        service.rate = 0;
-      } else {
-        normalize_routes(model_, queue, c, locator_);
+        if (service.rate != 0) check_rate(service.rate, owner);
+        if (service.arrivals > 0) {
+          refuse(owner.place("arrivals"), "{} has `arrivals` but no route; add one", owner.class_at_name());
+        }
+        service = {};
+        continue;
       }
+      normalize_time(service, owner);
+      if (service.instant) check_instant(queue, owner);
+      check_patience(queue, service.patience, owner);
+      check_weight(queue, service.weight, owner);
+      normalize_routes(model_, service.routes, owner);
+    }
+  }
+
+  static void check_instant(const Queue& queue, const Owner& owner) {
+    if (queue.servers == unlimited && queue.capacity == unlimited) return;
+    refuse(owner.place("mean_time"),
+           "mean_time is 0 at {}, which only a delay station without a capacity allows; give a positive "
+           "time, or {}",
+           owner.name(), queue.servers == unlimited ? "remove the capacity" : "servers = \"inf\"");
+  }
+
+  void check_patience(const Queue& queue, double& patience, const Owner& owner) const {
+    if (patience == 0) {
+      patience = 0;  // not -0
+    } else if (!is_rate(patience)) {
+      refuse(owner.place("patience"), "the patience of {} is {}; give a mean time from {} to {}",
+             owner.class_at_name(), patience, limits::least_rate, limits::greatest_rate);
+    } else if (!is_open(model_, owner.class_index())) {
+      refuse(owner.place("patience"),
+             "{} has `patience`, but the customers of a closed {} never leave; remove it",
+             owner.class_at_name(), model_.classes.empty() ? "network" : "class");
+    } else if (!has_waiting_room(queue)) {
+      add_warning(model_.warnings,
+                  fmt::format("{}: everyone at {} is in service, so `patience` has no effect",
+                              owner.place("patience"), owner.name()));
+    }
+  }
+
+  void check_weight(const Queue& queue, double weight, const Owner& owner) const {
+    if (weight == 1) return;
+    if (!is_rate(weight)) {
+      refuse(owner.place("weights"), "the weight of {} is {}; give a positive one from {} to {}",
+             owner.class_at_name(), weight, limits::least_rate, limits::greatest_rate);
+    }
+    if (model_.classes.empty() || queue.discipline != Discipline::sharing || queue.servers != 1) {
+      refuse(owner.place("weights"),
+             "{} has `weights`, which divide one shared server among classes; remove them{}", owner.name(),
+             model_.classes.empty() ? ""
+             : queue.servers != 1   ? ", or give it one server"
+                                    : ", or add discipline = \"sharing\"");
     }
   }
 
   void normalize_priority(Queue& queue) const {
     if (kind_ != NetworkKind::multiclass) {
-      // With one class, every discipline gives the same queue lengths.
-      queue.discipline = Discipline::priority;
+      // With one class, the disciplines that rank classes serve in order of arrival.
+      if (queue.discipline == Discipline::longest || queue.discipline == Discipline::head_of_line ||
+          queue.discipline == Discipline::fcfs) {
+        queue.discipline = Discipline::priority;
+      }
       queue.priority.clear();
       return;
     }
@@ -138,31 +164,18 @@ class Validator {
     }
   }
 
-  void check_choices(const Router& router) const {
-    const auto refuse_list = [&](const std::string& fault) {
-      refuse(locator_.of(router, "to"),
-             "router {} lists {}; name each of its queues once, as in to = [\"a\", \"b\"]",
-             in_quotes(router.name), fault);
-    };
-    std::vector<int> sorted = router.to;
-    std::ranges::sort(sorted);
-    if (sorted.empty()) refuse_list("no queue");
-    if (sorted.front() < 0 || sorted.back() >= std::ssize(model_.queues)) refuse_list("an unknown queue");
-    if (const auto repeated = std::ranges::adjacent_find(sorted); repeated != sorted.end()) {
-      refuse_list(in_quotes(model_.queues[*repeated].name) + " twice");
-    }
-  }
-
   void check_population() const {
     const int customers = *model_.customers;
     if (customers < 0 || customers > limits::customers) {
-      refuse(locator_.of_customers(), "`customers` is out of range; give a number from 0 to {}",
+      refuse(locator_.of_top("customers"), "`customers` is out of range; give a number from 0 to {}",
              limits::customers);
     }
+    // Customers can also wait at a join or outside a region, which their placement takes into account.
+    if (!model_.forks.empty() || !model_.regions.empty()) return;
     std::int64_t places = 0;
     for (const Queue& queue : model_.queues) places += queue.capacity;
     if (customers > places) {
-      refuse(locator_.of_customers(),
+      refuse(locator_.of_top("customers"),
              "{} customers do not fit in the {} places of the queues; lower `customers` or raise a capacity",
              customers, places);
     }
@@ -176,6 +189,10 @@ class Validator {
                "`customers` of class {} is out of range; the classes together may have from 0 to {}",
                in_quotes(customer_class.name), limits::customers);
       }
+      if (customer_class.open && customer_class.customers != 0) {
+        refuse(locator_.of(customer_class, "customers"),
+               "class {} is open and has `customers`; keep one of the two", in_quotes(customer_class.name));
+      }
       room -= customer_class.customers;
     }
   }
@@ -183,6 +200,7 @@ class Validator {
   Model& model_;
   const Locator& locator_;
   NetworkKind kind_;
+  bool has_open_class_;
 };
 
 }  // namespace

@@ -42,6 +42,11 @@ void Value::erase(std::string_view unwanted) {
   std::erase_if(items, [&](const Value& item) { return item.key == unwanted; });
 }
 
+bool is_by_class(const Value& value) {
+  return value.kind == Value::Kind::table &&
+         std::ranges::count(value.items, Value::Kind::list, &Value::kind) == 0;
+}
+
 std::string Document::place(const Value& value) const {
   if (value.setting < 0) return where(source, value.line);
   return fmt::format("{}: `settings` {}", source, printable(settings[value.setting]));

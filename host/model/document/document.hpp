@@ -14,7 +14,8 @@ struct Value {
 
   Kind kind = Kind::table;
   int line = 0;
-  int setting = -1;  ///< The index in Document::settings of the setting that gave the value, or -1.
+  int setting = -1;          ///< The index in Document::settings of the setting that gave the value, or -1.
+  bool is_fallback = false;  ///< In a table by class: the value of the classes that it does not name.
   double number = 0;
   std::string text;          ///< For Kind::other, what the value is: "a date".
   std::string key;           ///< Within a table.
@@ -31,6 +32,9 @@ struct Value {
   void erase(std::string_view unwanted);
 };
 
+/// Whether a value is a table with an entry a class. A table of lists is one law, for all classes.
+bool is_by_class(const Value& value);
+
 /// A model between reading and building: its tree, and what messages need to say where a value came from.
 struct Document {
   std::string source;  ///< The file's name.
@@ -40,7 +44,7 @@ struct Document {
 
   /// "file:line", or the setting that gave the value.
   [[nodiscard]] std::string place(const Value& value) const;
-  /// The tables of "queue", "router" or "class".
+  /// The tables of a section, such as "queue".
   [[nodiscard]] std::span<const Value> tables(std::string_view section) const;
   /// Their names, in order.
   [[nodiscard]] std::vector<std::string> names(std::string_view section) const;

@@ -6,9 +6,10 @@
 #include <limits>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/document/vocabulary.hpp"
 #include "host/model/text/messages.hpp"
-#include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
+#include "host/model/toml/keywords.hpp"
 
 namespace exactq {
 namespace {
@@ -94,13 +95,18 @@ std::string read_name(const Document& document, const Value& value) {
   refuse(document.place(value), "{} is not a name; write a name in quotes, such as \"cpu\"", describe(value));
 }
 
-int read_keyword(const Document& document, const Value& value, std::span<const std::string_view> choices) {
+int read_keyword(const Document& document, const Value& value, std::string_view key,
+                 std::span<const std::string_view> choices) {
   const std::string word = value.kind == Value::Kind::text ? folded(value.text) : "";
-  const auto found = std::ranges::find(choices, word);
+  const auto found = std::ranges::find(choices, word, folded);
   if (found != choices.end()) return static_cast<int>(found - choices.begin());
   const std::vector<std::string> valid(choices.begin(), choices.end());
-  refuse(document.place(value), "{} is {}, but the choices are {}; {}", value.key, describe(value),
-         list_in_quotes(valid), did_you_mean(word, valid));
+  refuse(document.place(value), "{} is {}, but the choices are {}; {}", key, describe(value),
+         list_in_quotes(valid, valid.size()), advice_on_keyword(word, key, valid));
+}
+
+bool is_none(const Value& value) {
+  return value.kind == Value::Kind::text && folded(value.text) == keywords::none;
 }
 
 }  // namespace exactq

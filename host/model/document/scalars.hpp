@@ -25,8 +25,12 @@ int read_count(const Document& document, const Value& value, int limit);
 /// Without blanks at its ends. A whole number serves as a name too.
 std::string read_name(const Document& document, const Value& value);
 
-/// The position of the value among `choices`.
-int read_keyword(const Document& document, const Value& value, std::span<const std::string_view> choices);
+/// The position of the value among `choices`, which are those of `key`.
+int read_keyword(const Document& document, const Value& value, std::string_view key,
+                 std::span<const std::string_view> choices);
+
+/// Whether the value is the word "none".
+bool is_none(const Value& value);
 
 /// The value for a message: a number, quoted text, "a list".
 std::string describe(const Value& value);

@@ -2,19 +2,18 @@
 
 #include <algorithm>
 #include <iterator>
+#include <map>
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/document/scalars.hpp"
+#include "host/model/document/vocabulary.hpp"
 #include "host/model/text/messages.hpp"
-#include "host/model/text/spelling.hpp"
 #include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {
 
 constexpr int format_version = 1;
-
-bool is_section(std::string_view key) { return key == "queue" || key == "router" || key == "class"; }
 
 bool contains(const std::vector<std::string>& keys, const std::string& key) {
   return std::ranges::find(keys, key) != keys.end();
@@ -23,10 +22,7 @@ bool contains(const std::vector<std::string>& keys, const std::string& key) {
 [[noreturn]] void refuse_key(const Document& document, const Value& entry, std::string_view section) {
   const std::string key = folded(entry.key);
   const std::string place = document.place(entry);
-  if (section == "class" && key == "arrivals") {
-    refuse(place, "open classes are not supported; give each class `customers`, or use a single class");
-  }
-  if (!section.empty() && (key == "customers" || key == "format")) {
+  if (!section.empty() && (key == "customers" || key == "format" || key == "reference")) {
     refuse(place, "`{}` is not a key of a {}; move it to the top of the file, above every table", key,
            section);
   }
@@ -34,7 +30,7 @@ bool contains(const std::vector<std::string>& keys, const std::string& key) {
     refuse(place, "`{}` is a key of a queue; put it below a [[queue]] line", key);
   }
   refuse(place, "unknown key {}{}{}; {}", in_quotes(entry.key), section.empty() ? "" : " in a ", section,
-         did_you_mean(entry.key, keys_of(section)));
+         advice_on_key(entry.key, section, keys_of(section)));
 }
 
 /// Gives the keys of a table their standard spelling; `section` is empty for the top level.
@@ -43,15 +39,17 @@ void conform_keys(const Document& document, Value& table, std::string_view secti
   for (Value& entry : table.items) {
     const std::string key = folded(entry.key);
     if (!contains(keys_of(section), key)) refuse_key(document, entry, section);
-    if (is_section(key) && entry.kind != Value::Kind::list) {
+    // A source's `class` and a fork's `join` are plain keys.
+    const bool is_list = section.empty() && is_section(key);
+    if (is_list && entry.kind != Value::Kind::list) {
       refuse(document.place(entry),
              "each {0} is a table of its own; begin it with [[{0}]], in double brackets", key);
     }
-    if (is_section(key) && entry.items.empty()) continue;
+    if (is_list && entry.items.empty()) continue;
     Value* earlier = conformed.find(key);
     if (earlier == nullptr) {
       conformed.add(key, std::move(entry));
-    } else if (is_section(key)) {
+    } else if (is_list) {
       check_section_size(key, earlier->items.size() + entry.items.size(), document.place(entry));
       // [[Queue]] and [[queue]] are two lists to TOML and one to the reader.
       std::vector<Value> merged;
@@ -78,22 +76,31 @@ void check_format(const Document& document) {
 
 }  // namespace
 
+bool is_section(std::string_view key) { return std::ranges::find(sections, key) != sections.end(); }
+
 const std::vector<std::string>& keys_of(std::string_view section) {
-  static const std::vector<std::string> top{"customers", "queue", "router", "class", "format"};
-  static const std::vector<std::string> queue{
-      "name",      "rate",     "mean_time",      "servers",    "capacity", "route",
-      "when_full", "arrivals", "negative_route", "discipline", "priority", "negative_arrivals"};
-  static const std::vector<std::string> router{"name", "policy", "to", "arrivals", "when_full"};
-  static const std::vector<std::string> customer_class{"name", "customers"};
-  if (section == "queue") return queue;
-  if (section == "router") return router;
-  return section == "class" ? customer_class : top;
+  static const std::vector<std::string> top{"customers", "queue", "router", "class",     "source",
+                                            "fork",      "join",  "region", "reference", "format"};
+  static const std::map<std::string_view, std::vector<std::string>> keys{
+      {"queue",
+       {"name", "rate", "mean_time", "servers", "capacity", "route", "when_full", "arrivals",
+        "negative_route", "discipline", "priority", "negative_arrivals", "scv", "phases", "distribution",
+        "speed", "patience", "weights"}},
+      {"router", {"name", "policy", "to", "arrivals", "when_full", "ties", "choices"}},
+      {"class", {"name", "customers", "start", "reference"}},
+      {"source",
+       {"name", "rate", "mean_time", "route", "class", "scv", "phases", "distribution", "modulation"}},
+      {"fork", {"name", "to", "join"}},
+      {"join", {"name", "route"}},
+      {"region", {"name", "queues", "capacity", "when_full"}}};
+  const auto found = keys.find(section);
+  return found == keys.end() ? top : found->second;
 }
 
 void check_section_size(std::string_view section, std::size_t size, const std::string& place) {
-  const std::size_t limit = section == "queue"    ? limits::queues
-                            : section == "router" ? limits::routers
-                                                  : limits::classes;
+  const std::size_t limit = section == "queue"   ? limits::queues
+                            : section == "class" ? limits::classes
+                                                 : limits::routers;
   if (size > limit) {
     refuse(place, "the model has more than the limit of {} {}{}; merge or remove some", limit, section,
            section == "class" ? "es" : "s");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,15 +9,20 @@
 
 namespace exactq {
 
-/// The keys that a table may have. A section is the list of "queue", "router" or "class" tables; any other
-/// name gives the keys of the top level.
+/// The lists of tables that a file may have.
+inline constexpr std::array<std::string_view, 7> sections{"queue", "router", "class", "source",
+                                                          "fork",  "join",   "region"};
+
+bool is_section(std::string_view key);
+
+/// The keys that a table of the section may have; any other name gives the keys of the top level.
 const std::vector<std::string>& keys_of(std::string_view section);
 
 /// Gives every key its standard spelling and refuses unknown ones. Afterwards each section is a list of
 /// tables, and each table has a name as text. Throws InputError.
 void conform_to_schema(Document& document);
 
-/// Throws InputError at `place` if a model may not have that many queues, routers or classes.
+/// Throws InputError at `place` if a model may not have that many tables in the section.
 void check_section_size(std::string_view section, std::size_t size, const std::string& place);
 
 }  // namespace exactq

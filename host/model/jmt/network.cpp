@@ -161,7 +161,7 @@ int Network::find_node(std::string_view name, pugi::xml_node mention) const {
   std::vector<std::string> names;
   names.reserve(nodes.size());
   for (const Node& node : nodes) names.emplace_back(node.name);
-  refuse(file.place(mention), "unknown node {}; {}", in_quotes(name), did_you_mean(name, names));
+  refuse(file.place(mention), "unknown node {}; {}", in_quotes(name), advice_on_name(name, names));
 }
 
 pugi::xml_node Network::timing(pugi::xml_node section, int job_class) const {

@@ -1,12 +1,12 @@
 #include "host/model/settings/settings.hpp"
 
 #include <algorithm>
-#include <array>
 #include <span>
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/document/scalars.hpp"
 #include "host/model/document/schema.hpp"
+#include "host/model/document/vocabulary.hpp"
 #include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
@@ -17,8 +17,6 @@ namespace exactq {
 namespace {
 
 using Parts = std::span<const std::string>;
-
-constexpr std::array<std::string_view, 3> sections{"queue", "router", "class"};
 
 std::string joined(Parts parts) {
   std::string name = parts.front();
@@ -70,7 +68,7 @@ class Setting {
   }
 
   void apply() {
-    if (path_.size() == 1) return set_customers();
+    if (path_.size() == 1) return set_top_key();
     // Names may hold dots, so try every end of the name, the longest first.
     for (std::size_t length = path_.size() - 1; length > 0; --length) {
       const Parts path(path_);
@@ -78,7 +76,7 @@ class Setting {
       for (const std::string_view section : sections) {
         if (key == "name" || std::ranges::count(keys_of(section), key) == 0) continue;
         if (Value* table = find_table(section, joined(path.first(length)))) {
-          return set_key(*table, key, path.subspan(length + 1));
+          return set_key(*table, section, key, path.subspan(length + 1));
         }
       }
     }
@@ -106,7 +104,7 @@ class Setting {
         std::vector<std::string> keys = keys_of(section);
         std::erase(keys, "name");
         refuse(place_, "unknown key {} of {} {}; {}", in_quotes(path_[length]), section, in_quotes(name),
-               did_you_mean(key, keys));
+               advice_on_key(key, section, keys));
       }
     }
     std::vector<std::string> names;
@@ -114,7 +112,7 @@ class Setting {
       for (std::string& name : document_.names(section)) names.push_back(std::move(name));
     }
     const std::string name = joined(Parts(path_).first(name_length));
-    refuse(place_, "unknown queue, router or class {}; {}", in_quotes(name), did_you_mean(name, names));
+    refuse(place_, "nothing in the model is named {}; {}", in_quotes(name), advice_on_name(name, names));
   }
 
   /// Shells strip quotes, so a word needs none, and neither do the names in a list.
@@ -152,57 +150,92 @@ class Setting {
     return *table;
   }
 
-  void set_customers() {
-    if (folded(path_.front()) != "customers") {
-      refuse(place_, "unknown setting {}; did you mean \"customers\", or NAME.KEY as in cpu.rate?",
-             in_quotes(path_.front()));
+  void set_top_key() {
+    const std::string key = folded(path_.front());
+    if (key != "customers" && key != "reference") {
+      const std::vector<std::string> keys{"customers", "reference"};
+      refuse(place_, "unknown setting {}; {}", in_quotes(path_.front()),
+             near_spelling(key, keys).empty() ? "write customers=N, or NAME.KEY=VALUE as in cpu.rate=3"
+                                              : did_you_mean(key, keys));
     }
-    replace(document_.root, "customers", value());
+    replace(document_.root, key, value());
   }
 
-  void set_key(Value& table, const std::string& key, Parts rest) {
-    const bool is_rate = key == "rate" || key == "mean_time";
+  void set_key(Value& table, std::string_view section, const std::string& key, Parts rest) {
+    const bool has_classes = section != "source" && !document_.tables("class").empty();
     if (rest.empty()) {
-      if (is_rate) table.erase(key == "rate" ? "mean_time" : "rate");
-      replace(table, key, value(key == "to" || key == "priority"));
-    } else if (is_rate && !document_.tables("class").empty()) {
-      set_class_rate(table, key, joined(rest));
+      set_whole(table, key);
+    } else if (has_classes && is_one_of(key, {"rate", "mean_time", "scv", "phases", "distribution",
+                                              "patience", "arrivals", "weights"})) {
+      set_for_class(table, key, joined(rest));
     } else if (key == "route" || key == "negative_route") {
-      set_route_entry(table_at(table, key), rest);
+      has_classes ? set_class_route(table_at(table, key), rest) : set_destination(table_at(table, key), rest);
     } else {
       refuse(place_, "`{}` has no parts in this model; remove {}", key, in_quotes("." + joined(rest)));
     }
   }
 
-  /// Leaves the queue with a rate for each class, whatever form it had.
-  void set_class_rate(Value& queue, const std::string& key, const std::string& class_name) {
-    Value rates = origin_;
-    for (const std::string_view old_key : {"rate", "mean_time"}) {
-      const Value* old = queue.find(old_key);
-      if (old == nullptr) continue;
-      const auto keep = [&](const std::string& name, const Value& rate) {
-        rates.add(name, Value::of(read_rate(document_, rate, old_key), rate.line)).setting = rate.setting;
-      };
-      if (old->kind == Value::Kind::table) {
-        for (const Value& rate : old->items) keep(rate.key, rate);
-      } else {
-        for (const std::string& name : document_.names("class")) keep(name, *old);
-      }
-    }
-    Value rate = Value::of(read_rate(document_, value(), key));
-    mark(rate, origin_.setting);
-    replace(rates, class_name, std::move(rate));
-    queue.erase("mean_time");
-    replace(queue, "rate", std::move(rates));
+  /// The keys that say the same thing in another way, and so must go.
+  static std::vector<std::string_view> displaced_by(std::string_view key, const Value& given) {
+    if (key == "rate") return {"mean_time"};
+    if (key == "mean_time") return {"rate"};
+    if (is_none(given)) return {};
+    if (key == "phases") return {"rate", "mean_time", "scv", "distribution", "modulation"};
+    if (key == "modulation") return {"rate", "mean_time", "scv", "distribution", "phases"};
+    return {};
   }
 
-  /// `rest` is a destination or, with classes, a class and perhaps a destination.
-  void set_route_entry(Value& route, Parts rest) {
+  void set_whole(Value& table, const std::string& key) {
+    Value given = value(is_one_of(key, {"to", "priority", "queues", "speed"}));
+    if ((key == "rate" || key == "mean_time") && !is_by_class(given)) check_has_no_matrix(table, key);
+    for (const std::string_view other : displaced_by(key, given)) table.erase(other);
+    replace(table, key, std::move(given));
+  }
+
+  /// Replacing a matrix by a rate would change the law's shape too, unnoticed in a sweep of the rate.
+  void check_has_no_matrix(const Value& table, const std::string& key) const {
+    for (const std::string_view matrix : {"phases", "modulation"}) {
+      const Value* law = table.find(matrix);
+      if (law == nullptr || is_none(*law)) continue;
+      refuse(place_, "{0} has `{1}` in place of `{2}`; set those, or first remove them with {3}.{1}=none",
+             in_quotes(table.find("name")->text), matrix, key, printable(table.find("name")->text));
+    }
+  }
+
+  /// The other classes keep what they had, in whatever form.
+  void set_for_class(Value& table, const std::string& key, const std::string& class_name) {
+    Value given = value();
+    for (const std::string_view other : displaced_by(key, given)) {
+      Value* values = table.find(other);
+      if (values != nullptr && is_by_class(*values)) values->erase(class_name);
+    }
+    if (Value* common = table.find(key); common != nullptr && !is_by_class(*common)) {
+      Value values = origin_;
+      values.add("", std::move(*common)).is_fallback = true;
+      replace(table, key, std::move(values));
+    }
+    replace(table_at(table, key), class_name, std::move(given));
+  }
+
+  /// `rest` is a class and perhaps a destination.
+  void set_class_route(Value& route, Parts rest) {
     for (std::size_t length = rest.size(); length > 0; --length) {
       const std::string class_name = joined(rest.first(length));
       if (find_table("class", class_name) == nullptr) continue;
       if (length == rest.size()) break;
-      return replace(table_at(route, class_name), joined(rest.subspan(length)), value());
+      return set_destination(table_at(route, class_name), rest.subspan(length));
+    }
+    replace(route, joined(rest), value());
+  }
+
+  /// `rest` is a destination and perhaps the class that customers turn into.
+  void set_destination(Value& route, Parts rest) {
+    const bool is_one_name = std::ranges::any_of(
+        sections, [&](std::string_view section) { return find_table(section, joined(rest)) != nullptr; });
+    for (std::size_t length = rest.size() - 1; length > 0 && !is_one_name; --length) {
+      const std::string class_name = joined(rest.subspan(length));
+      if (find_table("class", class_name) == nullptr) continue;
+      return replace(table_at(route, joined(rest.first(length))), class_name, value());
     }
     replace(route, joined(rest), value());
   }

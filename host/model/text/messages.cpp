@@ -37,8 +37,8 @@ std::string printable(std::string_view text) {
 
 std::string in_quotes(std::string_view text) { return fmt::format("\"{}\"", printable(text)); }
 
-std::string list_in_quotes(const std::vector<std::string>& names) {
-  const std::size_t shown = std::min<std::size_t>(names.size(), 6);
+std::string list_in_quotes(const std::vector<std::string>& names, std::size_t most) {
+  const std::size_t shown = std::min(names.size(), most);
   std::string result;
   for (std::size_t k = 0; k < shown; ++k) {
     if (k > 0) result += k + 1 == names.size() ? " and " : ", ";

@@ -19,8 +19,8 @@ std::string where(const Model& model, int line);
 std::string printable(std::string_view text);
 std::string in_quotes(std::string_view text);
 
-/// `"a", "b" and "c"`; a long list ends with a count.
-std::string list_in_quotes(const std::vector<std::string>& names);
+/// `"a", "b" and "c"`; a list of more than `most` ends with a count.
+std::string list_in_quotes(const std::vector<std::string>& names, std::size_t most = 6);
 
 /// Keeps each warning once, and no more of them than a person will read.
 void add_warning(std::vector<std::string>& warnings, std::string warning);

@@ -59,6 +59,24 @@ std::string nearest_spelling(std::string_view word, const std::vector<std::strin
   return nearest;
 }
 
+std::string near_spelling(std::string_view word, const std::vector<std::string>& valid) {
+  const auto one_byte_a_character = [](std::string text) {
+    std::erase_if(text, [](char c) { return (c & 0xC0) == 0x80; });
+    return text;
+  };
+  const std::string nearest = nearest_spelling(word, valid);
+  const std::string typed = one_byte_a_character(folded(word));
+  const std::string meant = one_byte_a_character(folded(nearest));
+  const std::size_t length = std::max(typed.size(), meant.size());
+  const std::size_t slips = length < 3 ? 0 : length < 8 ? 1 : 2;
+  return edit_distance(typed, meant) <= slips ? nearest : "";
+}
+
+std::string advice_on_name(std::string_view name, const std::vector<std::string>& valid) {
+  if (valid.empty() || !near_spelling(name, valid).empty()) return did_you_mean(name, valid);
+  return "the model has " + list_in_quotes(valid);
+}
+
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& valid) {
   if (valid.empty()) return "the model has none";
   return fmt::format("did you mean {}?", in_quotes(nearest_spelling(word, valid)));

@@ -4,6 +4,7 @@
 #include <initializer_list>
 
 #include "host/model/document/scalars.hpp"
+#include "host/model/document/schema.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
 
@@ -70,7 +71,7 @@ std::string advice_on_line(std::string_view line) {
     return "the line has a no-break or invisible space; retype its spaces";
   }
   if (syntax.starts_with("```")) return "the line is a Markdown fence; remove it";
-  if (syntax == "[queue]" || syntax == "[router]" || syntax == "[class]") {
+  if (syntax.starts_with('[') && syntax.ends_with(']') && is_section(syntax.substr(1, syntax.size() - 2))) {
     return fmt::format("a table that repeats needs double brackets; write [{}]", syntax);
   }
   for (std::size_t at = syntax.find('='); at != none; at = syntax.find('=', at + 1)) {

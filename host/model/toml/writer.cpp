@@ -1,47 +1,29 @@
 #include <algorithm>
-#include <iterator>
+#include <span>
 
 #include "exactq/model.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
-#include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
-
-// Written directly: toml++ would sort the keys and print 0.1 as 0.10000000000000001.
+#include "host/model/toml/syntax.hpp"
 
 namespace exactq {
 namespace {
 
-/// A valid name has no control codes, so only two characters need escapes.
-std::string toml_string(std::string_view text) {
-  std::string result = "\"";
-  for (const char c : text) {
-    if (c == '"' || c == '\\') result += '\\';
-    result += c;
-  }
-  return result + '"';
-}
-
-std::string toml_key(const std::string& name) {
-  const auto is_bare = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
-  return std::ranges::all_of(name, is_bare) ? name : toml_string(name);
-}
-
-/// The shortest digits that read back to the same bits.
-std::string toml_float(double number) {
-  const std::string digits = fmt::format("{}", number);
-  return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
-}
-
-void append_item(std::string& items, const std::string& item) {
-  (items += items.empty() ? "" : ", ") += item;
-}
-
 template <typename Part>
 std::string name_list(const std::vector<int>& indices, const std::vector<Part>& parts) {
-  std::string items;
-  for (const int index : indices) append_item(items, toml_string(parts[index].name));
-  return fmt::format("[{}]", items);
+  std::vector<std::string> names(indices.size());
+  std::ranges::transform(indices, names.begin(), [&](int index) { return toml_string(parts[index].name); });
+  return toml_list(names);
 }
+
+template <typename Words, typename Choice>
+std::string keyword_text(const Words& words, Choice choice) {
+  return toml_string(words[static_cast<std::size_t>(choice)]);
+}
+
+std::string count_text(int count) { return count == unlimited ? "\"inf\"" : std::to_string(count); }
+std::string float_unless(double number, double usual) { return number == usual ? "" : toml_float(number); }
 
 class Writer {
  public:
@@ -49,29 +31,30 @@ class Writer {
 
   std::string write() {
     if (model_.customers) put("customers", std::to_string(*model_.customers));
-    for (const CustomerClass& customer_class : model_.classes) {
-      begin_table("class", customer_class.name);
-      put("customers", std::to_string(customer_class.customers));
-    }
+    put_queue_name("reference", model_.reference);
+    for (const CustomerClass& customer_class : model_.classes) put_class(customer_class);
+    for (const Source& source : model_.sources) put_source(source);
     for (const Router& router : model_.routers) put_router(router);
+    for (const Fork& fork : model_.forks) put_fork(fork);
     for (const Queue& queue : model_.queues) put_queue(queue);
+    for (const Join& join : model_.joins) put_join(join);
+    for (const Region& region : model_.regions) put_region(region);
     return std::move(text_);
   }
 
  private:
-  void put(std::string_view key, std::string_view value) { text_ += fmt::format("{} = {}\n", key, value); }
-
-  void put_table(std::string_view key, const std::string& items) {
-    if (!items.empty()) put(key, fmt::format("{{ {} }}", items));
+  /// An empty value stands for the default, and is left out.
+  void put(std::string_view key, std::string_view value) {
+    if (!value.empty()) text_ += fmt::format("{} = {}\n", key, value);
   }
 
-  void put_arrivals(std::string_view key, double rate) {
-    if (rate != 0) put(key, toml_float(rate));
+  void put_queue_name(std::string_view key, std::optional<int> queue) {
+    if (queue) put(key, toml_string(model_.queues[*queue].name));
   }
 
-  template <typename Words, typename Choice>
-  void put_keyword(std::string_view key, const Words& words, Choice choice) {
-    put(key, toml_string(words[static_cast<std::size_t>(choice)]));
+  void put_when_full(WhenFull when_full) {
+    if (when_full != default_when_full(model_))
+      put("when_full", keyword_text(keywords::when_full, when_full));
   }
 
   void begin_table(std::string_view section, const std::string& name) {
@@ -79,59 +62,145 @@ class Writer {
     put("name", toml_string(name));
   }
 
+  /// Writes one value if all of the visiting classes have it, and otherwise a table.
+  template <typename Text>
+  void put_by_class(std::string_view key, std::span<const Service> services, const Text& text_of,
+                    bool may_merge = true) {
+    std::vector<std::string> entries;
+    std::optional<std::string> common;
+    for (std::size_t c = 0; c < services.size(); ++c) {
+      if (services[c].routes.empty()) continue;
+      const std::string text = text_of(services[c]);
+      may_merge &= common.value_or(text) == text;
+      common = text;
+      if (!text.empty() && !model_.classes.empty())
+        entries.push_back(toml_entry(model_.classes[c].name, text));
+    }
+    if (may_merge || !entries.empty()) put(key, may_merge ? common.value_or("") : toml_table(entries));
+  }
+
+  void put_times(std::span<const Service> services) {
+    put_by_class("rate", services,
+                 [](const Service& s) { return s.instant || s.phases ? "" : toml_float(s.rate); });
+    put_by_class("mean_time", services, [](const Service& s) { return s.instant ? "0" : ""; });
+    put_by_class("phases", services, [](const Service& s) {
+      return s.phases ? toml_table({toml_entry("start", toml_list(s.phases->start)),
+                                    toml_entry("rates", toml_list(s.phases->rates))})
+                      : "";
+    });
+    put_by_class("distribution", services, [](const Service& s) {
+      return s.distribution == Distribution::none ? "" : keyword_text(keywords::distribution, s.distribution);
+    });
+    put_by_class("scv", services, [](const Service& s) {
+      if (s.distribution == Distribution::none) return float_unless(s.scv, 1);
+      return float_unless(s.scv, 0);
+    });
+  }
+
+  void put_class(const CustomerClass& customer_class) {
+    begin_table("class", customer_class.name);
+    if (!customer_class.open) put("customers", std::to_string(customer_class.customers));
+    put_queue_name("start", customer_class.start);
+    put_queue_name("reference", customer_class.reference);
+  }
+
+  void put_source(const Source& source) {
+    begin_table("source", source.name);
+    if (!model_.classes.empty()) put("class", toml_string(model_.classes[source.class_index].name));
+    if (const std::optional<Modulation>& process = source.modulation) {
+      put("modulation", toml_table({toml_entry("silent", toml_list(process->silent)),
+                                    toml_entry("arriving", toml_list(process->arriving))}));
+    } else {
+      put_times(std::span(&source.service, 1));
+    }
+    put("route", route_table(source.service.routes, source.class_index, false));
+  }
+
   void put_router(const Router& router) {
     begin_table("router", router.name);
-    put_keyword("policy", keywords::policy, router.policy);
+    put("policy", keyword_text(keywords::policy, router.policy));
     put("to", name_list(router.to, model_.queues));
-    put_arrivals("arrivals", router.arrivals);
-    if (router.when_full == WhenFull::block) put_keyword("when_full", keywords::when_full, router.when_full);
+    if (router.random_ties) put("ties", keyword_text(keywords::ties, true));
+    if (router.choices > 0) put("choices", std::to_string(router.choices));
+    std::vector<std::string> arrivals;
+    for (std::size_t c = 0; c < router.class_arrivals.size(); ++c) {
+      if (router.class_arrivals[c] > 0)
+        arrivals.push_back(toml_entry(model_.classes[c].name, toml_float(router.class_arrivals[c])));
+    }
+    put("arrivals", arrivals.empty() ? float_unless(router.arrivals, 0) : toml_table(arrivals));
+    put_when_full(router.when_full);
+  }
+
+  void put_fork(const Fork& fork) {
+    begin_table("fork", fork.name);
+    std::vector<std::string> names;
+    for (const Branch& branch : fork.to)
+      names.push_back(toml_string(name_of(model_, branch.target, branch.index)));
+    put("to", toml_list(names));
+    put("join", toml_string(model_.joins[fork.join].name));
   }
 
   void put_queue(const Queue& queue) {
     begin_table("queue", queue.name);
-    put_rates(queue);
-    if (queue.servers != 1)
-      put("servers", queue.servers == unlimited ? "\"inf\"" : std::to_string(queue.servers));
-    if (queue.capacity != unlimited) put("capacity", std::to_string(queue.capacity));
-    if (model_.kind() == NetworkKind::open && queue.when_full == WhenFull::block) {
-      put_keyword("when_full", keywords::when_full, queue.when_full);
-    }
-    put_arrivals("arrivals", queue.arrivals);
-    put_arrivals("negative_arrivals", queue.negative_arrivals);
+    put_times(queue.service);
+    if (!queue.speed.empty()) put("speed", toml_list(queue.speed));
+    if (queue.servers != 1) put("servers", count_text(queue.servers));
+    if (queue.capacity != unlimited) put("capacity", count_text(queue.capacity));
+    put_when_full(queue.when_full);
+    put("arrivals", float_unless(queue.arrivals, 0));
+    put_by_class(
+        "arrivals", queue.service, [](const Service& s) { return float_unless(s.arrivals, 0); }, false);
+    put("negative_arrivals", float_unless(queue.negative_arrivals, 0));
+    put_by_class("patience", queue.service, [](const Service& s) { return float_unless(s.patience, 0); });
     if (queue.discipline != Discipline::priority)
-      put_keyword("discipline", keywords::discipline, queue.discipline);
+      put("discipline", keyword_text(keywords::discipline, queue.discipline));
+    put_by_class("weights", queue.service, [](const Service& s) { return float_unless(s.weight, 1); }, false);
     if (!std::ranges::is_sorted(queue.priority)) put("priority", name_list(queue.priority, model_.classes));
-    for (std::size_t c = 0; c < queue.service.size(); ++c) {
-      const std::string suffix = model_.classes.empty() ? "" : "." + toml_key(model_.classes[c].name);
-      put_table("route" + suffix, route_items(queue.service[c], false));
-      put_table("negative_route", route_items(queue.service[c], true));
-    }
+    for (int c = 0; c < class_count(model_); ++c) put_routes(queue.service[c].routes, c);
   }
 
-  void put_rates(const Queue& queue) {
-    const double fastest = std::ranges::max(queue.service, {}, &Service::rate).rate;
-    const auto agrees = [&](const Service& service) {
-      return service.routes.empty() || service.rate == fastest;
-    };
-    if (std::ranges::all_of(queue.service, agrees)) return put("rate", toml_float(fastest));
-    std::string items;
-    for (std::size_t c = 0; c < queue.service.size(); ++c) {
-      if (queue.service[c].routes.empty()) continue;
-      append_item(items, toml_key(model_.classes[c].name) + " = " + toml_float(queue.service[c].rate));
-    }
-    put_table("rate", items);
+  void put_join(const Join& join) {
+    begin_table("join", join.name);
+    for (int c = 0; c < class_count(model_); ++c) put_routes(join.routes[c], c);
   }
 
-  [[nodiscard]] std::string route_items(const Service& service, bool negative) const {
-    std::string items;
-    for (const Route& route : service.routes) {
-      if (route.negative != negative) continue;
-      const std::string name = route.target == Target::queue    ? model_.queues[route.index].name
-                               : route.target == Target::router ? model_.routers[route.index].name
-                                                                : std::string(keywords::exit);
-      append_item(items, toml_key(name) + " = " + toml_float(route.probability));
+  void put_region(const Region& region) {
+    begin_table("region", region.name);
+    put("queues", name_list(region.queues, model_.queues));
+    put("capacity", count_text(region.capacity));
+    if (region.when_full != WhenRegionFull::drop)
+      put("when_full", keyword_text(keywords::when_region_full, region.when_full));
+  }
+
+  void put_routes(const std::vector<Route>& routes, int c) {
+    put(model_.classes.empty() ? "route" : "route." + toml_key(model_.classes[c].name),
+        route_table(routes, c, false));
+    put("negative_route", route_table(routes, c, true));
+  }
+
+  /// Relies on normal form, in which the routes to one destination are neighbours.
+  [[nodiscard]] std::string route_table(const std::vector<Route>& routes, int c, bool negative) const {
+    std::vector<std::string> entries;
+    for (auto first = routes.begin(), end = first; first != routes.end(); first = end) {
+      end = std::find_if(first, routes.end(), [&](const Route& route) {
+        return route.target != first->target || route.index != first->index ||
+               route.negative != first->negative;
+      });
+      if (first->negative != negative) continue;
+      const bool switches = end - first > 1 || first->to_class;
+      entries.push_back(
+          toml_entry(name_of(model_, first->target, first->index),
+                     switches ? switch_table({first, end}, c) : toml_float(first->probability)));
     }
-    return items;
+    return entries.empty() ? "" : toml_table(entries);
+  }
+
+  [[nodiscard]] std::string switch_table(std::span<const Route> routes, int c) const {
+    std::vector<std::string> entries;
+    for (const Route& route : routes)
+      entries.push_back(
+          toml_entry(model_.classes[route.to_class.value_or(c)].name, toml_float(route.probability)));
+    return toml_table(entries);
   }
 
   const Model& model_;
