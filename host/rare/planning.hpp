@@ -13,7 +13,7 @@ struct RareEvent {
 };
 
 /// All the ways of a run.
-inline constexpr size_t most_searched_ways = (phase::observation - phase::splitting) / phases_a_way;
+inline constexpr size_t most_searched_ways = (phase::start - phase::splitting) / phases_a_way;
 
 /// A replica's share of the work, in the pilot's rough nanoseconds, is divided among the events.
 std::vector<RarePlan> plan_rare_events(const std::vector<RareEvent>& events, Pilot& pilot,

@@ -5,8 +5,11 @@
 
 #ifdef __CUDACC__
 #define EXACTQ_PORTABLE __host__ __device__ __forceinline__
+#define EXACTQ_SELDOM EXACTQ_PORTABLE
 #else
 #define EXACTQ_PORTABLE inline
+/// For code that should stay out of a CPU's hot loop.
+#define EXACTQ_SELDOM __attribute__((noinline))
 #endif
 
 namespace exactq {

@@ -27,6 +27,12 @@ inline constexpr uint32_t draw = 1;  ///< Of a state straight from its law.
 inline constexpr uint32_t window = 2;
 inline constexpr uint32_t splitting = 3;
 inline constexpr uint32_t observation = (1 << 14) - 1;  ///< The last that the counter holds.
+/// Of a pair of copies: the start of each, the steps of the first alone, those of both, and their coins.
+inline constexpr uint32_t start = observation - 6;
+inline constexpr uint32_t lead = start + 2;
+inline constexpr uint32_t together = start + 3;
+inline constexpr uint32_t coins = start + 4;
+inline constexpr uint32_t sketch = start + 5;  ///< Of what a method leaves out of a general state.
 }  // namespace phase
 
 /// An event's 64 bits come in two parts from separate blocks. The high part nearly always settles the

@@ -1,0 +1,65 @@
+// A service from its first phase to its last.
+#pragma once
+
+#include "kernels/common/general/scene.hpp"
+
+namespace exactq::general {
+
+/// One of those who have begun: its stage, and how many in that stage come before it.
+struct Served {
+  uint32_t stage = nobody;
+  uint32_t ordinal = 0;
+};
+
+template <class State>
+EXACTQ_PORTABLE Length in_stage(const Station& station, State x, uint32_t stage) {
+  return station.lone ? x[station.serving] == stage + 1 : x[station.serving + stage];
+}
+
+template <class S>
+EXACTQ_PORTABLE void seat(S& scene, const Station& station, uint32_t stage, uint32_t family) {
+  if (station.lone) {
+    scene.x[station.serving] = stage + 1;
+    return;
+  }
+  ++scene.x[station.serving + stage];
+  if (station.roster.kept()) push_back(scene, station.roster, entry_of(stage, family));
+}
+
+template <class S>
+EXACTQ_SELDOM uint32_t draw_first_stage(S& scene, const Station& station, const Visit& visit) {
+  const Stage* stages = scene.network.stages + station.first_stage + visit.first_stage;
+  return visit.first_stage + scene.choose(visit.stages, [&](uint32_t phase) { return stages[phase].start; });
+}
+
+template <class S>
+EXACTQ_PORTABLE void begin_service(S& scene, const Station& station, uint32_t class_index, uint32_t family) {
+  const Visit& visit = scene.network.visits[station.first_column + class_index];
+  seat(scene, station, visit.sole_start != nobody ? visit.sole_start : draw_first_stage(scene, station, visit),
+       family);
+}
+
+template <class State>
+EXACTQ_PORTABLE void change_stage(const Station& station, State x, Served served, uint32_t stage) {
+  if (station.lone) {
+    x[station.serving] = stage + 1;
+    return;
+  }
+  --x[station.serving + served.stage];
+  ++x[station.serving + stage];
+  const Line& roster = station.roster;
+  if (roster.kept())
+    entry_at(roster, x, position_of(roster, x, served.stage, 1, served.ordinal)) += stage - served.stage;
+}
+
+/// Returns the customer's family.
+template <class State>
+EXACTQ_PORTABLE uint32_t end_service(const Station& station, State x, Served served) {
+  if (station.lone) return x[station.serving] = 0;
+  --x[station.serving + served.stage];
+  const Line& roster = station.roster;
+  if (!roster.kept()) return 0;
+  return family_of(roster, take_at(roster, x, position_of(roster, x, served.stage, 1, served.ordinal)));
+}
+
+}  // namespace exactq::general
