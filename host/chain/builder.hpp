@@ -53,6 +53,9 @@ void add_routing(ChainBuilder& builder, const Sending& sending);
 void note_negative_customers(ChainBuilder& builder);
 void add_negative(ChainBuilder& builder, const Sending& sending);
 
+/// In place of all the others, for a chain that has only general tables.
+void note_general_features(ChainBuilder& builder);
+
 void note_contests(ChainBuilder& builder);
 void add_contest(ChainBuilder& builder, uint32_t queue);
 /// A bound on the events that add_contest makes, beyond one for each route.

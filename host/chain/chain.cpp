@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/chain/general/general_chain.hpp"
+
 namespace exactq {
 
 std::vector<uint32_t> Chain::visitors(uint32_t queue) const {
@@ -19,6 +21,10 @@ bool Chain::contested(uint32_t queue) const {
 }
 
 double Chain::longest(uint32_t column) const {
+  // Copies of a chain with longer queues than this would take an age to meet.
+  constexpr double longest_waiting = 1 << 19;
+  if (!basic && table.capacity[column] == no_limit)
+    return longest_waiting + 4.0 * double(general->occasions.size());
   return table.capacity[column] == no_limit ? longest_reached(*this, column) : table.capacity[column];
 }
 

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -14,11 +16,16 @@
 
 namespace exactq {
 
+struct GeneralChain;
+
+/// A basic model has a general chain's tables, beside its own, only if they are wanted.
+enum class GeneralTables { if_needed, wanted };
+
 /// A valid model, compiled: the layout of its state, its events, its flows and the features that it uses.
 struct Chain {
   /// Throws InputError if the model has no steady state that can be sampled, and LimitError if its tables
   /// would not fit.
-  Chain(Model given, std::uint64_t max_memory);
+  Chain(Model given, std::uint64_t max_memory, GeneralTables tables = GeneralTables::if_needed);
 
   Model model;
   /// Each that it uses, with where, as in `queue "cpu" is unlimited`.
@@ -33,7 +40,18 @@ struct Chain {
   std::vector<double> greatest_rates;
   /// By column: the mean stay of a customer, if it never waits for a server or for room; otherwise 0.
   std::vector<double> unhindered_stay;
+  /// If there are such tables, windows and searches run on them.
+  std::shared_ptr<const GeneralChain> general;
+  /// If not, the fields from `population` to `unhindered_stay` hold nothing but the columns' capacities.
+  bool basic = true;
+  /// What the solver has found out about a chain that is not basic.
+  struct QuickCount {
+    std::once_flag once;
+    std::optional<size_t> states;
+  };
+  std::shared_ptr<QuickCount> quick_count = std::make_shared<QuickCount>();
 
+  [[nodiscard]] bool has(ModelFeature feature) const { return has(feature_of(feature)); }
   [[nodiscard]] bool has(Feature feature) const { return features.contains(feature); }
   [[nodiscard]] bool finite() const { return !has(Feature::unlimited_queues); }
 
@@ -55,7 +73,7 @@ struct Chain {
   [[nodiscard]] std::vector<uint32_t> visitors(uint32_t queue) const;
   /// Whether classes compete for the queue's server.
   [[nodiscard]] bool contested(uint32_t queue) const;
-  /// Its capacity; or, if it has none, a length that it passes with a probability below 2^-256.
+  /// Its capacity; or, if it has none, a length that no run will see it pass.
   [[nodiscard]] double longest(uint32_t column) const;
 };
 

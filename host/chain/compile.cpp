@@ -7,6 +7,7 @@
 #include <exactq/error.hpp>
 
 #include "host/chain/builder.hpp"
+#include "host/chain/general/compiler.hpp"
 #include "host/chain/memory.hpp"
 #include "host/model/features.hpp"
 #include "host/model/text/messages.hpp"
@@ -55,39 +56,19 @@ void lay_out_columns(Chain& chain) {
   chain.table.routers = model.routers.size();
 }
 
-/// Solves the traffic equations where there are any, and refuses unlimited queues that they do not show
-/// stable.
+/// Solves the traffic equations, and refuses unlimited queues that they do not show stable.
 void settle_traffic(Chain& chain, uint64_t max_memory) {
   const Model& model = chain.model;
-  std::string obstacle;
-  for (const Feature feature : {Feature::blocking, Feature::routers})
-    if (chain.has(feature)) obstacle = chain.features.at(feature);
-  if (obstacle.empty()) {
-    require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
-    chain.traffic = solve_traffic(model);
-  }
+  require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
+  chain.traffic = solve_traffic(model);
   for (size_t index = 0; index < model.queues.size(); ++index) {
     const Queue& queue = model.queues[index];
-    if (queue.capacity != unlimited) continue;
-    if (!obstacle.empty())
-      throw InputError(fmt::format(
-          "{}: queue \"{}\" is unlimited, and the network cannot be sampled so, as {}; give it a capacity",
-          where(model, queue.line), queue.name, obstacle));
-    if (!chain.traffic[index].stable)
+    if (queue.capacity == unlimited && !chain.traffic[index].stable)
       throw InputError(fmt::format(
           "{}: queue \"{}\" is unlimited and unstable: with no losses and no negative customers "
           "its load is {:.6g}, and must be below {}; give it a capacity, a higher rate or more servers",
           where(model, queue.line), queue.name, chain.traffic[index].load, greatest_stable_load));
   }
-}
-
-/// With this many servers, all are busy with a probability far below the 2^-64 that a random word
-/// resolves. It makes a delay station's drawn events finitely many.
-double servers_ever_busy(double busy) {
-  double count = std::ceil(busy) + 1;
-  while (busy > 0 && count < unlimited && count * std::log(busy) - busy - std::lgamma(count + 1) > -55)
-    count += std::ceil(std::sqrt(busy) / 8);
-  return count;
 }
 
 void count_servers(Chain& chain) {
@@ -161,24 +142,41 @@ void add_events(ChainBuilder& builder) {
   }
 }
 
-}  // namespace
-
-Chain::Chain(Model given, uint64_t max_memory) : model(std::move(given)) {
-  validate(model);
-  if (needs_general_chain(model))
-    throw InputError(
-        fmt::format("no method can sample {}, as {}", model.source, features_used(model)[0].clause));
-  lay_out_columns(*this);
-  ChainBuilder builder(*this);
+/// Returns whether the basic chain can hold the model.
+bool compile_basic(Chain& chain, uint64_t max_memory) {
+  if (needs_general_chain(chain.model)) return false;
+  lay_out_columns(chain);
+  ChainBuilder builder(chain);
   for (const auto note :
        {note_populations, note_capacities, note_routers, note_negative_customers, note_contests})
     note(builder);
-  if (has(Feature::open)) settle_traffic(*this, max_memory);
-  count_servers(*this);
-  require_memory(event_bytes(*this), std::min(max_memory, uint64_t(most_events * bytes_an_event)),
+  const Feature obstacle = chain.has(Feature::routers) ? Feature::routers : Feature::blocking;
+  if (chain.has(obstacle) && !chain.finite()) {
+    builder.use(Feature::unlimited_unsolved,
+                chain.features.at(Feature::unlimited_queues) + ", and " + chain.features.at(obstacle));
+    return false;
+  }
+  if (chain.has(Feature::open) && !chain.has(obstacle)) settle_traffic(chain, max_memory);
+  count_servers(chain);
+  require_memory(event_bytes(chain), std::min(max_memory, uint64_t(most_events * bytes_an_event)),
                  "the table of events, one for each server and route,", "use fewer servers or routes");
-  greatest_rates.resize(flow_gauges * places());
+  chain.greatest_rates.resize(flow_gauges * chain.places());
   add_events(builder);
+  return true;
+}
+
+}  // namespace
+
+Chain::Chain(Model given, uint64_t max_memory, GeneralTables tables) : model(std::move(given)) {
+  validate(model);
+  basic = compile_basic(*this, max_memory);
+  if (!basic || tables == GeneralTables::wanted)
+    general = std::make_shared<const GeneralChain>(compile_general(model, max_memory));
+  if (!basic) {
+    table.capacity = general->longest;
+    ChainBuilder builder(*this);
+    note_general_features(builder);
+  }
   table.finish();
 }
 

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <initializer_list>
 
+#include "host/model/features.hpp"
+
 namespace exactq {
 
 enum class Feature : std::uint8_t {
@@ -19,14 +21,30 @@ enum class Feature : std::uint8_t {
   priority,  ///< Classes compete for a server under each of these disciplines.
   longest,
   sharing,
+  unlimited_unsolved,  ///< Unlimited queues with routers or blocking, which leave no traffic equations.
+  first_general,       ///< From here on they are those of ModelFeature.
 };
 
-inline constexpr int feature_count = int(Feature::sharing) + 1;
+constexpr Feature feature_of(ModelFeature feature) { return Feature(int(Feature::first_general) + int(feature)); }
+
+inline constexpr int feature_count = 64;
 
 class FeatureSet {
  public:
   constexpr FeatureSet(std::initializer_list<Feature> features = {}) {
     for (const Feature feature : features) bits_ |= std::uint64_t{1} << int(feature);
+  }
+
+  /// For a method that only runs the step.
+  static constexpr FeatureSet all() {
+    FeatureSet set;
+    set.bits_ = ~std::uint64_t{0};
+    return set;
+  }
+  [[nodiscard]] constexpr FeatureSet without(Feature feature) const {
+    FeatureSet set;
+    set.bits_ = bits_ & ~FeatureSet{feature}.bits_;
+    return set;
   }
 
   [[nodiscard]] constexpr bool has(Feature feature) const { return (bits_ >> int(feature) & 1) != 0; }

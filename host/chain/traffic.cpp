@@ -95,6 +95,13 @@ double leaving_rate(const Model& model, std::size_t queue, std::size_t class_ind
   return rate;
 }
 
+double servers_ever_busy(double busy) {
+  double count = std::ceil(busy) + 1;
+  while (busy > 0 && count < unlimited && count * std::log(busy) - busy - std::lgamma(count + 1) > -55)
+    count += std::ceil(std::sqrt(busy) / 8);
+  return count;
+}
+
 std::vector<QueueTraffic> solve_traffic(const Model& model) {
   Flows flows(model);
   while (flows.free_stable_queues()) {

@@ -38,6 +38,10 @@ std::vector<double> log_demands(const Model& model, std::size_t class_index = 0)
 /// The same in linear time if the routing is reversible, to within rounding; otherwise nothing.
 std::optional<std::vector<double>> reversible_log_demands(const Model& model);
 
+/// With this many servers, all are busy with a probability far below the 2^-64 that a random word
+/// resolves. It makes a delay station's drawn events finitely many.
+double servers_ever_busy(double busy);
+
 /// The bytes that solve_traffic and log_demands use.
 inline double traffic_bytes(const Model& model) {
   return 8.0 * double(model.queues.size() + 1) * double(model.queues.size() + 1);

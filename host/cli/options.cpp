@@ -78,12 +78,18 @@ void RunArguments::define(CLI::App& command, Jobs jobs) {
   add_value(command, "--threads", "T", options.threads, read_small, "CPU threads (default: one a core)");
   add_value(command, "--max-steps", "N", options.max_steps, read_whole,
             "Fail if a sample has not coupled from this many steps back (default: 1e9)");
-  define_memory(command);
+  add_value(command, "--lag", "STEPS", options.lag, read_whole,
+            "Of pairs: how far one copy leads the other (default: so that about 1% of samples are corrected)");
+  add_value(command, "--warm-up", "STEPS", options.warm_up, read_whole,
+            "Of warm-up: the steps to discard (default: from a pilot run)");
+  define_for_solving(command);
   if (jobs == Jobs::yes)
     add_value(command, "--job", "DIR", options.job, read_text, "Keep finished work here, and resume from it");
 }
 
-void RunArguments::define_memory(CLI::App& command) {
+void RunArguments::define_for_solving(CLI::App& command) {
+  command.add_flag("--approximate", options.approximate,
+                   "Let a phase-type law of the same mean and variance stand for a distribution");
   add_value(command, "--max-memory", "SIZE", options.max_memory, read_bytes,
             "Fail rather than use more, as in 2GB (default: three quarters of the machine's)");
 }

@@ -51,7 +51,7 @@ struct RunArguments {
 
   void define(CLI::App& command, Jobs jobs);
   /// The only one of those that a command without sampling has.
-  void define_memory(CLI::App& command);
+  void define_for_solving(CLI::App& command);
   /// With the callbacks that show progress and warnings, and that obey signals. A random seed is
   /// said, unless the results will hold it.
   [[nodiscard]] RunOptions wired(bool quiet, bool results_hold_seed = true) const;

@@ -7,7 +7,7 @@ struct SolveCommand {
   void define(CLI::App& command) {
     model.define(command);
     questions.define(command, results);
-    limits.define_memory(command);
+    limits.define_for_solving(command);
   }
 
   void run() {

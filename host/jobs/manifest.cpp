@@ -24,6 +24,7 @@ void from_json(const Json& list, CellEntry& cell) {
       list.template get<std::tuple<uint64_t, double, double, int64_t>>();
 }
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Approach, lead, doubt)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coordinates, key_weights, distance, feed_weights, usual_feed, banded)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExcursionPlan, coordinates, cells, speeds, watched, event, loss_place,
                                    observations, spacing, particle_value)
@@ -44,6 +45,7 @@ json pilot_json(const EstimateRecipe& estimate) {
   json object = {{"spacing", choices.spacing}, {"observations", choices.observations}};
   if (estimate.format == 1) object["splittings"] = choices.restarts;
   if (estimate.format > 1) object["searches"] = choices.rare;
+  if (estimate.format > 2) object["signed"] = choices.is_signed;
   return object;
 }
 
@@ -52,6 +54,7 @@ PilotChoices pilot_from(const json& object, int format) {
       object.at("spacing").get<uint32_t>(), object.at("observations").get<uint32_t>(), {}, {}};
   if (format == 1) object.at("splittings").get_to(choices.restarts);
   if (format > 1) object.at("searches").get_to(choices.rare);
+  if (format > 2) object.at("signed").get_to(choices.is_signed);
   return choices;
 }
 
@@ -85,8 +88,8 @@ EstimateRecipe estimate_from(const json& object, int format) {
 
 std::string manifest_text(const Manifest& manifest) {
   const Recipe& recipe = manifest.recipe;
-  // Only estimates have changed since the first format.
-  json object = {{"exactq_job_format", recipe.estimate ? recipe.estimate->format : 1},
+  // Exact samples are kept as they were in the first format.
+  json object = {{"exactq_job_format", recipe.estimate ? recipe.estimate->format : recipe.approach ? 3 : 1},
                  {"stream_version", stream_version},
                  {"model", recipe.model},
                  {"model_hash", hex(checksum(recipe.model))},
@@ -96,6 +99,7 @@ std::string manifest_text(const Manifest& manifest) {
                  {"planned", manifest.planned.count},
                  {"key", hex(manifest.key)},
                  {"estimate", recipe.estimate ? estimate_json(*recipe.estimate) : json()}};
+  if (recipe.approach) object["approach"] = *recipe.approach;
   object["checksum"] = hex(checksum(object.dump()));
   return object.dump(1) + "\n";
 }
@@ -128,6 +132,7 @@ Manifest parse_manifest(std::string_view text, const std::string& source) {
     if (!object.at("estimate").is_null())
       manifest.recipe.estimate =
           estimate_from(object.at("estimate"), object.at("exactq_job_format").get<int>());
+    if (object.contains("approach")) manifest.recipe.approach = object.at("approach").get<Approach>();
     return manifest;
   } catch (const json::exception&) {
     throw damaged();

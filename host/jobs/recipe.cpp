@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/jobs/checksum.hpp"
 #include "host/methods/choice.hpp"
 
@@ -22,6 +23,15 @@ std::string describe(const EstimateOptions& asked) {
 
 }  // namespace
 
+GeneralTables tables_for(Method method, const EstimateOptions* /*asked*/) {
+  return method == Method::automatic || spec_of(method).exact() ? GeneralTables::if_needed : GeneralTables::wanted;
+}
+
+std::shared_ptr<const Chain> chain_for(const Recipe& recipe, const Model& model, uint64_t max_memory) {
+  return std::make_shared<const Chain>(model, max_memory,
+                                       tables_for(recipe.method, recipe.estimate ? &recipe.estimate->asked : nullptr));
+}
+
 uint64_t layout_of(const Estimator& estimator, int format) {
   const Measurement& measurement = estimator.measurement();
   std::string text;
@@ -35,6 +45,10 @@ uint64_t layout_of(const Estimator& estimator, int format) {
   // The plans for rare events name the transitions by their order.
   for (const Transition& transition : estimator.chain().table.transitions)
     text += fmt::format("{} {} {};", int(transition.event.kind), transition.event.from, transition.event.to);
+  for (const uint32_t gauge : measurement.counted_gauges) text += fmt::format("{};", gauge);
+  if (const auto& tables = estimator.chain().general)
+    for (const general::Prospect& prospect : tables->prospects)
+      text += fmt::format("{} {} {};", prospect.owner, prospect.from, prospect.outcome);
   return checksum(text);
 }
 
@@ -59,6 +73,9 @@ std::string difference(const Recipe& kept, const Recipe& other) {
   if (std::string_view(spec_of(kept.method).family) != spec_of(other.method).family)
     return fmt::format("method {}, whose samples are not those of {}", to_string(kept.method),
                        to_string(other.method));
+  if (kept.approach && other.approach && kept.approach->lead != other.approach->lead)
+    return fmt::format("a {} of {} steps, not {}", kept.method == Method::pairs ? "lag" : "warm-up", kept.approach->lead,
+                       other.approach->lead);
   if (!kept.estimate) return "";
   const EstimateOptions& asked = kept.estimate->asked;
   const EstimateOptions& wanted = other.estimate->asked;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/statistics/approach.hpp"
 #include "host/statistics/estimator.hpp"
 
 namespace exactq {
@@ -17,7 +18,14 @@ struct Recipe {
   Method method = Method::automatic;
   uint64_t seed = 0;
   std::optional<EstimateRecipe> estimate;
+  /// Of a method that is not exact. Without an estimate, its samples are signed.
+  std::optional<Approach> approach = {};
 };
+
+/// Whether a run needs general tables, even of a basic model.
+GeneralTables tables_for(Method method, const EstimateOptions* asked);
+/// The chain that the recipe is for, given its model.
+std::shared_ptr<const Chain> chain_for(const Recipe& recipe, const Model& model, uint64_t max_memory);
 
 uint64_t layout_of(const Estimator& estimator, int format);
 

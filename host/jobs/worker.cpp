@@ -54,13 +54,14 @@ class Worker {
     const Placement placement = transport_.placement();
     const uint64_t memory =
         setup.max_memory != 0 ? setup.max_memory : default_memory_limit() / placement.local_ranks;
-    Task task = {std::make_shared<const Chain>(parse_model(recipe.model), memory),
+    Task task = {chain_for(recipe, parse_model(recipe.model), memory),
                  recipe.method,
                  recipe.seed,
                  setup.max_steps,
                  memory,
                  setup.yield,
                  {}};
+    if (recipe.approach) task.lead = recipe.approach->lead;
     if (recipe.estimate) task.measurement = estimator_of(*task.chain, *recipe.estimate).measurement();
     engines_ = make_engines(
         task, choose_devices(device, setup.threads, {placement.local_rank, placement.local_ranks}));

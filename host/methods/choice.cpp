@@ -29,22 +29,18 @@ std::vector<Method> ranked(const Chain& chain, Wanted wanted) {
   return methods;
 }
 
+/// `pairs` takes any chain.
 template <class Wanted>
 Method best(const Chain& chain, Wanted wanted) {
   const std::vector<Method> methods = ranked(chain, wanted);
-  if (!methods.empty()) return methods[0];
-  std::vector<std::string> reasons;
-  for (const Method method : all_methods())
-    reasons.push_back(fmt::format("{}: {}", to_string(method), obstacle(chain, method)));
-  throw InputError(fmt::format("no method can sample {} ({}); simplify the model", chain.model.source,
-                               fmt::join(reasons, "; ")));
+  return methods.empty() ? Method::pairs : methods[0];
 }
 
 template <class Helps>
 std::vector<Method> better_than(const Chain& chain, Method method, Helps helps) {
   const Merit::Rank own = spec_of(method).merit(chain).rank;
   std::vector<Method> better =
-      ranked(chain, [&](const MethodSpec& other) { return other.merit(chain).rank > own && helps(other); });
+      ranked(chain, [&](const MethodSpec& other) { return other.exact() && other.merit(chain).rank > own && helps(other); });
   better.resize(std::min(better.size(), most_advised));
   return better;
 }
@@ -60,8 +56,10 @@ std::string advising(const std::vector<Method>& methods, const std::string& othe
 
 std::string obstacle(const Chain& chain, Method method) {
   const MethodSpec& spec = spec_of(method);
-  for (const auto& [feature, where] : chain.features)
-    if (!spec.accepts.has(feature)) return where;
+  // What makes a model general says more than that it is open or closed.
+  for (const Feature least : {Feature::unlimited_unsolved, Feature{}})
+    for (const auto& [feature, where] : chain.features)
+      if (feature >= least && !spec.accepts.has(feature)) return where;
   for (int feature = 0; feature < feature_count; ++feature)
     if (spec.needs.has(Feature(feature)) && !chain.has(Feature(feature))) return lack_of(Feature(feature));
   return spec.obstacle != nullptr ? spec.obstacle(chain) : "";
@@ -75,7 +73,8 @@ std::vector<Method> applicable_methods(const Chain& chain) {
 }
 
 MethodChoice best_method(const Chain& chain) {
-  const Method method = best(chain, [](const MethodSpec&) { return true; });
+  Method method = best(chain, [](const MethodSpec& spec) { return spec.exact(); });
+  if (method == Method::direct && !chain.basic && !solves_quickly(chain)) method = Method::pairs;
   return {method, spec_of(method).merit(chain).reason};
 }
 
@@ -98,6 +97,7 @@ std::string advice(const Chain& chain, Method method, const std::string& otherwi
   std::vector<Method> better = better_than(chain, method, [](const MethodSpec&) { return true; });
   if (spec_of(method).couples() && better.size() < most_advised && solves_quickly(chain))
     better.push_back(Method::direct);
+  if (method == Method::pairs) return advising(better, otherwise) + "; or use `method` warm-up for an approximate answer";
   return advising(better, otherwise);
 }
 

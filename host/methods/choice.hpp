@@ -18,9 +18,9 @@ struct MethodChoice {
   std::string reason;
 };
 
-/// The one of the highest merit.
+/// The exact one of the highest merit; or `pairs`, if there is none but `direct` on a large general chain.
 MethodChoice best_method(const Chain& chain);
-/// The same among those that couple.
+/// The same among those that couple from the past; or else `pairs`.
 Method best_coupling_method(const Chain& chain);
 /// The same among those that give the samples of `like`, which must apply.
 Method best_of_family(const Chain& chain, Method like);

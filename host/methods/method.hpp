@@ -4,8 +4,11 @@
 
 #include <span>
 
+#include <exactq/estimate.hpp>
+
 #include "host/methods/lane_shape.hpp"
 #include "host/sampling/cpu/drawer.hpp"
+#include "kernels/common/general/sketch_layout.hpp"
 #include "kernels/cpu/bound.hpp"
 
 namespace exactq {
@@ -45,6 +48,16 @@ struct MethodSpec {
   /// By default, doubling rounds on that bound.
   CpuSampler (*place_on_cpu)(const Task&, const ChainView&, Arena&) = nullptr;
 
+  /// A method that is not exact runs as Copies, and has neither a bound nor a sampler.
+  Guarantee guarantee = Guarantee::exact;
+  /// Whether the lengths and flows of any chain that it takes depend on the times only through their means.
+  bool needs_only_means = false;
+  /// What its rows hold of a state, for windows on general tables.
+  general::Sketch (*sketch)(const Chain&) = [](const Chain&) { return general::Sketch::columns; };
+  /// The table that packed sketches point into.
+  const Length* (*place_states)(const Task&, Arena&) = nullptr;
+
+  [[nodiscard]] bool exact() const { return guarantee == Guarantee::exact; }
   [[nodiscard]] bool couples() const { return place_bound != nullptr; }
 };
 
@@ -58,6 +71,9 @@ struct MethodSpec {
 /// Every method but `auto`.
 std::span<const Method> all_methods();
 const MethodSpec& spec_of(Method method);
+
+/// Of replicas that run as Copies.
+Footprint copies_footprint(const Chain& chain, LaneShape shape);
 
 /// The bytes of one state.
 inline double state_bytes(const Chain& chain) { return (chain.columns() + 1.0) * sizeof(Length); }

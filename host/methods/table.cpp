@@ -3,13 +3,22 @@
 #include <algorithm>
 #include <array>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/methods/method.hpp"
 #include "host/model/text/spelling.hpp"
+#include "host/sampling/copies.hpp"
 #include "kernels/cpu/simd.hpp"
 
 namespace exactq {
 
 LaneShape cpu_shape() { return {false, uint32_t(cpu::simd_bytes())}; }
+
+Footprint copies_footprint(const Chain& chain, LaneShape /*shape*/) {
+  if (!chain.general) return {0, states_a_replica * state_bytes(chain)};
+  const GeneralChain& tables = *chain.general;
+  return {double(tables.occasions.size()) * (sizeof(general::Occasion) + 40) + 4.0 * double(tables.outcomes.size()),
+          states_a_replica * sizeof(Length) * tables.width(tables.first_room) + 8.0 * double(tables.can_happen.size())};
+}
 
 std::span<const Method> all_methods() {
   static constexpr std::array listed = {

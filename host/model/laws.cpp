@@ -85,7 +85,7 @@ std::vector<double> ending_rates(const PhaseLaw& law) {
   return endings;
 }
 
-double mean_of(const PhaseLaw& law) {
+std::vector<double> times_in_phases(const PhaseLaw& law) {
   // A chain that rests for a mean of 1 in an extra state 0, and then runs through the law again.
   const std::vector<double> endings = ending_rates(law);
   RateRows cycle{law.start};
@@ -93,8 +93,10 @@ double mean_of(const PhaseLaw& law) {
   for (std::size_t i = 0; i < cycle.size(); ++i)
     cycle[i].insert(cycle[i].begin(), i == 0 ? 0 : endings[i - 1]);
   const std::vector<double> times = relative_times(std::move(cycle));
-  return std::accumulate(times.begin() + 1, times.end(), 0.0);
+  return {times.begin() + 1, times.end()};
 }
+
+double mean_of(const PhaseLaw& law) { return sum_of(times_in_phases(law)); }
 
 double mean_of(const Service& service) { return service.instant ? 0 : 1 / service.rate; }
 

@@ -22,6 +22,9 @@ PhaseLaw phase_law(const Service& service);
 /// Use these and the entries off the diagonal, since the diagonal may be as rough as the user typed it.
 std::vector<double> ending_rates(const PhaseLaw& law);
 
+/// The mean time spent in each.
+std::vector<double> times_in_phases(const PhaseLaw& law);
+
 double mean_of(const PhaseLaw& law);
 /// 0 if the service is instant.
 double mean_of(const Service& service);

@@ -1,5 +1,7 @@
 #include "host/runs/automatic.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "host/chain/state_space.hpp"
@@ -15,6 +17,7 @@ constexpr double slow_sample = 5e8;
 constexpr double slow_estimate = 2e7;
 // One replica might couple at once by luck.
 constexpr uint64_t trial_replicas = 3;
+constexpr uint64_t solving_memory = 4'000'000'000;
 constexpr uint64_t trial_memory = 1'000'000'000;
 
 /// A queue cannot forget its start before an event has touched it, unless the method starts it empty.
@@ -40,7 +43,7 @@ double least_coupling_steps(const Chain& chain) {
 bool small_and_slow(const std::shared_ptr<const Chain>& chain, Method method, double nanoseconds,
                     const Heartbeat& heartbeat) {
   const MethodSpec& spec = spec_of(method);
-  if (!spec.couples() || !solves_quickly(*chain)) return false;
+  if (!spec.couples() || !chain->basic || !solves_quickly(*chain)) return false;
   const double slow_steps = nanoseconds / spec.nanoseconds_a_step(*chain);
   if (least_coupling_steps(*chain) > slow_steps) return true;
   const Footprint needed = spec.footprint(*chain, {false, 32});
@@ -70,7 +73,20 @@ Method resolve_method(const std::shared_ptr<const Chain>& chain, Method asked, c
   return asked;
 }
 
+Method exact_method(const Chain& chain, Method method, bool automatic) {
+  if (spec_of(method).exact()) return method;
+  if (automatic && is_solvable(chain, solving_memory)) return Method::direct;
+  const std::string why = !automatic ? fmt::format("method {} gives no exact samples", to_string(method))
+                          : !chain.finite()
+                              ? fmt::format("no method samples {} exactly, as {} and {}", chain.model.source,
+                                            obstacle(chain, Method::states), obstacle(chain, Method::direct))
+                              : fmt::format("no method samples {} exactly, as {} and its states are too many to solve ({})",
+                                            chain.model.source, obstacle(chain, Method::states), states_in_words(chain));
+  throw InputError(why + "; `weighted` gives signed samples by method pairs, and estimate gives unbiased figures");
+}
+
 bool better_solved(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat) {
+  if (!chain->basic) return best_method(*chain).method == Method::direct;
   return small_and_slow(chain, best_method(*chain).method, slow_estimate, heartbeat);
 }
 

@@ -4,6 +4,7 @@
 #include <exactq/bench.hpp>
 
 #include "host/runs/automatic.hpp"
+#include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {
@@ -85,7 +86,8 @@ DeviceBench measure_device(const DeviceInfo& device, Contestant& contestant, con
 
 }  // namespace
 
-BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions& options) {
+BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions& given) {
+  const RunOptions options = with_implied_method(given);
   if (what.samples == 0) throw InputError("a benchmark needs at least one sample; raise `samples`");
   if (!options.job.empty()) throw InputError("a benchmark is not kept in a job; leave the job out");
   if (what.repeats < 1 || what.repeats > 1000) throw InputError("`repeats` must be from 1 to 1000");
@@ -93,9 +95,15 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
     throw InputError("`seconds` must be above 0 and at most 1e6 seconds");
   const DeviceChoice choice = choose_devices(options.device, options.threads);
   const std::shared_ptr<const Chain> chain = chain_of(model, options);
-  const Task task = task_of(chain, resolve_method(chain, options.method),
+  Task task = task_of(chain, resolve_method(chain, options.method),
                             options.seed ? *options.seed : random_seed(), options);
   if (options.started) options.started({task.method, choice.name(), task.seed});
+  require_consent(*chain, options);
+  if (!spec_of(task.method).exact()) {
+    Watch watch(options);
+    task.yield = Yield::weighted_samples;
+    task.lead = find_approach(task, asked_lead(task.method, options), std::nullopt, choice.threads, watch.heartbeat()).lead;
+  }
 
   const DeviceList list = devices();
   BenchReport report = {task.method, task.seed, choice.threads, what.repeats, {}, list.no_gpu_reason};
@@ -108,7 +116,7 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
     DeviceBench result =
         measure_device(*std::ranges::find(list.devices, alone.name(), &DeviceInfo::id), gpu, what);
     const size_t words = std::min(cpu.samples.size(), gpu.samples.size());
-    result.compared = words / chain->columns();
+    result.compared = std::min<uint64_t>(words / task.payload_words(1), result.samples);
     result.agrees =
         std::ranges::equal(std::span(cpu.samples).first(words), std::span(gpu.samples).first(words));
     if (result.throughput)

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/chain/state_space.hpp"
 #include "host/runs/automatic.hpp"
+#include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 #include "host/runs/solve.hpp"
 #include "host/solver/solver.hpp"
@@ -58,7 +58,7 @@ double deadline_of(const EstimateOptions& what) {
       !chain.finite() ? "solve would not do, as a queue is unlimited"
                       : fmt::format("solve would {} its {} states",
                                     is_solvable(chain, memory_limit(options)) ? "do, with" : "not do, with",
-                                    state_count_text(chain));
+                                    states_in_words(chain));
   throw LimitError(
       fmt::format("{} finished within the {:g} s allowed, too few for an estimate; {}; {}",
                   done == 0 ? "no replica" : fmt::format("only {} replica{}", done, done == 1 ? "" : "s"),
@@ -74,7 +74,7 @@ class Estimation {
         watches_losses_(!has_budget(asked) && asked.queries.empty() && !asked.rare),
         watch_(options, deadline_of(what_)),
         range_(range_of(options, what_.samples)),
-        chain_(chain_of(model, options)),
+        chain_(chain_of(model, options, &what_)),
         estimator_(std::in_place, *chain_, what_),
         progress_{0, what_.samples, 0, INFINITY} {}
 
@@ -100,14 +100,16 @@ class Estimation {
   Estimate solved() {
     if (options_.started) options_.started({Method::direct, "cpu", options_.seed.value_or(0)});
     Estimate result = solve_watched(*chain_, {what_.queries, what_.distributions}, options_, watch_);
-    result.notes.emplace_back(
-        "solved, not sampled, since the chain is small and would be slow to couple; -n would sample it");
+    result.notes.push_back(fmt::format("solved, not sampled, since the chain is small{}; -n would sample it",
+                                       chain_->basic ? " and would be slow to couple" : ""));
     return result;
   }
 
   Estimate sampled() {
     Run run(chain_, options_, watch_, Yield::tallies, &what_);
     method_ = run.task().method;
+    run.find_approach(what_.seconds);
+    if (options_.warn && run.approach() && !run.approach()->doubt.empty()) options_.warn(run.approach()->doubt);
     prepare(run);
     total_.assign(estimator_->measurement().rules.size(), Tally::none());
     Schedule schedule = {range_, [&](Range done, const Payload& payload) { return deliver(done, payload); },
@@ -125,12 +127,14 @@ class Estimation {
       reason_ = StopReason::interrupted;
     }
     if (reason_ == StopReason::time && progress_.done < fewest_replicas) throw OutOfTime();
+    if (reason_ == StopReason::time && run.abandoned()) refuse_stragglers(run.task());
 
     Estimate result = reading().report();
     result.run = run.info();
     result.first = range_.first;
     result.seconds = watch_.seconds();
     result.stopped_by = reason_;
+    state_guarantee(result, *chain_, run.approach());
     if (reason_ == StopReason::time && progress_.done < enough_replicas)
       result.notes.push_back(
           fmt::format("only {} replicas finished, too few for their spread to be trusted; a longer --time "
@@ -142,6 +146,16 @@ class Estimation {
                       "favours quick ones; -n gives a whole range",
                       range_.first + progress_.done));
     return result;
+  }
+
+  /// A pair that was given up long after all the others had met may hold the very correction that the sum lacks.
+  void refuse_stragglers(const Task& task) const {
+    const uint32_t corrections = task.measurement.corrections;
+    if (corrections == nobody || *task.most_corrections <= 4 + 2 * total_[corrections].greatest) return;
+    throw LimitError(fmt::format(
+        "the two copies of a sample had not met after {} steps when the time ran out, and leaving it out would bias "
+        "the rest; raise `seconds`, or use `method` warm-up for an approximate answer",
+        *task.most_corrections * task.lead));
   }
 
   void prepare(Run& run) {
@@ -200,7 +214,7 @@ class Estimation {
 }  // namespace
 
 Estimate estimate(const Model& model, const EstimateOptions& what, const RunOptions& options) {
-  return Estimation(model, what, options).result();
+  return Estimation(model, what, with_implied_method(options)).result();
 }
 
 }  // namespace exactq

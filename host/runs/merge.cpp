@@ -5,6 +5,7 @@
 #include <exactq/merge.hpp>
 
 #include "host/chain/memory.hpp"
+#include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 #include "host/runs/sample.hpp"
 #include "host/statistics/reading.hpp"
@@ -90,7 +91,9 @@ MergedJobs::MergedJobs(const std::vector<std::filesystem::path>& folders) {
 }
 
 bool MergedJobs::holds_estimate() const { return contents_->recipe().estimate.has_value(); }
-RunInfo MergedJobs::run() const { return {contents_->recipe().method, "merged", contents_->recipe().seed}; }
+RunInfo MergedJobs::run() const {
+  return with_lead({contents_->recipe().method, "merged", contents_->recipe().seed}, contents_->recipe().approach);
+}
 std::vector<std::string> MergedJobs::columns() const { return contents_->model.columns(); }
 std::uint64_t MergedJobs::size() const { return contents_->size; }
 std::vector<IndexRange> MergedJobs::gaps() const { return contents_->gaps; }
@@ -118,7 +121,7 @@ std::vector<std::string> MergedJobs::warnings() const {
 Estimate MergedJobs::estimate(double confidence) const {
   if (!holds_estimate()) throw InputError("these jobs hold samples, not an estimate; ask for the samples");
   if (size() == 0) throw InputError("the jobs have finished no sample yet; run or resume them");
-  const std::shared_ptr<const Chain> chain = chain_of(contents_->model, {});
+  const std::shared_ptr<const Chain> chain = chain_for(contents_->recipe(), contents_->model, default_memory_limit());
   const Estimator estimator = estimator_of(*chain, *contents_->recipe().estimate, confidence);
   std::vector<Tally> total(estimator.measurement().rules.size(), Tally::none());
   contents_->read([&](const Payload& payload) { add_tallies(total, from_payload<Tally>(payload)); });
@@ -126,18 +129,25 @@ Estimate MergedJobs::estimate(double confidence) const {
   result.run = run();
   result.first = contents_->pieces[0].record.range.first;
   result.gaps = gaps();
+  state_guarantee(result, *chain, contents_->recipe().approach);
   return result;
 }
 
 void MergedJobs::stream_samples(const SampleSink& sink) const {
   if (holds_estimate()) throw InputError("these jobs hold an estimate, not samples; ask for the estimate");
+  if (holds_weighted_samples()) throw InputError("these jobs hold signed samples, not exact ones; ask for those");
   contents_->read([&](const Payload& payload) { sink(as_rows(payload)); });
 }
 
-bool MergedJobs::holds_weighted_samples() const { return false; }
+bool MergedJobs::holds_weighted_samples() const { return !holds_estimate() && contents_->recipe().approach; }
 
-void MergedJobs::stream_weighted_samples(const WeightedSink& /*sink*/) const {
-  throw InputError("these jobs hold no signed samples");
+void MergedJobs::stream_weighted_samples(const WeightedSink& sink) const {
+  if (!holds_weighted_samples())
+    throw InputError(fmt::format("these jobs hold {}, not signed samples; ask for what they hold",
+                                 holds_estimate() ? "an estimate" : "exact samples"));
+  const size_t width = columns().size();
+  for (const Contents::Piece& piece : contents_->pieces)
+    sink(weighted_rows(piece.job->records().read(piece.record), piece.record.range.first, width));
 }
 
 Samples MergedJobs::samples() const {

@@ -9,6 +9,7 @@
 #include "host/jobs/recording.hpp"
 #include "host/methods/choice.hpp"
 #include "host/runs/automatic.hpp"
+#include "host/runs/guarantee.hpp"
 
 namespace exactq {
 namespace {
@@ -30,8 +31,17 @@ uint64_t random_seed() {
   return std::uniform_int_distribution<uint64_t>(0, (uint64_t{1} << 48) - 1)(entropy);
 }
 
-std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options) {
-  return std::make_shared<const Chain>(model, memory_limit(options));
+std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options, const EstimateOptions* asked) {
+  Method method = options.method;
+  if (method == Method::automatic && !options.job.empty())
+    if (const std::optional<Manifest> begun = read_manifest(options.job)) method = begun->recipe.method;
+  return std::make_shared<const Chain>(model, memory_limit(options), tables_for(method, asked));
+}
+
+RunOptions with_implied_method(RunOptions options) {
+  if (options.method == Method::automatic && options.lag) options.method = Method::pairs;
+  static_cast<void>(asked_lead(options.method, options));
+  return options;
 }
 
 Task task_of(std::shared_ptr<const Chain> chain, Method method, uint64_t seed, const RunOptions& options) {
@@ -63,12 +73,15 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
   const bool keeps_family = begun && obstacle(*task_.chain, begun->recipe.method).empty();
   task_.method = keeps_family ? best_of_family(*task_.chain, begun->recipe.method)
                               : resolve_method(task_.chain, options.method, watch.heartbeat());
+  if (yield == Yield::samples) task_.method = exact_method(*task_.chain, task_.method, automatic && !keeps_family);
   // Before a job is begun with it.
+  require_consent(*task_.chain, options);
   if (devices_.gpus.empty()) require_room(*task_.chain, task_.method, cpu_shape(), task_.max_memory);
 
   if (!options.job.empty()) job_.emplace(options.job, Job::Access::write);
   recipe_ = {to_toml(task_.chain->model), task_.method, task_.seed, std::nullopt};
   if (asked != nullptr) recipe_.estimate = {*asked, {}, 0};
+  if (const std::optional<uint64_t> lead = asked_lead(task_.method, options)) recipe_.approach = {*lead, ""};
   if (job_ && job_->manifest()) {
     if (!options.seed) task_.seed = recipe_.seed = job_->manifest()->recipe.seed;
     job_->require_match(recipe_, options.first);
@@ -76,7 +89,17 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
   if (options.started) options.started(info());
 }
 
-RunInfo Run::info() const { return {task_.method, devices_.name(), task_.seed, placement().ranks}; }
+RunInfo Run::info() const {
+  return with_lead({task_.method, devices_.name(), task_.seed, placement().ranks}, recipe_.approach);
+}
+
+void Run::find_approach(std::optional<double> seconds) {
+  if (spec_of(task_.method).exact()) return;
+  recipe_.approach = job_ && job_->manifest()
+                         ? job_->manifest()->recipe.approach.value()
+                         : exactq::find_approach(task_, asked_lead(task_.method, options_), seconds, threads(), watch_.heartbeat());
+  task_.lead = recipe_.approach->lead;
+}
 
 const EstimateRecipe* Run::resumed_estimate() const {
   return job_ && job_->manifest() ? &job_->manifest()->recipe.estimate.value() : nullptr;
@@ -132,7 +155,7 @@ bool Run::replay(const Schedule& schedule, const Record& record, Range wanted) {
   // Sums cannot be cut short.
   if (wanted != record.range && task_.yield == Yield::tallies) return compute(schedule, wanted, nullptr);
   Payload payload = job_->records().read(record);
-  payload.resize(task_.payload_words(wanted.count));
+  task_.cut_short(payload, wanted.count);
   const bool going = schedule.deliver(wanted, payload) == Verdict::proceed;
   // A time budget is for new work: what the job holds is always used.
   static_cast<void>(tick(schedule));

@@ -12,7 +12,12 @@ uint64_t random_seed();
 
 uint64_t memory_limit(const RunOptions& options);
 
-std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options);
+/// With the tables that the options' method or job needs, and what an estimate asks.
+std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options, const EstimateOptions* asked = nullptr);
+
+/// The options, with `pairs` in place of `auto` if they give a lag. Throws InputError for a lag or a warm-up
+/// that their method has no use for.
+RunOptions with_implied_method(RunOptions options);
 
 /// A task on the options' limits. Throws InputError if they are out of range.
 Task task_of(std::shared_ptr<const Chain> chain, Method method, uint64_t seed, const RunOptions& options);
@@ -31,6 +36,10 @@ class Run {
   [[nodiscard]] RunInfo info() const;
   [[nodiscard]] const Task& task() const { return task_; }
   [[nodiscard]] int threads() const { return devices_.threads; }
+
+  /// Settles the lag or the warm-up, if the method has one. `seconds` is the run's budget.
+  void find_approach(std::optional<double> seconds = {});
+  [[nodiscard]] const std::optional<Approach>& approach() const { return recipe_.approach; }
 
   /// What the job's pilot chose, if the job has begun.
   [[nodiscard]] const EstimateRecipe* resumed_estimate() const;

@@ -1,5 +1,6 @@
 #include "host/runs/solve.hpp"
 
+#include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 #include "host/statistics/solved.hpp"
 
@@ -7,16 +8,18 @@ namespace exactq {
 
 Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOptions& options,
                        Watch& watch) {
+  require_consent(chain, options);
   Estimate result = solved_figures(chain, what, memory_limit(options), watch.heartbeat());
   result.run = {Method::direct, "cpu", options.seed.value_or(0)};
   result.seconds = watch.seconds();
+  state_guarantee(result, chain, std::nullopt);
   return result;
 }
 
 Estimate solve(const Model& model, const SolveOptions& what, const RunOptions& options) {
   if (!options.job.empty()) throw InputError("a solution is not kept in a job; leave `job` out");
   Watch watch(options);
-  return solve_watched(*chain_of(model, options), what, options, watch);
+  return solve_watched(Chain(model, memory_limit(options)), what, options, watch);
 }
 
 }  // namespace exactq

@@ -1,7 +1,8 @@
-exactq_component(sampling COLD SOURCES cpu/fleets.cpp cpu/tables.cpp devices.cpp excursion_plan.cpp measurement.cpp
-          rounds.cpp scheduler.cpp
+exactq_component(sampling COLD SOURCES copies.cpp cpu/fleets.cpp cpu/tables.cpp devices.cpp excursion_plan.cpp measurement.cpp
+          rounds.cpp scheduler.cpp task.cpp
   LIBRARIES Threads::Threads)
 exactq_component(engine UNITY SOURCES cpu/coupler.cpp cpu/engine.cpp cpu/observer.cpp cpu/splitting.cpp)
+exactq_component(copies SOURCES cpu/copies.cpp)
 
 if(EXACTQ_HAVE_CUDA)
   file(GLOB sources CONFIGURE_DEPENDS cuda/*.cpp ../methods/*/cuda.cpp)

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/sampling/excursion_plan.hpp"
+#include "kernels/common/general/window.hpp"
 #include "kernels/common/restart_layout.hpp"
 #include "kernels/common/tally.hpp"
 #include "kernels/common/window_layout.hpp"
@@ -32,6 +33,7 @@ struct MeasurementView {
   WindowView window;
   std::vector<RestartView> restarts;
   std::vector<ExcursionView> excursions;
+  general::WindowView general_window;
 };
 
 /// See WindowView.
@@ -45,6 +47,10 @@ struct Measurement {
   std::vector<RarePlan> rare;
   /// Of the window's observables; then of each restart's score, or each rare event's time and losses.
   std::vector<TallyRule> rules;
+  /// See general::WindowView.
+  std::vector<Meter> count_meters;
+  std::vector<uint32_t> counted_gauges;
+  uint32_t corrections = nobody;
 
   [[nodiscard]] uint32_t observables() const { return rules.size() - restarts.size() - 2 * rare.size(); }
   MeasurementView place(const Chain& chain, Arena& arena) const;

@@ -19,8 +19,11 @@ namespace exactq {
 
 using Range = IndexRange;
 
-/// What a range yields: a row of lengths a sample, a Tally an observable, or 64 bits a replica.
-enum class Yield { samples, tallies, coupling_times };
+/// What a range yields: a row of lengths a sample, a Tally an observable, 64 bits a replica, or
+/// the rows of signed samples, each after its RowSign.
+enum class Yield { samples, tallies, coupling_times, weighted_samples };
+
+enum class RowSign : uint32_t { first, plus, minus };
 
 /// A range's yield as plain words, which is how it is stored and sent.
 using Payload = std::vector<uint32_t>;
@@ -75,11 +78,18 @@ struct Task {
   /// What the method worked out for every device. Copies of a task share it, so the work is done once.
   std::shared_ptr<std::any> prepared = std::make_shared<std::any>();
 
-  /// The size of a range's payload.
-  [[nodiscard]] size_t payload_words(uint64_t count) const {
-    if (yield == Yield::tallies) return measurement.rules.size() * sizeof(Tally) / sizeof(uint32_t);
-    return count * (yield == Yield::samples ? chain->columns() : 2);
-  }
+  uint64_t lead = 0;  ///< The steps of the lag, or of the warm-up.
+  /// The most corrections that any signed sample has been seen to need, finished or not.
+  std::shared_ptr<std::atomic<uint64_t>> most_corrections = std::make_shared<std::atomic<uint64_t>>();
+
+  /// The size of a range's payload; the least, for signed samples.
+  [[nodiscard]] size_t payload_words(uint64_t count) const;
+  /// Leaves a payload with only its first `count` samples.
+  void cut_short(Payload& payload, uint64_t count) const;
+  /// What the method draws for a sample: the columns, and then the rest of its sketch.
+  [[nodiscard]] uint32_t row_words() const;
+  /// Whether replicas run as Copies.
+  [[nodiscard]] bool follows_copies() const;
 };
 
 /// The work that an engine has done, for benchmarks.

@@ -7,9 +7,11 @@
 
 #include <exactq/error.hpp>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/chain/memory.hpp"
 #include "host/chain/state_space.hpp"
 #include "host/solver/balance.hpp"
+#include "host/solver/general_states.hpp"
 #include "kernels/common/step.hpp"
 
 namespace exactq {
@@ -90,9 +92,34 @@ RateMatrix list_states(const Chain& chain, Solution& solution, const Heartbeat& 
   return outgoing;
 }
 
+RateMatrix list_general(const Chain& chain, uint64_t max_memory, Solution& solution, const Heartbeat& heartbeat) {
+  const bool hopeless = surely_over(chain, most_general_states);
+  std::optional<RateMatrix> outgoing =
+      hopeless ? std::nullopt : list_general_states(chain, most_general_states, max_memory, solution, heartbeat);
+  if (outgoing) return std::move(*outgoing);
+  throw LimitError(fmt::format(
+      "{} has {} states with its phases and orders, and at most {:.0f} such can be solved, or fewer if they are "
+      "long; use estimate, or fewer customers or smaller capacities",
+      chain.model.source, hopeless ? "about " + states_in_words(chain) : fmt::format("over {}", solution.starts.size() - 2),
+      most_general_states));
+}
+
 }  // namespace
 
+std::string states_in_words(const Chain& chain) {
+  if (!chain.finite()) return "infinite";
+  if (chain.basic) return state_count_text(chain);
+  if (const std::optional<size_t> count = quick_state_count(chain)) return std::to_string(*count);
+  return surely_over(chain, quick_general_states) ? fmt::format("{:.1e}", std::min(chain.general->rough_states, 1e308))
+                                                  : fmt::format("over {:.0f}", quick_general_states);
+}
+
 double solver_bytes(const Chain& chain) {
+  if (!chain.basic) {
+    const double states = quick_state_count(chain) ? double(*quick_state_count(chain))
+                                                   : std::max(quick_general_states, chain.general->rough_states);
+    return states * (8.0 * chain.general->counts + 700) + std::min(32 * states * states, 2e8);
+  }
   // The second term is room for the bands of a small chain's elimination.
   const double states = state_count(chain);
   return states * (8.0 * chain.columns() + 250) + std::min(32 * states * states, 2e8) +
@@ -100,11 +127,15 @@ double solver_bytes(const Chain& chain) {
 }
 
 bool is_solvable(const Chain& chain, uint64_t max_memory) {
+  if (!chain.basic)
+    return solves_quickly(chain) ||
+           (chain.finite() && chain.general->rough_states <= most_general_states && solver_bytes(chain) <= double(max_memory));
   return chain.finite() && state_count(chain) <= most_states && link_count(chain) <= most_links &&
          solver_bytes(chain) <= double(max_memory);
 }
 
 bool solves_quickly(const Chain& chain) {
+  if (!chain.basic) return quick_state_count(chain).has_value();
   return chain.finite() && state_count(chain) <= quick_states && link_count(chain) <= quick_links;
 }
 
@@ -113,7 +144,7 @@ Solution solve_chain(const Chain& chain, uint64_t max_memory, const Heartbeat& h
   if (!chain.finite())
     throw InputError(fmt::format("{} has infinitely many states, as {}; give it a capacity, or use estimate",
                                  source, chain.features.at(Feature::unlimited_queues)));
-  if (!is_solvable(chain, max_memory)) {
+  if (chain.basic && !is_solvable(chain, max_memory)) {
     const std::string size = fmt::format("{} states", state_count_text(chain));
     const char* way_out = "use estimate, or fewer customers or smaller capacities";
     if (state_count(chain) <= most_states)
@@ -127,7 +158,9 @@ Solution solve_chain(const Chain& chain, uint64_t max_memory, const Heartbeat& h
   BalanceLimits within_memory = limits;
   within_memory.bytes = solver_bytes(chain) / 2;
   within_memory.fallback_bytes = std::min(4e9, double(max_memory));
-  Balance found = balance(list_states(chain, solution, heartbeat), within_memory, heartbeat);
+  Balance found = balance(chain.basic ? list_states(chain, solution, heartbeat)
+                                      : list_general(chain, max_memory, solution, heartbeat),
+                          within_memory, heartbeat);
   if (!found.unique)
     throw InputError(fmt::format(
         "{} can settle in more than one steady state; change its routes so that every state can be left",

@@ -42,8 +42,9 @@ EstimateOptions checked(EstimateOptions options) {
 Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job_format)
     : options_(checked(options)),
       state_(chain, job_format == 1 ? StateTerms::Unseen::impossible : StateTerms::Unseen::possible),
-      metrics_((job_format == 1 ? format_1::metrics : chain_metrics)(state_, options.distributions,
+      metrics_((job_format == 1 ? format_1::metrics : job_format == 2 ? basic_metrics : chain_metrics)(state_, options.distributions,
                                                                      observables_)) {
+  if (options.rare && chain.general) throw InputError("`rare` cannot search a general chain");
   for (const Query& query : options.queries) {
     Expression expression = parse_expression(query, state_);
     Asked& asked = asked_.emplace_back(Asked{observables_.add(expression.value), std::nullopt});
@@ -79,7 +80,7 @@ void Estimator::add_overflows() {
 
 PilotChoices Estimator::tune(Pilot& pilot) const {
   PilotChoices choices;
-  uint64_t window = options_.window ? *options_.window : pilot.window();
+  uint64_t window = options_.window ? *options_.window : pilot.window(options_.relative_error.has_value());
   if (!events_.empty()) {
     // The searches should cost a few times what the sample does, and leave time for many replicas.
     const double a_replica =
@@ -91,14 +92,16 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
     if (!options_.window && searches)
       window = std::min(window, std::bit_floor(uint64_t(a_replica / search_nanoseconds_a_window_event)));
   }
-  choices.spacing = observables_.spacing(window, chain().table.transitions.size());
+  choices.is_signed = pilot.draws_signed_samples();
+  choices.spacing = chain().general ? observables_.general_spacing(window)
+                                    : observables_.spacing(window, chain().table.transitions.size());
   choices.observations = 1 + window / choices.spacing;
   return choices;
 }
 
 const Measurement& Estimator::adopt(const PilotChoices& choices) {
   EXACTQ_ASSERT(choices.restarts.size() + choices.rare.size() == events_.size());
-  measurement_ = observables_.measure(choices.spacing, choices.observations);
+  measurement_ = observables_.measure(choices.spacing, choices.observations, choices.is_signed);
   measurement_.restarts = choices.restarts;
   measurement_.rare = choices.rare;
   for (size_t score = 0; score < choices.restarts.size() + 2 * choices.rare.size(); ++score)

@@ -6,8 +6,9 @@
 
 namespace exactq {
 
-/// The first job format whose estimates take flows from the step, and search for rare events by excursions.
-inline constexpr int newest_sums = 2;
+/// From job format 2, estimates take flows from the step, and search for rare events by excursions. From 3 they
+/// have details, and may be of general chains and signed samples.
+inline constexpr int newest_sums = 3;
 
 /// What a pilot settles. A job keeps it, so that every resume measures the same thing.
 struct PilotChoices {
@@ -15,6 +16,7 @@ struct PilotChoices {
   uint32_t observations = 1;
   std::vector<RestartPlan> restarts;  ///< In job format 1,
   std::vector<RarePlan> rare;         ///< and from format 2.
+  bool is_signed = false;
 
   [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
   bool operator==(const PilotChoices&) const = default;

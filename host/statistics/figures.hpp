@@ -15,7 +15,7 @@ class Figures {
   [[nodiscard]] virtual Interval ratio(const Quantity& numerator, const Quantity& denominator) const = 0;
 };
 
-/// An estimate's queues and routers.
+/// An estimate's figures, but for its queries.
 Estimate tabulate(const Model& model, const Metrics& metrics, const Figures& figures);
 
 }  // namespace exactq

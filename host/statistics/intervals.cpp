@@ -23,7 +23,7 @@ Intervals::Intervals(const Measurement& measurement, std::span<const Tally> tall
       student_(replicas > 1 ? student_quantile(confidence, double(replicas - 1)) : infinity) {}
 
 long double Intervals::average(uint32_t observable) const {
-  return static_cast<long double>(tallies_[observable].sum) / replicas_;
+  return tallies_[observable].total() / replicas_;
 }
 
 long double Intervals::covariance(uint32_t observable, uint32_t other) const {
@@ -52,28 +52,68 @@ std::pair<double, double> Intervals::bounds(uint32_t observable) const {
   const Tally& tally = tallies_[observable];
   const auto ceiling = double(measurement_.rules[observable].ceiling);
   const auto trials = double(replicas_);
-  const double successes = std::min(double(tally.sum) / ceiling, trials);
+  const double successes = std::clamp(double(tally.total()) / ceiling, 0.0, trials);
   const double as_binomial = successes < 1 ? 0 : ceiling * binomial_low(confidence_, successes, trials);
   const double from_above =
       trials - successes < 1 ? ceiling : ceiling * binomial_high(confidence_, successes, trials);
+  if (measurement_.rules[observable].is_signed) {
+    // A replica that left an end may have left it the other way, or by more than the range.
+    const double witnesses = double(std::min(tally.above_zero, tally.below_ceiling));
+    const double unseen = ceiling * binomial_high(confidence_, witnesses, trials) * (1 + 2 * mean_corrections());
+    const double centre = ceiling * successes / trials;
+    const double margin = margin_of(observable);
+    return tally.above_zero <= tally.below_ceiling
+               ? std::pair(std::max(0.0, std::min(as_binomial, centre - margin)), std::min(ceiling, std::max(unseen, centre + margin)))
+               : std::pair(std::max(0.0, std::min(ceiling - unseen, centre - margin)), std::min(ceiling, std::max(from_above, centre + margin)));
+  }
   return {std::max(as_binomial, binomial_low(confidence_, double(tally.above_zero), trials)),
           std::min(from_above, ceiling - binomial_low(confidence_, double(tally.below_ceiling), trials))};
 }
 
+double Intervals::mean_corrections() const {
+  return measurement_.corrections == nobody ? 0 : double(average(measurement_.corrections));
+}
+
+double Intervals::farthest_deviation(uint32_t observable) const {
+  const Tally& tally = tallies_[observable];
+  const auto centre = double(average(observable));
+  return std::max(double(int64_t(tally.greatest - Tally::signed_zero)) - centre,
+                  centre - double(int64_t(tally.least - Tally::signed_zero)));
+}
+
+bool Intervals::rests_on_few_corrections(const Quantity& quantity) const {
+  // Of the replicas' whole spread. So much in one is very unlikely for anything but a heavy tail.
+  constexpr double great_share = 0.3;
+  if (quantity.observable == nobody || mean_corrections() == 0 || replicas_ < 2 * enough_replicas) return false;
+  const double farthest = farthest_deviation(quantity.observable) / double(replicas_);
+  return farthest * farthest > great_share * double(covariance(quantity.observable, quantity.observable));
+}
+
+double Intervals::margin_of(uint32_t observable) const {
+  if (replicas_ < 2) return infinity;
+  const double margin = student_ * std::sqrt(std::max(0.0, double(covariance(observable, observable))));
+  // As for a search's scores, allow for two more as far out.
+  return rests_on_few_corrections({observable}) ? std::hypot(margin, 2 * farthest_deviation(observable) / double(replicas_))
+                                                : margin;
+}
+
+double Intervals::terms_of(const Quantity& quantity) const {
+  return double(measurement_.observations) * (quantity.per_event ? measurement_.spacing : 1);
+}
+
 Interval Intervals::mean(const Quantity& quantity) const {
-  const auto scaled = [&](double sum) {
-    return quantity.scale * (quantity.least + sum / measurement_.observations);
-  };
+  const auto scaled = [&](double sum) { return quantity.scale * (quantity.least + sum / terms_of(quantity)); };
   if (quantity.observable == nobody) return {scaled(0), scaled(0), scaled(0)};
-  const auto centre = double(average(quantity.observable));
-  const auto ceiling = double(measurement_.rules[quantity.observable].ceiling);
-  if (ceiling == 1 || !is_normal(quantity)) {
+  const TallyRule& rule = measurement_.rules[quantity.observable];
+  const auto ceiling = double(rule.ceiling);
+  auto centre = double(average(quantity.observable));
+  if (rule.is_signed) centre = std::clamp(centre, 0.0, ceiling);
+  if ((ceiling == 1 && !rule.is_signed) || !is_normal(quantity)) {
     const auto [low, high] = bounds(quantity.observable);
     return {scaled(centre), scaled(std::min(low, centre)), scaled(std::max(high, centre))};
   }
-  const double margin =
-      student_ * std::sqrt(std::max(0.0, double(covariance(quantity.observable, quantity.observable))));
-  return {scaled(centre), scaled(std::max(0.0, centre - margin)), scaled(std::min(ceiling, centre + margin))};
+  const double margin = margin_of(quantity.observable);
+  return {scaled(centre), scaled(std::max(0.0, centre - margin)), scaled(std::clamp(ceiling, centre, centre + margin))};
 }
 
 Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator) const {
@@ -86,11 +126,15 @@ Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator
   const Interval bottom = mean(denominator);
   if (bottom.high == 0) return {undefined, undefined, undefined};
   const double value = bottom.value > 0 ? top.value / bottom.value : undefined;
-  if (!is_normal(numerator) || !is_normal(denominator))
+  const bool are_partners = numerator.observable == nobody || denominator.observable == nobody ||
+                            numerator.observable == denominator.observable ||
+                            measurement_.rules[denominator.observable].partner == numerator.observable;
+  if (!are_partners || !is_normal(numerator) || !is_normal(denominator) || bottom.value == 0 ||
+      rests_on_few_corrections(numerator) || rests_on_few_corrections(denominator))
     return {value, top.low / bottom.high, bottom.low > 0 ? top.high / bottom.low : infinity};
   // The delta method, on the logarithm. Residuals are numerator - value × denominator.
-  const long double up = numerator.scale / measurement_.observations;
-  const long double down = value * denominator.scale / measurement_.observations;
+  const long double up = numerator.scale / terms_of(numerator);
+  const long double down = value * denominator.scale / terms_of(denominator);
   const long double variance = up * up * covariance(numerator.observable, numerator.observable) -
                                2 * up * down * covariance(denominator.observable, numerator.observable) +
                                down * down * covariance(denominator.observable, denominator.observable);

@@ -26,6 +26,9 @@ class Intervals {
   /// Whether the replicas' spread can be trusted to give its interval.
   [[nodiscard]] bool is_normal(const Quantity& quantity) const;
 
+  /// Of signed samples: whether one replica has a great part of the spread. Its interval is then widened.
+  [[nodiscard]] bool rests_on_few_corrections(const Quantity& quantity) const;
+
   struct Splitting {
     Interval interval;
     double effective_replicas;  ///< How many equal scores would spread the sum as evenly.
@@ -40,6 +43,13 @@ class Intervals {
   /// Of two averages, which must be the same or partners.
   [[nodiscard]] long double covariance(uint32_t observable, uint32_t other) const;
   [[nodiscard]] std::pair<double, double> bounds(uint32_t observable) const;
+  /// The half-width of an average, by the replicas' spread.
+  [[nodiscard]] double margin_of(uint32_t observable) const;
+  /// How many values a replica's sum is over.
+  [[nodiscard]] double terms_of(const Quantity& quantity) const;
+  [[nodiscard]] double mean_corrections() const;
+  /// Of a replica's signed sum from the average.
+  [[nodiscard]] double farthest_deviation(uint32_t observable) const;
 
   const Measurement& measurement_;
   std::span<const Tally> tallies_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/chain/state_space.hpp"
 #include "host/methods/product_form/marginals.hpp"
 #include "kernels/common/step.hpp"
@@ -97,6 +98,13 @@ class MetricWriter {
 }  // namespace
 
 Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& observables) {
+  if (state.chain().general) return general_metrics(state, distributions, observables);
+  Metrics metrics = basic_metrics(state, distributions, observables);
+  add_basic_details(state, metrics, observables);
+  return metrics;
+}
+
+Metrics basic_metrics(const StateTerms& state, bool distributions, Observables& observables) {
   const Chain& chain = state.chain();
   MetricWriter writer(state, observables);
   Metrics metrics;
@@ -118,6 +126,8 @@ std::vector<Quantity> add_distribution(const StateTerms& state, uint32_t queue, 
     const std::vector<uint64_t> survival = survival_table(chain, queue);
     last = std::min<int64_t>(last, 1 + count_above(survival.data(), survival.size(), uint64_t{1} << 34));
   }
+  if (!chain.basic && chain.general->most_present[queue] == no_limit && !chain.has(Feature::closed))
+    last = std::min<int64_t>(last, 32 + 8 * int64_t{chain.general->loads[queue].crowded});
   std::vector<Quantity> shares;
   for (int64_t count = 0; count <= last; ++count)
     shares.push_back(observables.add(count < last ? combine(Op::equal, length, count)

@@ -5,12 +5,34 @@
 
 namespace exactq {
 
+/// A sum that is never negative, though a part's scale may be.
+using Blend = std::vector<Quantity>;
+
+/// See QueueDetails.
+struct DetailMetrics {
+  Blend waiting;
+  Blend entering;
+  Blend visits;
+  Blend entering_visits;  ///< Those, and the customers who give up.
+  Quantity blocked;
+  Quantity abandon_rate;
+};
+
+/// See NetworkEstimate.
+struct NetworkMetrics {
+  Quantity customers;
+  Blend throughput;
+  Blend entering;
+  Blend losses;
+};
+
 /// Of a queue, or of one class at it.
 struct Occupancy {
   Quantity length;
   Quantity utilization;
   Quantity throughput;
   double known_stay = 0;  ///< The response time, where it needs no estimate; otherwise 0.
+  std::optional<DetailMetrics> details = {};
 };
 
 struct ClassMetrics : Occupancy {
@@ -27,9 +49,21 @@ struct QueueMetrics : Occupancy {
 struct Metrics {
   std::vector<QueueMetrics> queues;
   std::vector<Quantity> router_losses;
+  std::vector<Quantity> join_lengths = {};
+  std::vector<Quantity> region_lengths = {};
+  std::vector<Quantity> region_losses = {};
+  /// Of all customers, and then of each class. Jobs before format 3 have neither these nor details.
+  std::vector<NetworkMetrics> system = {};
+  std::vector<Quantity> past_ranks = {};  ///< By RankLimit: that the column is longer.
 };
 
+/// All of them, from whichever tables the chain's windows run on.
 Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& observables);
+
+/// Those that job format 2 has.
+Metrics basic_metrics(const StateTerms& state, bool distributions, Observables& observables);
+void add_basic_details(const StateTerms& state, Metrics& metrics, Observables& observables);
+Metrics general_metrics(const StateTerms& state, bool distributions, Observables& observables);
 
 /// P(length = n) from 0 on, as far as is worth showing; the last also holds every greater length.
 std::vector<Quantity> add_distribution(const StateTerms& state, uint32_t queue, Observables& observables);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <exactq/error.hpp>
+
 namespace exactq {
 namespace {
 
@@ -14,6 +16,8 @@ constexpr size_t instructions_a_transition = 6;
 constexpr uint64_t rate_units = uint64_t{1} << 40;
 // A default window holds about this many independent states.
 constexpr double enough_observations = 32;
+// This leaves room for the corrections of a signed sample.
+constexpr uint64_t greatest_signed_sum = uint64_t{1} << 56;
 
 }  // namespace
 
@@ -60,21 +64,47 @@ void Observables::add_total(const Quantity& observed, Gauges gauges, uint64_t mo
   totals_.push_back({observed.observable, gauges, most, scale / observed.scale, numerator.observable});
 }
 
-uint32_t Observables::spacing(uint64_t window, size_t transitions) const {
-  if (window == 0 || rules_.empty()) return std::max<uint64_t>(window, 1);
-  const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
-  // A replica's sum must fit 64 bits.
-  const uint64_t narrowest = divide_up(window, std::min<uint64_t>(~uint64_t{0} / ceiling - 1, 1 << 30));
-  const auto size = double(program_.size() + instructions_a_transition * transitions + rate_meters_.size());
-  const double balanced =
-      std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size);
-  const uint64_t ideal = std::clamp(uint64_t(balanced), narrowest, window);
-  uint64_t spacing = ideal;
-  while (window % spacing != 0 && spacing > std::max(narrowest, ideal / 2)) --spacing;
-  return window % spacing == 0 ? spacing : ideal;
+Quantity Observables::add_count(const std::vector<uint32_t>& gauges, double total_rate, uint64_t most,
+                                const Quantity& numerator) {
+  if (gauges.empty()) return {};
+  // A term's key begins with its range, which is never backward.
+  std::vector<int64_t> key = {1, 0, numerator.observable};
+  key.insert(key.end(), gauges.begin(), gauges.end());
+  const auto [entry, is_new] = known_.try_emplace(std::move(key), rules_.size());
+  if (is_new) {
+    count_meters_.push_back({uint32_t(counted_gauges_.size()), uint32_t(gauges.size()), entry->second, 1});
+    counted_gauges_.insert(counted_gauges_.end(), gauges.begin(), gauges.end());
+    rules_.push_back({most, numerator.observable == nobody ? entry->second : numerator.observable});
+  }
+  return {entry->second, 0, total_rate, true};
 }
 
-Measurement Observables::measure(uint32_t spacing, uint32_t observations) {
+uint32_t Observables::spacing_near(double ideal, uint64_t window, uint64_t greatest_sum) const {
+  if (rules_.empty()) return window;
+  const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
+  const uint64_t narrowest = divide_up(window, std::clamp<uint64_t>(greatest_sum / ceiling, 2, (1 << 30) + 1) - 1);
+  const uint64_t first = std::clamp(uint64_t(ideal), narrowest, window);
+  uint64_t spacing = first;
+  while (window % spacing != 0 && spacing > std::max(narrowest, first / 2)) --spacing;
+  return window % spacing == 0 ? spacing : first;
+}
+
+uint32_t Observables::spacing(uint64_t window, size_t transitions) const {
+  if (window == 0) return 1;
+  const auto size = double(program_.size() + instructions_a_transition * transitions + rate_meters_.size());
+  return spacing_near(std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size),
+                      window, ~uint64_t{0});
+}
+
+uint32_t Observables::general_spacing(uint64_t window) const {
+  constexpr double shortest = 16;
+  constexpr double bare_stretch = 128;
+  const double ideal = densest_spacing * double(program_.size());
+  return window == 0 ? uint32_t(std::max(ideal, bare_stretch))
+                     : spacing_near(std::max(ideal, shortest), window, greatest_signed_sum);
+}
+
+Measurement Observables::measure(uint32_t spacing, uint32_t observations, bool is_signed) {
   Measurement result;
   result.program = program_;
   result.rate_meters = rate_meters_;
@@ -82,6 +112,18 @@ Measurement Observables::measure(uint32_t spacing, uint32_t observations) {
   result.observations = observations;
   result.rules = rules_;
   for (TallyRule& rule : result.rules) rule.ceiling *= observations;
+  result.count_meters = count_meters_;
+  result.counted_gauges = counted_gauges_;
+  for (const Meter& meter : count_meters_) result.rules[meter.observable].ceiling *= spacing;
+  if (is_signed) {
+    for (TallyRule& rule : result.rules) {
+      if (rule.ceiling > greatest_signed_sum)
+        throw InputError("a query's value could pass 7e16, which is too much for signed samples; scale it down");
+      rule.is_signed = true;
+    }
+    result.corrections = result.rules.size();
+    result.rules.push_back({~uint64_t{0}, result.corrections});
+  }
 
   // A short queue changes many times between observations, and following it costs little.
   totalled_.clear();

@@ -14,6 +14,8 @@ namespace {
 constexpr uint64_t window_over_coupling = 64;
 constexpr uint64_t shortest_window = 1 << 15;
 constexpr uint64_t longest_window = 1 << 21;
+constexpr uint64_t window_over_lead = 32;
+constexpr uint64_t longest_lead_window = 1 << 26;
 constexpr uint64_t pilot_replicas = 8;
 // The shares of the budget that timing a coupling, and drawing the pilot's samples, may each take.
 constexpr double pilot_share = 0.05;
@@ -41,18 +43,22 @@ Payload run_pilot(Task task, Yield yield, Range range, int threads, const Heartb
 
 }  // namespace
 
-std::optional<uint64_t> trial_coupling(Task task, Range replicas, uint64_t most, int threads,
-                                       const Heartbeat& heartbeat) {
+std::optional<std::vector<uint64_t>> trial_times(Task task, Range replicas, uint64_t most, int threads,
+                                                 const Heartbeat& heartbeat) {
   const bool cut_short = most < task.max_steps;
   task.max_steps = std::clamp<uint64_t>(most, 1, task.max_steps);
   try {
-    const auto times =
-        from_payload<uint64_t>(run_pilot(task, Yield::coupling_times, replicas, threads, heartbeat));
-    return std::reduce(times.begin(), times.end());
+    return from_payload<uint64_t>(run_pilot(task, Yield::coupling_times, replicas, threads, heartbeat));
   } catch (const StepLimit&) {
     if (!cut_short) throw;
     return std::nullopt;
   }
+}
+
+std::optional<uint64_t> trial_coupling(const Task& task, Range replicas, uint64_t most, int threads,
+                                       const Heartbeat& heartbeat) {
+  const auto times = trial_times(task, replicas, most, threads, heartbeat);
+  return times ? std::optional(std::reduce(times->begin(), times->end())) : std::nullopt;
 }
 
 Pilot::Pilot(Task task, int threads, double seconds, Heartbeat heartbeat)
@@ -78,11 +84,19 @@ double Pilot::coupling_steps() {
 
 double Pilot::sample_nanoseconds() {
   const MethodSpec& spec = spec_of(task_.method);
+  if (!spec.exact()) return 2 * nanoseconds_an_event * double(task_.lead);
   return spec.couples() ? horizons_over_coupling * coupling_steps() * spec.nanoseconds_a_step(chain())
                         : 100.0 * chain().columns();
 }
 
-uint64_t Pilot::window() {
+bool Pilot::draws_signed_samples() const { return spec_of(task_.method).guarantee == Guarantee::unbiased; }
+
+uint64_t Pilot::window(bool stops_at_precision) {
+  if (!spec_of(task_.method).exact()) {
+    const auto affordable = uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event);
+    const uint64_t ideal = std::min(task_.lead, longest_lead_window) * (stops_at_precision ? 2 : window_over_lead);
+    return std::bit_floor(std::clamp(std::min(ideal, std::max(affordable, task_.lead)), shortest_window, longest_lead_window));
+  }
   // Samples that need no coupling are independent, and no dearer than the events that would part two
   // observations.
   if (!spec_of(task_.method).couples()) return 0;

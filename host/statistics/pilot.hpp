@@ -12,8 +12,10 @@ class Pilot {
   /// `seconds` is the whole run's budget.
   Pilot(Task task, int threads, double seconds, Heartbeat heartbeat);
 
-  /// The default number of events to follow a sample for: many coupling times, as far as the budget allows.
-  [[nodiscard]] uint64_t window();
+  /// The default number of events to follow a sample for: many coupling times, as far as the budget allows. A
+  /// run that stops at a precision needs a number of replicas first, so their windows are shorter.
+  [[nodiscard]] uint64_t window(bool stops_at_precision);
+  [[nodiscard]] bool draws_signed_samples() const;
   /// Rows of a few exact samples.
   [[nodiscard]] const Payload& samples();
   /// The rough cost of one.
@@ -36,8 +38,11 @@ class Pilot {
   Payload samples_;
 };
 
-/// The steps that some replicas take to couple, summed; nothing if one takes over `most`.
-std::optional<uint64_t> trial_coupling(Task task, Range replicas, uint64_t most, int threads,
+/// The steps that some replicas take to couple; nothing if one takes over `most`.
+std::optional<std::vector<uint64_t>> trial_times(Task task, Range replicas, uint64_t most, int threads,
+                                                 const Heartbeat& heartbeat);
+/// Their sum.
+std::optional<uint64_t> trial_coupling(const Task& task, Range replicas, uint64_t most, int threads,
                                        const Heartbeat& heartbeat);
 
 }  // namespace exactq

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/statistics/format_1/format_1.hpp"
 #include "host/statistics/quantiles.hpp"
@@ -15,6 +16,10 @@ namespace {
 constexpr size_t most_figures_named = 6;
 // Of a gap between a search and what its pilot expected, in the search's half-widths.
 constexpr double suspicious_gap = 2.5;
+
+constexpr const char* few_corrections =
+    "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag would "
+    "make them rarer";
 
 double width(const Interval& interval) { return interval.high - interval.low; }
 
@@ -33,11 +38,24 @@ std::string figure_name(const char* metric, const std::string& place) {
   return fmt::format("{} of {}", metric, printable(place));
 }
 
+Interval all_losses(const Estimate& estimate) {
+  Interval sum;
+  const auto add = [&](const auto& places) {
+    for (const auto& place : places)
+      sum = {sum.value + place.loss_rate.value, sum.low + place.loss_rate.low, sum.high + place.loss_rate.high};
+  };
+  add(estimate.queues);
+  add(estimate.routers);
+  add(estimate.regions);
+  return sum;
+}
+
 }  // namespace
 
 Reading::Reading(const Estimator& estimator, std::span<const Tally> tallies, uint64_t replicas)
     : estimator_(estimator),
       measurement_(estimator.measurement()),
+      tallies_(tallies),
       replicas_(replicas),
       intervals_(measurement_, tallies, replicas, estimator.options().confidence) {}
 
@@ -148,6 +166,7 @@ Reading::Answer Reading::answer(const Estimator::Asked& asked, bool probability)
                                             : "seen to vary",
                               *witnesses, replicas_, seldom ? "try --rare" : "run for longer");
   }
+  if (result.note.empty() && intervals_.rests_on_few_corrections(asked.quantity)) result.note = few_corrections;
   return result;
 }
 
@@ -191,6 +210,24 @@ void Reading::note_bounds(Estimate& estimate) const {
         "seen to vary too seldom for more than a bound: {}; a longer --time may do better", listed(others)));
 }
 
+void Reading::note_general_doubts(Estimate& estimate) const {
+  const Metrics& metrics = estimator_.metrics();
+  const GeneralChain& tables = *estimator_.chain().general;
+  for (size_t index = 0; index < metrics.past_ranks.size(); ++index)
+    if (const uint32_t past = metrics.past_ranks[index].observable; past != nobody && tallies_[past].above_zero > 0)
+      estimate.caveats.push_back(fmt::format(
+          "{} held more than the {} customers whose times can run at once; a capacity would make room for all",
+          in_quotes(estimator_.chain().model.columns()[tables.rank_limits[index].column]), tables.rank_limits[index].ranks));
+  if (measurement_.corrections == nobody) return;
+  estimate.corrected = double(tallies_[measurement_.corrections].above_zero) / double(replicas_);
+  std::vector<std::string> names;
+  for (size_t index = 0; index < metrics.queues.size(); ++index)
+    if (const Quantity& length = metrics.queues[index].length;
+        intervals_.is_normal(length) && intervals_.rests_on_few_corrections(length))
+      names.push_back(figure_name("length", estimate.queues[index].name));
+  if (!names.empty()) estimate.notes.push_back(listed(names) + ": " + few_corrections);
+}
+
 Estimate Reading::report() const {
   const EstimateOptions& options = estimator_.options();
   Estimate result = tabulate(estimator_.chain().model, estimator_.metrics(), *this);
@@ -216,7 +253,9 @@ Estimate Reading::report() const {
     if (!found.note.empty())
       result.notes.push_back(figure_name(losses ? "loss rate" : "full", place) + ": " + found.note);
   });
+  if (!estimator_.overflows().empty() && result.system) result.system->loss_rate = all_losses(result);
   note_bounds(result);
+  if (estimator_.chain().general) note_general_doubts(result);
   return result;
 }
 
@@ -242,6 +281,7 @@ double Reading::relative_error() const {
 
 double Reading::error_of_losses() const {
   std::vector<Quantity> losses = estimator_.metrics().router_losses;
+  std::ranges::copy(estimator_.metrics().region_losses, std::back_inserter(losses));
   for (const QueueMetrics& queue : estimator_.metrics().queues) losses.push_back(queue.loss_rate);
   double worst = 0;
   for (const Quantity& loss : losses)

@@ -39,9 +39,11 @@ class Reading final : Figures {
   template <class Use>
   void for_each_overflow(Use use) const;
   void note_bounds(Estimate& estimate) const;
+  void note_general_doubts(Estimate& estimate) const;
 
   const Estimator& estimator_;
   const Measurement& measurement_;
+  std::span<const Tally> tallies_;
   uint64_t replicas_;
   Intervals intervals_;
 };

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <limits>
 
-#include "host/solver/solver.hpp"
+#include "host/chain/general/general_chain.hpp"
+#include "host/solver/general_states.hpp"
 #include "host/statistics/expression.hpp"
 #include "host/statistics/figures.hpp"
 #include "kernels/common/window.hpp"
@@ -16,13 +17,13 @@ namespace {
 class SolvedFigures final : public Figures {
  public:
   SolvedFigures(const Chain& chain, const Solution& solution, const Measurement& measurement,
-                const Heartbeat& heartbeat)
+                uint64_t max_memory, const Heartbeat& heartbeat)
       : means_(measurement.rules.size()) {
     constexpr uint32_t width = 32;
     HostArena arena;
     const ChainView view = chain.table.place(arena);
     const ProgramView program = {measurement.program.data(), uint32_t(measurement.program.size())};
-    std::vector<Length> x(view.columns + 1);
+    std::vector<Length> x(solution.columns + 1);
     std::vector<Length> states(x.size() * width);
     std::vector<uint64_t> values(means_.size() * width);
     std::vector<double> rates(flow_gauges * view.places);
@@ -32,7 +33,7 @@ class SolvedFigures final : public Figures {
           std::span(solution.probability).subspan(first, lesser<size_t>(width, solution.size() - first));
       for (size_t lane = 0; lane < chances.size(); ++lane) {
         std::ranges::copy(solution.state(first + lane), x.begin());
-        for (uint32_t column = 0; column < view.columns; ++column) states[column * width + lane] = x[column];
+        for (uint32_t column = 0; column < solution.columns; ++column) states[column * width + lane] = x[column];
         add_exact_rates(view, x.data(), chances[lane], rates);
       }
       std::ranges::fill(values, 0);
@@ -45,6 +46,11 @@ class SolvedFigures final : public Figures {
     }
     for (const Meter& meter : measurement.rate_meters)
       means_[meter.observable] = read_meter(meter, rates.data()) * meter.units;
+    if (chain.basic) return;
+    rates = solved_count_rates(chain, solution, max_memory, heartbeat);
+    for (const Meter& meter : measurement.count_meters)
+      for (uint32_t next = 0; next < meter.count; ++next)
+        means_[meter.observable] += rates[measurement.counted_gauges[meter.first + next]] / chain.general->total_rate;
   }
 
   [[nodiscard]] Interval mean(const Quantity& quantity) const override {
@@ -77,7 +83,7 @@ Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t m
   }
   const Solution solution = solve_chain(chain, max_memory, heartbeat);
   const Metrics metrics = chain_metrics(state, what.distributions, observables);
-  const SolvedFigures figures(chain, solution, observables.measure(1, 1), heartbeat);
+  const SolvedFigures figures(chain, solution, observables.measure(1, 1), max_memory, heartbeat);
 
   Estimate result = tabulate(chain.model, metrics, figures);
   for (size_t index = 0; index < asked.size(); ++index) {

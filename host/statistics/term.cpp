@@ -94,7 +94,21 @@ Term combine(Op op, Term left, const Term& right) {
   return left;
 }
 
+Term StateTerms::word(uint32_t index, int64_t high) {
+  Term term;
+  if (high == 0) return term;
+  term.code = {{Op::length, false, index}};
+  term.high = term.possible.high = high;
+  term.linear = LinearForm{0, {{index, 1}}};
+  return term;
+}
+
 StateTerms::StateTerms(const Chain& chain, Unseen unseen) : chain_(chain) {
+  for (uint32_t index = 0; !chain.basic && index < chain.columns(); ++index) {
+    columns_.push_back(word(index, int64_t(chain.longest(index))));
+    if (chain.table.capacity[index] == no_limit) columns_.back().possible.high = endless;
+  }
+  if (!chain.basic) return;
   const std::vector<bool> fed = fed_columns(chain);
   std::vector<int64_t> places(chain.classes());
   for (uint32_t index = 0; index < chain.columns(); ++index)

@@ -60,6 +60,9 @@ class StateTerms {
 
   explicit StateTerms(const Chain& chain, Unseen unseen = Unseen::possible);
 
+  /// Any word of a general state, from 0 to `high`.
+  static Term word(uint32_t index, int64_t high);
+
   [[nodiscard]] const Chain& chain() const { return chain_; }
   [[nodiscard]] const Term& column(uint32_t index) const { return columns_[index]; }
   /// Summed over classes.

@@ -14,8 +14,13 @@ struct WideSum {
     return {uint64_t(whole), whole >> 64};
   }
 
+  static EXACTQ_PORTABLE WideSum signed_product(int64_t a, int64_t b) {
+    const __int128 whole = __int128{a} * b;
+    return {uint64_t(whole), uint128(whole >> 64)};
+  }
+
   [[nodiscard]] long double value() const {
-    return static_cast<long double>(high) * 0x1p64L + static_cast<long double>(low);
+    return static_cast<long double>(__int128(high)) * 0x1p64L + static_cast<long double>(low);
   }
 };
 
@@ -23,6 +28,8 @@ struct WideSum {
 struct TallyRule {
   uint64_t ceiling;  ///< The greatest value that a replica can have.
   uint32_t partner;  ///< The other observable of its ratio, or itself.
+  /// Whether values come from signed samples. They are then in two's complement, and may pass either end.
+  bool is_signed = false;
 };
 
 /// Exact totals of one observable over replicas. Job files hold these as they are.
@@ -46,6 +53,23 @@ struct Tally {
             value,
             value};
   }
+
+  /// With signs, the counts are of values other than 0 and the ceiling, and the extremes count from this.
+  static constexpr uint64_t signed_zero = uint64_t{1} << 63;
+
+  static EXACTQ_PORTABLE Tally of(uint64_t value, uint64_t partner, const TallyRule& rule) {
+    if (!rule.is_signed) return of(value, partner, rule.ceiling);
+    const auto own = int64_t(value);
+    return {uint128(__int128{own}),
+            WideSum::signed_product(own, own),
+            WideSum::signed_product(own, int64_t(partner)),
+            value != 0,
+            value != rule.ceiling,
+            value + signed_zero,
+            value + signed_zero};
+  }
+
+  [[nodiscard]] long double total() const { return static_cast<long double>(__int128(sum)); }
 
   EXACTQ_PORTABLE Tally operator+(const Tally& other) const {
     return {sum + other.sum,

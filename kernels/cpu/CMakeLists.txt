@@ -1,7 +1,7 @@
 find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
-  SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp implication.cpp innovations.cpp
+  SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp general_fleet.cpp implication.cpp innovations.cpp
           least_states.cpp simd.cpp states.cpp
   LIBRARIES hwy::hwy)
 

@@ -398,6 +398,8 @@ void step_singly(const ChainView& given, const WindowView& window, const FleetSt
 
 }  // namespace
 
+void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums) { observe(program, states, sums); }
+
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired) {
   run_sized<Backward>(fleet, Codes(fleet.alias, streams), slice, ShortStates(states, fleet.columns),
@@ -436,7 +438,12 @@ namespace exactq::cpu {
 
 HWY_EXPORT(fleet_backward);
 HWY_EXPORT(fleet_envelope);
+HWY_EXPORT(fleet_observe);
 HWY_EXPORT(fleet_windows);
+
+void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums) {
+  HWY_DYNAMIC_DISPATCH(fleet_observe)(program, states, sums);
+}
 
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired) {

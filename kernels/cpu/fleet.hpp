@@ -63,6 +63,9 @@ void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSli
 void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice,
                     const uint32_t* fired, Length* lower, Length* upper);
 
+/// Runs a program on states, and adds to sums. Each has a row of `fleet_size` for each of its entries.
+void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums);
+
 /// What a fleet keeps of its windows. Each array has a row of `fleet_size` for each of its entries.
 struct FleetWindows {
   Length* states;    ///< By column.

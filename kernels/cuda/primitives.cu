@@ -40,7 +40,7 @@ __global__ void __launch_bounds__(tally_threads)
   Tally tally = Tally::none();
   for (uint32_t replica = threadIdx.x; replica < count; replica += tally_threads)
     tally = tally + Tally::of(sums[size_t{blockIdx.x} * stride + replica],
-                              sums[size_t{rule.partner} * stride + replica], rule.ceiling);
+                              sums[size_t{rule.partner} * stride + replica], rule);
   tally = Reduce(storage).Reduce(tally, [](const Tally& a, const Tally& b) { return a + b; });
   if (threadIdx.x == 0) tallies[blockIdx.x] = tally;
 }

@@ -12,20 +12,23 @@ namespace exactq::methods::direct {
 namespace {
 
 // Whether coupling is slower than solving takes a trial, which host/runs/automatic.cpp makes.
-Merit merit(const Chain& /*chain*/) {
-  return {Merit::last_resort, "the chain is small, and would be slow to couple"};
+Merit merit(const Chain& chain) {
+  return {Merit::last_resort, chain.basic ? "the chain is small, and would be slow to couple" : "the chain is small enough to solve"};
 }
 
 Footprint footprint(const Chain& chain, LaneShape shape) {
+  // Only listing the states of a general chain tells, and that checks the memory as it goes.
+  if (!chain.basic) return {solves_quickly(chain) ? solver_bytes(chain) : 0, copies_footprint(chain, shape).replica};
   const double table = state_count(chain) * (state_bytes(chain) + sizeof(uint64_t));
   return {shape.gpu ? table : solver_bytes(chain), state_bytes(chain)};
 }
 
 std::any prepare(const Task& task, const Heartbeat& heartbeat) {
-  const Solution solution = solve_chain(*task.chain, task.max_memory, heartbeat);
+  Solution solution = solve_chain(*task.chain, task.max_memory, heartbeat);
+  const uint32_t columns = task.chain->columns();
   std::vector<uint32_t> order(solution.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
+  std::ranges::stable_sort(order, [&](uint32_t a, uint32_t b) {
     return std::ranges::lexicographical_compare(solution.state(a), solution.state(b));
   });
 
@@ -41,8 +44,10 @@ std::any prepare(const Task& task, const Heartbeat& heartbeat) {
   for (size_t next = 0; next < order.size(); ++next) {
     if (words[next] == 0) continue;
     law.survival.push_back(uint64_t(later -= words[next]));
-    std::ranges::copy(solution.state(order[next]), std::back_inserter(law.states));
+    std::ranges::copy(solution.state(order[next]).first(columns), std::back_inserter(law.states));
+    if (!task.chain->basic) law.states.push_back(solution.starts[order[next]]);
   }
+  if (!task.chain->basic) law.packed = std::move(solution.states);
   return law;
 }
 
@@ -53,15 +58,15 @@ CpuSampler place_on_cpu(const Task& task, const ChainView& /*view*/, Arena& aren
 }  // namespace
 
 MethodSpec spec() {
-  using enum Feature;
   return {.name = "direct",
           .family = "direct",
-          .accepts = {open, closed, classes, several_servers, losses, blocking, routers, negative_customers,
-                      priority, longest, sharing},
+          .accepts = FeatureSet::all().without(Feature::unlimited_queues),
           .merit = merit,
           .footprint = footprint,
           .prepare = prepare,
-          .place_on_cpu = place_on_cpu};
+          .place_on_cpu = place_on_cpu,
+          .sketch = [](const Chain& chain) { return chain.basic ? general::Sketch::columns : general::Sketch::packed; },
+          .place_states = [](const Task& task, Arena& arena) { return arena.place(std::any_cast<const Law&>(*task.prepared).packed); }};
 }
 
 }  // namespace exactq::methods::direct

@@ -43,7 +43,8 @@ MethodSpec spec() {
           .obstacle = obstacle,
           .merit = merit,
           .footprint = footprint,
-          .place_on_cpu = place_on_cpu};
+          .place_on_cpu = place_on_cpu,
+          .needs_only_means = true};
 }
 
 }  // namespace exactq::methods::product_form

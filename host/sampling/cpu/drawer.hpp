@@ -10,7 +10,7 @@ class CpuDrawer {
  public:
   virtual ~CpuDrawer() = default;
 
-  /// Writes a row a sample. Returns the sum of the horizons tried.
+  /// Writes Task::row_words for each sample. Returns the sum of the horizons tried.
   virtual uint64_t draw(Range range, Length* rows, const StopFlag& stop) = 0;
   /// The steps that a replica's bound takes to collapse, run forward. It has the law of the least horizon
   /// that couples, and needs no search.
@@ -27,7 +27,7 @@ template <class Law>
 CpuSampler draw_on_cpu(const Task& task, const Law& law) {
   class Drawer final : public CpuDrawer {
    public:
-    Drawer(const Task& task, const Law& law) : seed_(task.seed), columns_(task.chain->columns()), law_(law) {}
+    Drawer(const Task& task, const Law& law) : seed_(task.seed), columns_(task.row_words()), law_(law) {}
 
     uint64_t draw(Range range, Length* rows, const StopFlag& stop) override {
       for (uint64_t index = range.first; index < range.end(); ++index, rows += columns_) {

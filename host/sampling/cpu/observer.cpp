@@ -63,7 +63,7 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
       Tally tally = tallies[observable];
       for (size_t lane = 0; lane < indices.size(); ++lane)
         tally = tally + Tally::of(sums[observable * fleet_size + lane],
-                                  sums[rule.partner * fleet_size + lane], rule.ceiling);
+                                  sums[rule.partner * fleet_size + lane], rule);
       tallies[observable] = tally;
     }
   }

@@ -1,6 +1,7 @@
 #include "host/sampling/cpu/tables.hpp"
 
 #include "host/methods/method.hpp"
+#include "host/sampling/copies.hpp"
 #include "host/sampling/cpu/coupler.hpp"
 #include "host/sampling/cpu/fleets.hpp"
 
@@ -9,6 +10,7 @@ namespace {
 
 CpuSampler place_sampler(const Task& task, const ChainView& chain, Arena& arena) {
   const MethodSpec& spec = spec_of(task.method);
+  if (!spec.exact()) return [] { return nullptr; };
   if (spec.place_on_cpu != nullptr) return spec.place_on_cpu(task, chain, arena);
   const auto deciding =
       task.yield == Yield::coupling_times ? cpu::Deciding::at_the_end : cpu::Deciding::early;
@@ -23,6 +25,7 @@ CpuTables::CpuTables(Task given)
     : task(std::move(given)),
       chain(task.chain->table.place(arena)),
       sampler(place_sampler(task, chain, arena)),
+      sketches(place_sketches(task, arena)),
       measurement(task.measurement.place(*task.chain, arena)) {
   const Chain& compiled = *task.chain;
   const auto longest = [&](uint32_t column) {
@@ -30,7 +33,7 @@ CpuTables::CpuTables(Task given)
     return stable ? std::min(compiled.longest(column), longest_reached(compiled, column))
                   : compiled.longest(column);
   };
-  if (task.yield == Yield::tallies && fits_fleet(compiled, longest))
+  if (task.yield == Yield::tallies && !compiled.general && fits_fleet(compiled, longest))
     fleet = place_fleet(compiled.table, arena);
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "host/sampling/cpu/drawer.hpp"
+#include "kernels/common/general/sketch_layout.hpp"
 #include "kernels/cpu/fleet.hpp"
 
 namespace exactq {
@@ -15,7 +16,8 @@ struct CpuTables {
   Task task;
   HostArena arena;
   ChainView chain;
-  CpuSampler sampler;
+  CpuSampler sampler;  ///< Of an exact method.
+  general::SketchView sketches;
   MeasurementView measurement;
   std::optional<cpu::FleetView> fleet;  ///< If windows can step in one.
 };

@@ -9,7 +9,7 @@ namespace exactq {
 void CudaBatch::begin(Range range, const StopFlag& stop) {
   stop_ = &stop;
   count_ = range.count;
-  const uint32_t width = task_.chain->columns() + 1;
+  const uint32_t width = task_.row_words() + 1;
   replicas = {task_.seed,
               range.first,
               nullptr,
@@ -74,7 +74,7 @@ void CudaBatch::append_samples(Payload& payload, Effort& effort) {
   const auto* rows =
       static_cast<const Length*>(fetch_yield(replicas.states, count_ * width * sizeof(Length), effort));
   for (const Length* row = rows; row < rows + count_ * width; row += width)
-    payload.insert(payload.end(), row, row + width - 1);
+    payload.insert(payload.end(), row, row + task_.chain->columns());
 }
 
 void CudaBatch::append_coupling_times(Payload& payload, Effort& effort) {

@@ -39,6 +39,8 @@ class CudaBatch {
   void append_samples(Payload& payload, Effort& effort);
   void append_coupling_times(Payload& payload, Effort& effort);
   const void* fetch_yield(const void* source, size_t bytes, Effort& effort);
+  /// Likewise, for what is not the yield.
+  const void* fetch(const void* source, size_t bytes) { return cuda_stream_.fetch(source, bytes); }
 
   [[nodiscard]] uint32_t count() const { return count_; }
   [[nodiscard]] cudaStream_t cuda_stream() const { return cuda_stream_.get(); }

@@ -24,6 +24,11 @@ struct GpuSampler {
   bool needs_spare = false;  ///< So much of it that the replicas must leave it free.
 };
 
+/// For a method that is not exact.
+inline GpuSampler no_gpu_sampler() {
+  return {[](CudaBatch& /*batch*/, size_t /*spare*/) { return nullptr; }};
+}
+
 struct CudaTables;
 
 #define EXACTQ_METHOD(name)                                        \

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/sampling/cuda/copies.hpp"
 #include "host/sampling/cuda/observer.hpp"
 
 namespace exactq {
@@ -12,18 +13,21 @@ constexpr uint64_t virtual_batch = 64;
 constexpr uint64_t largest_batch = 1 << 22;
 
 size_t replica_bytes(const CudaTables& tables) {
-  return (tables.chain.columns + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
-         GpuObserver::replica_bytes(tables);
+  return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
+         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables) : GpuObserver::replica_bytes(tables));
 }
 
 /// All that holds device memory for one CUDA stream.
 struct Workspace {
   Workspace(const CudaTables& tables, size_t spare)
-      : batch(tables.task), drawer(tables.sampler.make(batch, spare)), observer(tables, batch) {}
+      : batch(tables.task), drawer(tables.sampler.make(batch, spare)), observer(tables, batch) {
+    if (tables.task.follows_copies()) copies.emplace(tables, batch);
+  }
 
   CudaBatch batch;
   std::unique_ptr<GpuDrawer> drawer;
   GpuObserver observer;
+  std::optional<GpuCopies> copies;
 };
 
 class CudaEngine final : public Engine {
@@ -73,16 +77,17 @@ class CudaEngine final : public Engine {
   void run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
                  std::vector<Tally>& total) {
     work_->batch.begin(range, stop);
+    if (work_->copies && task_.yield != Yield::tallies) return work_->copies->append_yield(payload, effort);
     if (task_.yield == Yield::coupling_times) {
       work_->drawer->time_coupling();
       work_->batch.append_coupling_times(payload, effort);
       return;
     }
-    effort.events += work_->drawer->draw();
+    if (work_->drawer) effort.events += work_->drawer->draw();
     if (task_.yield == Yield::samples) {
       work_->batch.append_samples(payload, effort);
     } else if (!total.empty()) {
-      add_tallies(total, work_->observer.tally(summed, effort));
+      add_tallies(total, work_->observer.tally(work_->copies ? work_->copies->sums() : work_->observer.sums(), summed, effort));
     }
   }
 

@@ -17,13 +17,6 @@ size_t GpuObserver::replica_bytes(const CudaTables& tables) {
   return bytes;
 }
 
-template <class T>
-T* GpuObserver::cleared(DeviceMemory& memory, size_t count) {
-  T* values = memory.reserve<T>(count);
-  check(cudaMemsetAsync(values, 0, count * sizeof(T), batch_.cuda_stream()), "clearing sums");
-  return values;
-}
-
 void GpuObserver::run_restart(uint32_t number, uint64_t* scores) {
   const RestartView& plan = tables_.measurement.restarts[number];
   const size_t trials = (plan.top + size_t{1}) * batch_.count();
@@ -69,7 +62,7 @@ void GpuObserver::run_windows(uint64_t* sums) {
                              {0, 0},
                              buffers_.rows.reserve<Length>(count * cuda::window_row_words(tables_.chain)),
                              sums,
-                             cleared<uint64_t>(buffers_.totals, count * all_gauges * tables_.chain.places),
+                             buffers_.totals.cleared<uint64_t>(count * all_gauges * tables_.chain.places, batch_.cuda_stream()),
                              buffers_.rates.reserve<double>(count * flow_gauges * tables_.chain.places)};
   const uint64_t most =
       1 + thread_slice_steps / (window.spacing + window.program.size + tables_.chain.transition_count);
@@ -82,15 +75,19 @@ void GpuObserver::run_windows(uint64_t* sums) {
   }
 }
 
-std::vector<Tally> GpuObserver::tally(std::span<const Range> ranges, Effort& effort) {
-  const size_t rules = tables_.task.measurement.rules.size();
+const uint64_t* GpuObserver::sums() {
   const uint32_t count = batch_.count();
-  auto* sums = cleared<uint64_t>(buffers_.sums, rules * count);
+  auto* sums = buffers_.sums.cleared<uint64_t>(tables_.task.measurement.rules.size() * count, batch_.cuda_stream());
   for (uint32_t number = 0; number < tables_.measurement.restarts.size(); ++number)
     run_restart(number, sums + (tables_.measurement.window.observables + size_t{number}) * count);
   for (const ExcursionView& plan : tables_.measurement.excursions) run_excursions(plan, sums);
   run_windows(sums);
+  return sums;
+}
 
+std::vector<Tally> GpuObserver::tally(const uint64_t* sums, std::span<const Range> ranges, Effort& effort) {
+  const size_t rules = tables_.task.measurement.rules.size();
+  const uint32_t count = batch_.count();
   auto* totals = buffers_.tallies.reserve<Tally>(ranges.size() * rules);
   const uint64_t first_index = batch_.replicas.first;
   const auto replica_at = [&](uint64_t index) {

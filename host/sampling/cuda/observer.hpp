@@ -12,16 +12,15 @@ class GpuObserver {
   /// The device memory that it takes for one replica.
   static size_t replica_bytes(const CudaTables& tables);
 
+  /// On the device, [observable][replica].
+  const uint64_t* sums();
   /// For each range, a Tally an observable of the batch's replicas in it.
-  std::vector<Tally> tally(std::span<const Range> ranges, Effort& effort);
+  std::vector<Tally> tally(const uint64_t* sums, std::span<const Range> ranges, Effort& effort);
 
  private:
   void run_restart(uint32_t number, uint64_t* scores);
   void run_excursions(const ExcursionView& plan, uint64_t* sums);
   void run_windows(uint64_t* sums);
-
-  template <class T>
-  T* cleared(DeviceMemory& memory, size_t count);
 
   const CudaTables& tables_;
   CudaBatch& batch_;

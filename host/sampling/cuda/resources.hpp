@@ -43,6 +43,13 @@ class DeviceMemory {
     check(buffer_.reserve(count * sizeof(T)), "allocating memory");
     return static_cast<T*>(buffer_.data());
   }
+  /// Likewise, and queues their clearing.
+  template <class T>
+  T* cleared(std::size_t count, cudaStream_t cuda_stream) {
+    T* values = reserve<T>(count);
+    check(cudaMemsetAsync(values, 0, count * sizeof(T), cuda_stream), "clearing memory");
+    return values;
+  }
   void release() { buffer_ = {}; }
 
  private:

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "host/methods/choice.hpp"
+#include "host/sampling/copies.hpp"
 
 namespace exactq {
 namespace {
@@ -40,6 +41,7 @@ CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu
 
   chain = task.chain->table.place(*arena);
   sampler = place_gpu_sampler(*this, *arena);
+  sketches = place_sketches(task, *arena);
   measurement = task.measurement.place(*task.chain, *arena);
   rules = arena->place(task.measurement.rules);
   // A copy from pageable memory may return before it has landed, and the engines' CUDA streams do not wait.

@@ -2,6 +2,7 @@
 
 #include "host/methods/lane_shape.hpp"
 #include "host/sampling/cuda/drawer.hpp"
+#include "kernels/common/general/sketch_layout.hpp"
 
 namespace exactq {
 
@@ -19,6 +20,7 @@ struct CudaTables {
   std::unique_ptr<DeviceArena> arena = std::make_unique<DeviceArena>();
   ChainView chain;
   GpuSampler sampler;
+  general::SketchView sketches;
   MeasurementView measurement;
   const TallyRule* rules;
 };

@@ -49,15 +49,15 @@ EXACTQ_PORTABLE uint64_t events_in_lead(const Stream& stream, uint64_t steps) {
 
 /// Takes both copies through the tosses [first, last), or until it sees that they have met or that one has a
 /// fault. Returns the toss before which it saw them meet, or `end_of_time`. `take(state, event, toss)` steps one.
+/// Copies that have met stay so, and a look costs more than a step, so it looks every `stride` tosses: 2 or 64.
 template <class State, class Events, class Take>
 EXACTQ_PORTABLE uint64_t toss_until_met(const Network& network, State x, State y, Events& events,
-                                        const Stream& stream, uint64_t first, uint64_t last, Take take) {
-  // Copies that have met stay so, and a look costs more than a step.
+                                        const Stream& stream, uint64_t first, uint64_t last, uint64_t stride, Take take) {
   for (uint64_t toss = first;;) {
     if (alike(network, x, y)) return toss;
     if (toss == last || x[network.fault_word()] != 0 || y[network.fault_word()] != 0) return end_of_time;
     const uint64_t coins = coins_at(stream, toss);
-    for (const uint64_t stop = lesser(last, (toss | 63) + 1); toss < stop; ++toss) {
+    for (const uint64_t stop = lesser(last, (toss | (stride - 1)) + 1); toss < stop; ++toss) {
       const uint32_t event = events(toss);
       const bool heads = (coins >> toss % 64 & 1) != 0;
       const bool second = agree(network, event, x, y, stream, toss) == heads;

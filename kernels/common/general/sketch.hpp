@@ -1,28 +1,17 @@
 // From what an exact method draws, which is a *sketch*, to a whole state that a window can follow.
 #pragma once
 
+#include "kernels/common/general/sketch_layout.hpp"
 #include "kernels/common/general/states.hpp"
 #include "kernels/common/general/step.hpp"
 
 namespace exactq::general {
 
-/// What a sketch has. Each begins with the columns.
-enum class Sketch : uint8_t {
-  /// Only those, with no tasks and nobody blocked or outside a region. Given them, every order is as likely,
-  /// and each service has lasted as one does that is met at a random time. So it is in a product form.
-  columns,
-  /// Then a word for each queue: the phase of its one server, if that is busy, or `blocked_mark`. There is one
-  /// class, and each gate has one customer that can wait at it.
-  phases,
-  packed,  ///< All of the state, as `unpack` reads it.
-};
-
-inline constexpr Length blocked_mark = ~Length{0};
-
 template <class Row, class State>
-EXACTQ_PORTABLE void complete_sketch(const Network& network, Sketch sketch, Row row, const Stream& replica,
+EXACTQ_PORTABLE void complete_sketch(const Network& network, const SketchView& view, Row row, const Stream& replica,
                                      State x) {
-  if (sketch == Sketch::packed) return unpack(network, row, x);
+  const Sketch sketch = view.sketch;
+  if (sketch == Sketch::packed) return unpack(network, view.packed_states + row[network.columns], x);
   const Stream stream = replica.in_phase(phase::sketch);
   Dice dice(stream, 0);
   auto scene = scene_of(network, x, dice);

@@ -1,0 +1,137 @@
+// Starts, leads, pairs and windows on a general chain. Each kernel has the whole step in line once at most.
+#include "kernels/common/general/pair.hpp"
+#include "kernels/common/general/sketch.hpp"
+#include "kernels/cuda/general_launch.hpp"
+#include "kernels/cuda/per_thread.cuh"
+
+namespace exactq::cuda {
+namespace {
+
+constexpr uint32_t followed = 2;
+
+template <class State>
+__device__ __forceinline__ bool note_fault(const CopiesView& copies, State x) {
+  const bool has_fault = x[copies.network.fault_word()] != 0;
+  if (has_fault) atomicOr(copies.outgrown, 1U);
+  return has_fault;
+}
+
+__global__ void complete_sketches(const __grid_constant__ CopiesView copies, general::SketchView sketches,
+                                  Replicas replicas) {
+  const uint32_t replica = thread_number();
+  if (replica >= copies.count) return;
+  general::complete_sketch(copies.network, sketches, replicas.state(replica), replicas.stream(replica, phase::sketch),
+                           copies.state(replica, 0));
+  note_fault(copies, copies.state(replica, 0));
+}
+
+__global__ void draw_starts(const __grid_constant__ CopiesView copies, const __grid_constant__ general::StartView start,
+                            bool paired, uint64_t lead, Replicas replicas) {
+  const uint32_t replica = thread_number();
+  if (replica >= copies.count) return;
+#pragma unroll 1
+  for (uint32_t copy = 0; copy < (paired ? 2 : 1); ++copy) {
+    general::draw_start(copies.network, start, paired ? general::Crowding::random : general::Crowding::none,
+                        replicas.stream(replica, phase::start + copy), copies.state(replica, copy));
+    note_fault(copies, copies.state(replica, copy));
+  }
+  copies.leads[replica] = paired ? general::events_in_lead(replicas.stream(replica, phase::lead), lead) : lead;
+}
+
+__global__ void follow_copies(const __grid_constant__ CopiesView copies,
+                              const __grid_constant__ general::WindowView window, Replicas replicas, FollowRound round) {
+  if (thread_number() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number()];
+  const general::Network& network = copies.network;
+  const bool observes = round.sums != nullptr;
+  const Stream stream = replicas.stream(replica, observes ? phase::window : phase::lead);
+  const uint64_t last = observes ? round.slice.last : lesser(round.slice.last, copies.leads[replica]);
+  if (round.slice.first >= last) return;
+  const Strided<uint64_t> totals = {round.totals + replica, copies.count};
+  const Strided<uint64_t> sums = {round.sums + replica, copies.count};
+  Length* row = copies.state(replica, observes ? followed : 0);
+  if (observes && round.slice.first == 0) {
+    general::copy_state(network, copies.state(replica, round.copy), row);
+    for (uint32_t gauge = 0; gauge < network.gauges(); ++gauge) totals[gauge] = 0;
+  }
+  with_staged(row, network.width, [&](Strided<Length> x) {
+    EventReader events(network.alias, stream);
+    uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
+    for (uint64_t time = round.slice.first; time < last; ++time) {
+      if (time == observation) {
+        run_program<1>(window.program, [&](int64_t word) { return &x[word]; },
+                       [&](int64_t observable) { return &sums[observable]; });
+        observation += window.spacing;
+      }
+      general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
+        if (observes) ++totals[gauge];
+      });
+    }
+    note_fault(copies, x);
+  });
+  if (observes && last == window.steps()) window.close(totals, sums);
+}
+
+__global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas replicas, Slice tosses, uint64_t stride) {
+  if (thread_number() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number()];
+  const general::Network& network = copies.network;
+  const Stream stream = replicas.stream(replica, phase::together);
+  with_staged(copies.state(replica, 0), 2 * network.width, [&](Strided<Length> x) {
+    const Strided<Length> y = {&x[network.width], x.stride};
+    EventReader events(network.alias, stream);
+    const uint64_t met = general::toss_until_met(
+        network, x, y, events, stream, tosses.first, tosses.last, stride,
+        [&](Strided<Length> state, uint32_t event, uint64_t time) { general::step(network, event, state, stream, time); });
+    if (met != end_of_time || note_fault(copies, x) || note_fault(copies, y)) replicas.remaining[replica] = met / 2;
+  });
+}
+
+__global__ void negate_sums(Replicas replicas, uint64_t* sums, uint32_t observables, uint32_t count, uint32_t counted) {
+  if (thread_number() >= replicas.open_count) return;
+  const Strided<uint64_t> own = {sums + replicas.open[thread_number()], count};
+  for (uint32_t observable = 0; observable < observables; ++observable)
+    own[observable] = (observable == counted) - own[observable];
+}
+
+__global__ void write_rows(const __grid_constant__ CopiesView copies, Replicas replicas, uint32_t copy, Length* rows) {
+  if (thread_number() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number()];
+  Length* row = rows + size_t{thread_number()} * (copies.network.columns + 1);
+  row[0] = replica;
+  for (uint32_t column = 0; column < copies.network.columns; ++column) row[1 + column] = copies.state(replica, copy)[column];
+}
+
+}  // namespace
+
+cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches, const Replicas& replicas,
+                            cudaStream_t cuda_stream) {
+  return launch_threads(complete_sketches, copies.count, 0, cuda_stream, copies, sketches, replicas);
+}
+
+cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired, uint64_t lead,
+                          const Replicas& replicas, cudaStream_t cuda_stream) {
+  return launch_threads(draw_starts, copies.count, 0, cuda_stream, copies, start, paired, lead, replicas);
+}
+
+cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window, const Replicas& replicas,
+                          const FollowRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(follow_copies, replicas.open_count, copies.network.width, cuda_stream, copies, window, replicas, round);
+}
+
+cudaError_t launch_tosses(const CopiesView& copies, const Replicas& replicas, Slice tosses, uint64_t stride,
+                          cudaStream_t cuda_stream) {
+  return launch_threads(toss_pairs, replicas.open_count, 2 * copies.network.width, cuda_stream, copies, replicas, tosses, stride);
+}
+
+cudaError_t launch_negation(const Replicas& replicas, uint64_t* sums, uint32_t observables, uint32_t count,
+                            uint32_t counted, cudaStream_t cuda_stream) {
+  return launch_threads(negate_sums, replicas.open_count, 0, cuda_stream, replicas, sums, observables, count, counted);
+}
+
+cudaError_t launch_rows(const CopiesView& copies, const Replicas& replicas, uint32_t copy, Length* rows,
+                        cudaStream_t cuda_stream) {
+  return launch_threads(write_rows, replicas.open_count, 0, cuda_stream, copies, replicas, copy, rows);
+}
+
+}  // namespace exactq::cuda
