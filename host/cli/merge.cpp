@@ -51,6 +51,9 @@ struct MergeCommand {
     if (results.plots()) throw InputError("these jobs hold samples, which have no plot; leave --plot out");
     results.restrict({"csv", "npy"});
     results.open("", paths);
+    if (jobs.holds_weighted_samples())
+      return results.write_weighted_samples(
+          jobs.columns(), [&](const WeightedSink& sink) { jobs.stream_weighted_samples(sink); });
     results.write_samples(jobs.columns(), jobs.size(),
                           [&](const SampleSink& sink) { jobs.stream_samples(sink); });
   }

@@ -22,6 +22,7 @@ class Questions {
   const CLI::App* parsed_ = nullptr;
   std::vector<std::string> conditions_;
   std::vector<std::string> expressions_;
+  std::vector<std::string> quantiles_;
   std::vector<std::string> sweeps_;
   bool distributions_ = false;
 };

@@ -42,6 +42,16 @@ void make_way(const std::string& output, const std::filesystem::path& job) {
     std::filesystem::create_directories(job, ignored);
 }
 
+template <class Writer, class Produce>
+void pour(Writer writer, bool shares_the_screen, const Produce& produce) {
+  produce([&](auto rows) {
+    if (shares_the_screen) clear_progress();
+    writer.write(rows);
+  });
+  clear_progress();
+  writer.commit();
+}
+
 }  // namespace
 
 void Results::define(CLI::App& command, std::vector<std::string> formats) {
@@ -83,6 +93,7 @@ void Results::warn_of_notes(const Estimate& estimate, const std::string& lead) {
     if (!found.note.empty())
       warn(fmt::format("{}{}: {}", lead, in_quotes(found.query.expression), found.note));
   for (const std::string& note : estimate.notes) warn(lead + note);
+  for (const std::string& caveat : estimate.caveats) warn(fmt::format("{}approximate: {}", lead, caveat));
 }
 
 void Results::warn_of_notes(const Sweep& sweep) {
@@ -114,14 +125,12 @@ void Results::write_plot(const std::string& picture) {
 
 void Results::write_samples(const std::vector<std::string>& columns, std::uint64_t count,
                             const std::function<void(const SampleSink&)>& produce) {
-  SampleWriter writer(*file_, format_ == "npy" ? SampleFormat::npy : SampleFormat::csv, columns, count);
-  const bool shares_the_screen = file_->is_terminal();
-  produce([&](std::span<const std::int32_t> rows) {
-    if (shares_the_screen) clear_progress();
-    writer.write(rows);
-  });
-  clear_progress();
-  writer.commit();
+  pour(SampleWriter(*file_, sample_format(), columns, count), file_->is_terminal(), produce);
+}
+
+void Results::write_weighted_samples(const std::vector<std::string>& columns,
+                                     const std::function<void(const WeightedSink&)>& produce) {
+  pour(WeightedWriter(*file_, sample_format(), columns), file_->is_terminal(), produce);
 }
 
 }  // namespace exactq::cli

@@ -27,6 +27,8 @@ class Results {
   /// Calls `produce` with a sink for `count` samples.
   void write_samples(const std::vector<std::string>& columns, std::uint64_t count,
                      const std::function<void(const SampleSink&)>& produce);
+  void write_weighted_samples(const std::vector<std::string>& columns,
+                              const std::function<void(const WeightedSink&)>& produce);
 
   template <class Report>
   void write_report(const Report& report) {
@@ -47,6 +49,9 @@ class Results {
   static void warn_of_notes(const Estimate& estimate, const std::string& lead = "");
   static void warn_of_notes(const Sweep& sweep);
   void settle_format();
+  [[nodiscard]] SampleFormat sample_format() const {
+    return is_csv() ? SampleFormat::csv : SampleFormat::npy;
+  }
   void write_plot(const std::string& picture);
 
   std::vector<std::string> formats_;

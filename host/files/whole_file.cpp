@@ -66,6 +66,10 @@ WholeFile::~WholeFile() {
   if (draft_named_) unlink(draft_.c_str());
 }
 
+void WholeFile::rewind() const {
+  if (lseek(file_->descriptor(), 0, SEEK_SET) != 0) throw_file_error("write", file_->name(), errno);
+}
+
 void WholeFile::commit() {
   if (target_.empty()) return;
   file_->sync();

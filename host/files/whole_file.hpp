@@ -15,7 +15,10 @@ class WholeFile {
   ~WholeFile();
 
   void write(std::string_view bytes) const { file_->write(bytes); }
+  /// Lets later writes replace the first bytes. A stream cannot.
+  void rewind() const;
   void commit();
+  [[nodiscard]] bool is_stream() const { return target_.empty(); }
   [[nodiscard]] bool is_terminal() const;
 
  private:

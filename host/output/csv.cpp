@@ -17,21 +17,9 @@ std::string csv_number(double value) { return std::isfinite(value) ? fmt::format
 
 std::string csv_rows(const Estimate& estimate, const std::string& lead) {
   std::string text;
-  const auto add = [&](const std::string& name, const std::string& class_name, const std::string& metric,
-                       const Interval& found) {
+  for (const auto& [name, class_name, metric, found] : named_intervals(estimate))
     text += fmt::format("{}{},{},{},{},{},{}\n", lead, csv_text(name), csv_text(class_name), metric,
                         csv_number(found.value), csv_number(found.low), csv_number(found.high));
-  };
-  for (const QueueEstimate& queue : estimate.queues) {
-    for (const auto& [metric, interval] : measures(queue)) add(queue.name, "", metric, interval);
-    for (const ClassEstimate& part : queue.classes)
-      for (const auto& [metric, interval] : measures(part)) add(queue.name, part.name, metric, interval);
-    for (size_t length = 0; length < queue.distribution.size(); ++length)
-      add(queue.name, "", fmt::format("p{}", length), queue.distribution[length]);
-  }
-  for (const RouterEstimate& router : estimate.routers) add(router.name, "", "loss_rate", router.loss_rate);
-  for (const QueryEstimate& found : estimate.estimates)
-    add(found.query.expression, "", keyword(found.query.kind), found.interval);
   return text;
 }
 

@@ -38,22 +38,31 @@ Json interval_json(const Interval& interval) {
 }
 
 Json run_json(const RunInfo& run) {
-  return {
+  Json object = {
       {"method", to_string(run.method)}, {"device", run.device}, {"seed", run.seed}, {"ranks", run.ranks}};
+  if (run.lag) object["lag"] = *run.lag;
+  if (run.warm_up) object["warm_up"] = *run.warm_up;
+  return object;
 }
 
-Json measures_json(const std::string& name, const Measures& all) {
-  Json object = {{"name", name}};
-  for (const auto& [metric, interval] : all) object[metric] = interval_json(interval);
+template <class Part>
+Json part_json(const Part& part) {
+  Json object = {{"name", part.name}};
+  for (const auto& [metric, interval] : measures(part)) object[metric] = interval_json(interval);
   return object;
 }
 
 Json queue_json(const QueueEstimate& queue) {
-  Json object = measures_json(queue.name, measures(queue));
-  if (!queue.classes.empty())
-    object["classes"] = list_of(
-        queue.classes, [](const ClassEstimate& part) { return measures_json(part.name, measures(part)); });
+  Json object = part_json(queue);
+  if (!queue.classes.empty()) object["classes"] = list_of(queue.classes, part_json<ClassEstimate>);
   if (!queue.distribution.empty()) object["distribution"] = list_of(queue.distribution, interval_json);
+  return object;
+}
+
+Json system_json(const SystemEstimate& system) {
+  Json object = part_json(system);
+  object.erase("name");
+  if (!system.classes.empty()) object["classes"] = list_of(system.classes, part_json<NetworkEstimate>);
   return object;
 }
 
@@ -65,22 +74,25 @@ Json query_json(const QueryEstimate& found) {
 }
 
 Json estimate_json(const Estimate& estimate) {
-  const auto router = [](const RouterEstimate& found) {
-    return measures_json(found.name, {{"loss_rate", found.loss_rate}});
-  };
   const auto gap = [](IndexRange range) { return Json{{"first", range.first}, {"count", range.count}}; };
-  Json object = joined(run_json(estimate.run), {{"guarantee", keyword(estimate.guarantee)},
-                                                {"first", estimate.first},
-                                                {"samples", estimate.samples},
-                                                {"window", estimate.window},
-                                                {"confidence", estimate.confidence},
-                                                {"seconds", estimate.seconds},
-                                                {"stopped_by", keyword(estimate.stopped_by)},
-                                                {"queues", list_of(estimate.queues, queue_json)},
-                                                {"routers", list_of(estimate.routers, router)},
-                                                {"estimates", list_of(estimate.estimates, query_json)},
-                                                {"gaps", list_of(estimate.gaps, gap)},
-                                                {"notes", estimate.notes}});
+  Json object =
+      joined(run_json(estimate.run), {{"guarantee", keyword(estimate.guarantee)},
+                                      {"caveats", estimate.caveats},
+                                      {"first", estimate.first},
+                                      {"samples", estimate.samples},
+                                      {"window", estimate.window},
+                                      {"confidence", estimate.confidence},
+                                      {"seconds", estimate.seconds},
+                                      {"stopped_by", keyword(estimate.stopped_by)},
+                                      {"queues", list_of(estimate.queues, queue_json)},
+                                      {"routers", list_of(estimate.routers, part_json<RouterEstimate>)},
+                                      {"joins", list_of(estimate.joins, part_json<JoinEstimate>)},
+                                      {"regions", list_of(estimate.regions, part_json<RegionEstimate>)},
+                                      {"estimates", list_of(estimate.estimates, query_json)},
+                                      {"gaps", list_of(estimate.gaps, gap)},
+                                      {"notes", estimate.notes}});
+  if (estimate.system) object["system"] = system_json(*estimate.system);
+  if (estimate.corrected) object["corrected"] = *estimate.corrected;
   if (estimate.states) object["states"] = *estimate.states;
   return object;
 }
@@ -135,8 +147,10 @@ std::string to_json(const Sweep& sweep) {
     const Json number = Json::parse(at.value, nullptr, false);
     return joined({{"value", number.is_number() ? number : Json(at.value)}}, estimate_json(at.estimate));
   };
-  return dumped(
-      {{"key", sweep.key}, {"interrupted", sweep.interrupted}, {"points", list_of(sweep.points, point)}});
+  return dumped({{"key", sweep.key},
+                 {"interrupted", sweep.interrupted},
+                 {"caveats", caveats_of(sweep)},
+                 {"points", list_of(sweep.points, point)}});
 }
 
 std::string to_json(const Inspection& inspection) {
@@ -148,6 +162,9 @@ std::string to_json(const Inspection& inspection) {
   };
   const auto method = [](const MethodInspection& found) {
     return Json{{"method", to_string(found.method)}, {"bytes", found.bytes}};
+  };
+  const auto ruled_out = [](const RuledOut& found) {
+    return Json{{"method", to_string(found.method)}, {"reason", found.reason}};
   };
   // A count that every reader holds exactly is a number, and any other is text.
   const bool small = inspection.states.size() <= 15 &&
@@ -161,6 +178,9 @@ std::string to_json(const Inspection& inspection) {
                  {"method", to_string(inspection.method)},
                  {"reason", inspection.reason},
                  {"methods", list_of(inspection.methods, method)},
+                 {"ruled_out", list_of(inspection.ruled_out, ruled_out)},
+                 {"features", inspection.features},
+                 {"caveats", inspection.caveats},
                  {"queues", list_of(inspection.queues, queue)},
                  {"hyper_stable", or_null(inspection.hyper_stable)},
                  {"predictions", list_of(inspection.predictions, prediction_json)}});

@@ -20,16 +20,43 @@ std::string state_count_label(const std::string& states) {
 
 std::string queue_table(const Inspection& inspection) {
   const auto figure = [](const std::optional<double>& value) { return value ? rounded(*value) : "-"; };
-  const bool open = inspection.kind == NetworkKind::open;
-  if (open && !inspection.queues.at(0).flow)
-    return "With routers or blocking, flows have no equations; estimate measures them.\n";
-  std::vector<Row> rows = {open ? Row{"queue", "flow", "load", "without its capacity"}
-                                : Row{"queue", "load, relative to the busiest"}};
+  const auto any_has = [&](auto field) {
+    return std::ranges::any_of(inspection.queues,
+                               [&](const QueueInspection& queue) { return (queue.*field).has_value(); });
+  };
+  const bool flows = any_has(&QueueInspection::flow);
+  const bool verdicts = any_has(&QueueInspection::stable);
+  if (!flows && !verdicts && !any_has(&QueueInspection::load))
+    return "No equations give this network's flows and loads; estimate measures them.\n";
+  std::vector<Row> rows;
+  const auto add = [&](const std::string& name, const std::string& flow, const std::string& load,
+                       const char* verdict) {
+    rows.push_back(flows ? Row{name, flow, load} : Row{name, load});
+    if (verdicts) rows.back().emplace_back(verdict);
+  };
+  const bool relative = !flows && !verdicts && inspection.kind != NetworkKind::open;
+  add("queue", "flow", relative ? "load, relative to the busiest" : "load", "without its capacity");
   for (const QueueInspection& queue : inspection.queues)
-    rows.push_back(open ? Row{queue.name, figure(queue.flow), figure(queue.load),
-                              queue.stable.value_or(false) ? "stable" : "unstable"}
-                        : Row{queue.name, figure(queue.load)});
+    add(queue.name, figure(queue.flow), figure(queue.load),
+        !queue.stable   ? "-"
+        : *queue.stable ? "stable"
+                        : "unstable");
   return table_text(rows);
+}
+
+/// The methods that do not apply, a row for each reason.
+std::string ruled_out_table(const std::vector<RuledOut>& ruled_out) {
+  if (ruled_out.empty()) return "";
+  std::vector<Row> rows = {{"ruled out", "since"}};
+  for (const auto& [method, reason] : ruled_out) {
+    const auto same = std::ranges::find(rows, reason, [](const Row& row) { return row[1]; });
+    if (same == rows.end()) {
+      rows.push_back({to_string(method), reason});
+    } else {
+      same->front() += ", " + to_string(method);
+    }
+  }
+  return "\n" + table_text(rows);
 }
 
 std::string prediction_table(const std::vector<Prediction>& predictions) {
@@ -72,6 +99,11 @@ std::string to_text(const Inspection& inspection) {
       {"network", fmt::format("{}, {} queue{}", keyword(inspection.kind), grouped(inspection.queues.size()),
                               inspection.queues.size() == 1 ? "" : "s")},
       {"states", state_count_label(inspection.states)}};
+  const auto add_list = [&](const char* title, const std::vector<std::string>& items) {
+    for (const std::string& item : items) facts.push_back({&item == items.data() ? title : "", item});
+  };
+  add_list("features", inspection.features);
+  add_list("needs --approximate", inspection.caveats);
   if (inspection.arcs) facts.push_back({"diagram arcs", rounded(*inspection.arcs)});
   facts.push_back({"events", fmt::format("{}, at a total rate of {}", grouped(inspection.events),
                                          rounded(inspection.event_rate))});
@@ -81,8 +113,8 @@ std::string to_text(const Inspection& inspection) {
   std::vector<Row> methods = {{"method", "memory on one thread"}};
   for (const MethodInspection& method : inspection.methods)
     methods.push_back({to_string(method.method), format_bytes(method.bytes)});
-  return fmt::format("{}\n{}\n{}{}", table_text(facts), queue_table(inspection), table_text(methods),
-                     prediction_table(inspection.predictions));
+  return fmt::format("{}\n{}\n{}{}{}", table_text(facts), queue_table(inspection), table_text(methods),
+                     ruled_out_table(inspection.ruled_out), prediction_table(inspection.predictions));
 }
 
 std::string to_text(const CouplingReport& report) {

@@ -1,10 +1,12 @@
 #include "host/output/sample_writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstdlib>
 #include <cstring>
 #include <utility>
 
@@ -42,12 +44,29 @@ std::string csv_header(const std::vector<std::string>& columns) {
 
 /// Version 1.0: the magic, a 16-bit length, and a dictionary padded so that the data start at a multiple
 /// of 64.
-std::string npy_header(std::size_t columns, std::uint64_t count) {
+std::string npy_header(std::size_t columns, std::uint64_t count, std::size_t entry_bytes) {
   constexpr std::string_view magic("\x93NUMPY\x01\x00", 8);
   constexpr std::size_t length = 128 - magic.size() - 2;
-  const std::string dictionary =
-      fmt::format("{{'descr': '<i4', 'fortran_order': False, 'shape': ({}, {}), }}", count, columns);
+  const std::string dictionary = fmt::format(
+      "{{'descr': '<i{}', 'fortran_order': False, 'shape': ({}, {}), }}", entry_bytes, count, columns);
   return fmt::format("{}{}{}{:{}}\n", magic, char(length), '\0', dictionary, length - 1);
+}
+
+void require_fitting(const WholeFile& file, SampleFormat format) {
+  if (format == SampleFormat::npy && file.is_terminal())
+    throw InputError("npy is binary, and the output is a terminal; name a file with -o, or use a pipe");
+}
+
+/// A file that is gone once it is closed.
+File temporary_file() {
+  std::error_code error;
+  const std::filesystem::path folder = std::filesystem::temp_directory_path(error);
+  if (error) throw SystemError("there is no folder for temporary files; set TMPDIR, or name a file with -o");
+  std::string name = folder / "exactq-XXXXXX";
+  const int descriptor = mkstemp(name.data());
+  if (descriptor < 0) throw_file_error("write", name, errno);
+  unlink(name.c_str());
+  return {descriptor, name};
 }
 
 }  // namespace
@@ -57,9 +76,9 @@ SampleWriter::SampleWriter(WholeFile& file, SampleFormat format, const std::vect
     : file_(file),
       format_(format),
       columns_(columns.size()),
-      header_(format == SampleFormat::csv ? csv_header(columns) : npy_header(columns.size(), count)) {
-  if (format == SampleFormat::npy && file.is_terminal())
-    throw InputError("npy is binary, and the output is a terminal; name a file with -o, or use a pipe");
+      header_(format == SampleFormat::csv ? csv_header(columns)
+                                          : npy_header(columns.size(), count, sizeof(std::int32_t))) {
+  require_fitting(file, format);
 }
 
 void SampleWriter::write(std::span<const std::int32_t> rows) {
@@ -92,6 +111,50 @@ void SampleWriter::write_csv(std::span<const std::int32_t> rows) {
 
 void SampleWriter::commit() {
   write({});
+  file_.commit();
+}
+
+WeightedWriter::WeightedWriter(WholeFile& file, SampleFormat format, const std::vector<std::string>& columns)
+    : file_(file), format_(format), columns_(2 + columns.size()) {
+  require_fitting(file, format);
+  if (format == SampleFormat::csv) {
+    header_ = "sample,weight," + csv_header(columns);
+  } else if (file.is_stream()) {
+    spool_.emplace(temporary_file());
+  } else {
+    header_ = npy_header(columns_, 0, sizeof(std::int64_t));
+  }
+}
+
+void WeightedWriter::write(std::span<const std::int64_t> rows) {
+  file_.write(std::exchange(header_, {}));
+  rows_ += rows.size() / columns_;
+  if (format_ == SampleFormat::npy) {
+    const std::string_view bytes(reinterpret_cast<const char*>(rows.data()), rows.size_bytes());
+    return spool_ ? spool_->write(bytes) : file_.write(bytes);
+  }
+  std::string text;
+  for (std::size_t first = 0; first < rows.size(); first += columns_) {
+    for (const std::int64_t entry : rows.subspan(first, columns_)) {
+      const fmt::format_int digits(entry);
+      text.append(digits.data(), digits.size()) += ',';
+    }
+    text.back() = '\n';
+  }
+  file_.write(text);
+}
+
+void WeightedWriter::commit() {
+  write({});
+  if (format_ == SampleFormat::npy) {
+    if (!spool_) file_.rewind();
+    file_.write(npy_header(columns_, rows_, sizeof(std::int64_t)));
+  }
+  if (spool_) {
+    std::vector<char> piece(1 << 20);
+    for (std::uint64_t done = 0; const std::size_t count = spool_->read_at(done, piece); done += count)
+      file_.write({piece.data(), count});
+  }
   file_.commit();
 }
 

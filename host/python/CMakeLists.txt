@@ -20,7 +20,8 @@ set_target_properties(exactq_python PROPERTIES
   UNITY_BUILD ON)
 file(MAKE_DIRECTORY ${package}/bin)
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/exactq ${package}/bin/exactq SYMBOLIC)
-foreach(file __init__.py __main__.py _arguments.py _core.pyi _views.py errors.py models.py py.typed runs.py)
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/exactq exactq/*.py exactq/*.pyi)
+foreach(file IN LISTS files ITEMS py.typed)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/exactq/${file} ${package}/${file} SYMBOLIC)
 endforeach()
 

@@ -11,6 +11,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -24,10 +25,19 @@ using namespace nb::literals;
 /// Lets other Python threads run during a call.
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
-using Rows = nb::ndarray<nb::numpy, std::int32_t, nb::ndim<2>, nb::c_contig>;
+template <class Entry>
+using RowsOf = nb::ndarray<nb::numpy, Entry, nb::ndim<2>, nb::c_contig>;
+using Rows = RowsOf<std::int32_t>;
 
 /// A NumPy array that takes over the vector's memory.
-Rows to_rows(std::vector<std::int32_t> values, std::size_t columns);
+template <class Entry = std::int32_t>
+RowsOf<Entry> to_rows(std::vector<Entry> values, std::size_t columns) {
+  using Values = std::vector<Entry>;
+  auto held = std::make_unique<Values>(std::move(values));
+  const nb::capsule owner(held.get(), [](void* pointer) noexcept { delete static_cast<Values*>(pointer); });
+  Values& owned = *held.release();
+  return RowsOf<Entry>(owned.data(), {owned.size() / columns, columns}, owner);
+}
 
 /// A function of the Python half, from the module exactq._views.
 nb::object view(const char* name);

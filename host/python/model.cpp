@@ -53,6 +53,16 @@ Model make_model(std::vector<Queue> queues, std::optional<int> customers,
   return model;
 }
 
+/// For a model read from text that its user never saw.
+Model without_lines(Model model, std::vector<std::string> warnings) {
+  const auto forget = [](auto&... lists) {
+    (std::ranges::for_each(lists, [](auto& part) { part.line = 0; }), ...);
+  };
+  forget(model.classes, model.queues, model.routers, model.sources, model.forks, model.joins, model.regions);
+  model.warnings = std::move(warnings);
+  return model;
+}
+
 template <class Part>
 std::vector<std::string> names_of(const std::vector<Part>& parts) {
   std::vector<std::string> names;
@@ -70,6 +80,8 @@ void bind_model(nb::module_& module) {
       .def_ro("customers", &Model::customers)
       .def_prop_ro("queues", [](const Model& model) { return names_of(model.queues); })
       .def_prop_ro("classes", [](const Model& model) { return names_of(model.classes); })
+      .def_prop_ro("joins", [](const Model& model) { return names_of(model.joins); })
+      .def_prop_ro("regions", [](const Model& model) { return names_of(model.regions); })
       .def_prop_ro("columns", &Model::columns, "The name of each column of a sample.")
       .def_prop_ro("warnings",
                    [](const Model& model) {
@@ -89,6 +101,7 @@ void bind_model(nb::module_& module) {
 
   module.def("make_queue", &make_queue);
   module.def("make_model", &make_model, "queues"_a, "customers"_a.none(), "classes"_a, WithoutGil());
+  module.def("without_lines", &without_lines);
   module.def("load_model", &load_model, WithoutGil());
   module.def("parse_model", [](const nb::bytes& text, const std::vector<std::string>& settings) {
     const std::string_view bytes(text.c_str(), text.size());

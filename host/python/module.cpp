@@ -1,5 +1,4 @@
 #include <cmath>
-#include <memory>
 
 #include "exactq/error.hpp"
 #include "exactq/run.hpp"
@@ -29,14 +28,6 @@ void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
 }
 
 }  // namespace
-
-Rows to_rows(std::vector<std::int32_t> values, std::size_t columns) {
-  using Values = std::vector<std::int32_t>;
-  auto held = std::make_unique<Values>(std::move(values));
-  const nb::capsule owner(held.get(), [](void* pointer) noexcept { delete static_cast<Values*>(pointer); });
-  Values& owned = *held.release();
-  return Rows(owned.data(), {owned.size() / columns, columns}, owner);
-}
 
 nb::object view(const char* name) { return nb::module_::import_("exactq._views").attr(name); }
 

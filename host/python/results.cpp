@@ -37,16 +37,42 @@ template <class T>
 nb::class_<T> with_run(nb::class_<T> type) {
   return type.def_prop_ro("method", [](const T& result) { return method_of(result.run); })
       .def_prop_ro("device", [](const T& result) { return result.run.device; })
-      .def_prop_ro("seed", [](const T& result) { return result.run.seed; });
+      .def_prop_ro("seed", [](const T& result) { return result.run.seed; })
+      .def_prop_ro("lag", [](const T& result) { return result.run.lag; })
+      .def_prop_ro("warm_up", [](const T& result) { return result.run.warm_up; });
 }
 
 template <class T>
 nb::class_<T> with_metrics(nb::class_<T> type) {
-  return type.def_ro("name", &T::name)
+  type.def_ro("name", &T::name)
       .def_ro("length", &T::length)
       .def_ro("utilization", &T::utilization)
       .def_ro("throughput", &T::throughput)
       .def_ro("response_time", &T::response_time);
+  constexpr std::pair<const char*, Interval QueueDetails::*> details[] = {
+      {"waiting", &QueueDetails::waiting},       {"waiting_time", &QueueDetails::waiting_time},
+      {"visit_rate", &QueueDetails::visit_rate}, {"visit_time", &QueueDetails::visit_time},
+      {"blocked", &QueueDetails::blocked},       {"abandon_rate", &QueueDetails::abandon_rate}};
+  for (const auto& detail : details)
+    type.def_prop_ro(detail.first, [field = detail.second](const T& part) {
+      return part.details ? std::optional(*part.details.*field) : std::nullopt;
+    });
+  return type;
+}
+
+template <class T>
+nb::class_<T> with_network_metrics(nb::class_<T> type) {
+  return type.def_ro("customers", &T::customers)
+      .def_ro("throughput", &T::throughput)
+      .def_ro("response_time", &T::response_time)
+      .def_ro("loss_rate", &T::loss_rate);
+}
+
+nb::list interval_rows(const Estimate& estimate) {
+  nb::list rows;
+  for (const auto& [name, class_name, metric, found] : named_intervals(estimate))
+    rows.append(nb::make_tuple(name, class_name, metric, found.value, found.low, found.high));
+  return rows;
 }
 
 void bind_estimates(nb::module_& module) {
@@ -64,6 +90,18 @@ void bind_estimates(nb::module_& module) {
   record<RouterEstimate>(module, "RouterEstimate")
       .def_ro("name", &RouterEstimate::name)
       .def_ro("loss_rate", &RouterEstimate::loss_rate);
+  record<JoinEstimate>(module, "JoinEstimate")
+      .def_ro("name", &JoinEstimate::name)
+      .def_ro("length", &JoinEstimate::length);
+  record<RegionEstimate>(module, "RegionEstimate")
+      .def_ro("name", &RegionEstimate::name)
+      .def_ro("length", &RegionEstimate::length)
+      .def_ro("loss_rate", &RegionEstimate::loss_rate);
+  with_network_metrics(
+      record<NetworkEstimate>(module, "NetworkEstimate").def_ro("name", &NetworkEstimate::name));
+  with_network_metrics(record<SystemEstimate>(module, "SystemEstimate"))
+      .def_ro("classes", &SystemEstimate::classes);
+  module.def("interval_rows", &interval_rows);
   record<QueryEstimate>(module, "QueryEstimate")
       .def_prop_ro("kind", [](const QueryEstimate& e) { return keyword(e.query.kind); })
       .def_prop_ro("expression", [](const QueryEstimate& e) { return e.query.expression; })
@@ -83,6 +121,11 @@ void bind_estimates(nb::module_& module) {
       .def_ro("notes", &Estimate::notes)
       .def_ro("queues", &Estimate::queues)
       .def_ro("routers", &Estimate::routers)
+      .def_ro("joins", &Estimate::joins)
+      .def_ro("regions", &Estimate::regions)
+      .def_ro("system", &Estimate::system)
+      .def_ro("corrected", &Estimate::corrected)
+      .def_ro("caveats", &Estimate::caveats)
       .def_ro("estimates", &Estimate::estimates)
       .def_prop_ro("gaps",
                    [](const Estimate& e) {
@@ -100,6 +143,7 @@ void bind_estimates(nb::module_& module) {
   report<Sweep>(module, "Sweep")
       .def_ro("key", &Sweep::key)
       .def_ro("interrupted", &Sweep::interrupted)
+      .def_prop_ro("caveats", &caveats_of)
       .def_ro("points", &Sweep::points);
 }
 
@@ -119,6 +163,9 @@ void bind_inspections(nb::module_& module) {
   record<MethodInspection>(module, "MethodInspection")
       .def_prop_ro("method", &method_of<MethodInspection>)
       .def_ro("bytes", &MethodInspection::bytes);
+  record<RuledOut>(module, "RuledOut")
+      .def_prop_ro("method", &method_of<RuledOut>)
+      .def_ro("reason", &RuledOut::reason);
   report<Inspection>(module, "Inspection")
       .def_prop_ro("kind", [](const Inspection& inspection) { return keyword(inspection.kind); })
       .def_ro("states", &Inspection::states)
@@ -129,6 +176,9 @@ void bind_inspections(nb::module_& module) {
       .def_prop_ro("method", &method_of<Inspection>)
       .def_ro("reason", &Inspection::reason)
       .def_ro("methods", &Inspection::methods)
+      .def_ro("ruled_out", &Inspection::ruled_out)
+      .def_ro("features", &Inspection::features)
+      .def_ro("caveats", &Inspection::caveats)
       .def_ro("hyper_stable", &Inspection::hyper_stable)
       .def_ro("predictions", &Inspection::predictions);
   record<CouplingTime>(module, "CouplingTime")
@@ -185,7 +235,9 @@ void bind_results(nb::module_& module) {
   record<RunInfo>(module, "RunInfo")
       .def_prop_ro("method", &method_of<RunInfo>)
       .def_ro("device", &RunInfo::device)
-      .def_ro("seed", &RunInfo::seed);
+      .def_ro("seed", &RunInfo::seed)
+      .def_ro("lag", &RunInfo::lag)
+      .def_ro("warm_up", &RunInfo::warm_up);
   record<Progress>(module, "Progress")
       .def_ro("done", &Progress::done)
       .def_ro("total", &Progress::total)

@@ -1,6 +1,7 @@
 #include <exception>
 
 #include "exactq/exactq.hpp"
+#include "host/chain/memory.hpp"
 #include "host/model/settings/flag_values.hpp"
 #include "host/python/bindings.hpp"
 
@@ -20,6 +21,9 @@ class Run {
     read(settings, "max_steps", options_.max_steps);
     read(settings, "max_memory", options_.max_memory);
     read(settings, "job", options_.job);
+    read(settings, "lag", options_.lag);
+    read(settings, "warm_up", options_.warm_up);
+    read(settings, "approximate", options_.approximate);
     options_.method = parse_method(nb::cast<std::string>(settings.attr("method")));
 
     options_.started = [this, settings](const RunInfo& info) {
@@ -90,18 +94,45 @@ EstimateOptions estimate_options(nb::handle settings) {
     what.queries.push_back({QueryKind::probability, nb::cast<std::string>(condition)});
   for (const nb::handle expression : settings.attr("mean"))
     what.queries.push_back({QueryKind::mean, nb::cast<std::string>(expression)});
+  for (const nb::handle quantile : settings.attr("quantile"))
+    what.queries.push_back({QueryKind::quantile, nb::cast<std::string>(quantile)});
   return what;
 }
 
 Rows rows_of(Samples samples) { return to_rows(std::move(samples.lengths), samples.columns.size()); }
 
-RunInfo stream(const Model& model, std::uint64_t count, const nb::callable& sink, nb::handle settings) {
-  Run run(settings);
-  const std::size_t columns = model.columns().size();
-  const SampleSink pass_on = [&](std::span<const std::int32_t> rows) {
-    run.call([&] { sink(to_rows({rows.begin(), rows.end()}, columns)); });
+constexpr std::size_t weight_columns = 2;
+
+/// Gathers signed samples, whose rows cannot be counted in advance.
+WeightedSink gatherer(std::vector<std::int64_t>& all, std::optional<std::uint64_t> limit) {
+  return [&all, bytes = limit.value_or(default_memory_limit())](std::span<const std::int64_t> rows) {
+    // A vector that grows is there twice for a moment.
+    require_memory(2.0 * double(sizeof(std::int64_t) * (all.size() + rows.size())), bytes,
+                   "keeping the signed samples", "stream them, or lower `count`");
+    all.insert(all.end(), rows.begin(), rows.end());
   };
-  return run([&](const RunOptions& options) { return stream_samples(model, count, pass_on, options); });
+}
+
+RowsOf<std::int64_t> sample_weighted(const Model& model, std::uint64_t count, nb::handle settings) {
+  std::vector<std::int64_t> all;
+  Run run(settings);
+  run([&](const RunOptions& options) {
+    return stream_weighted_samples(model, count, gatherer(all, options.max_memory), options);
+  });
+  return to_rows(std::move(all), weight_columns + model.columns().size());
+}
+
+RunInfo stream(const Model& model, std::uint64_t count, const nb::callable& sink, bool weighted,
+               nb::handle settings) {
+  Run run(settings);
+  const std::size_t columns = model.columns().size() + (weighted ? weight_columns : 0);
+  const auto pass_on = [&](auto rows) {
+    run.call([&] { sink(to_rows(std::vector(rows.begin(), rows.end()), columns)); });
+  };
+  return run([&](const RunOptions& options) {
+    return weighted ? stream_weighted_samples(model, count, pass_on, options)
+                    : stream_samples(model, count, pass_on, options);
+  });
 }
 
 nb::object merge(const std::vector<std::filesystem::path>& folders, double confidence,
@@ -113,7 +144,10 @@ nb::object merge(const std::vector<std::filesystem::path>& folders, double confi
   const MergedJobs jobs = without_gil([&] { return MergedJobs(folders); });
   for (const std::string& warning : jobs.warnings()) warn(to_message(warning));
   if (jobs.holds_estimate()) return nb::cast(without_gil([&] { return jobs.estimate(confidence); }));
-  return nb::cast(rows_of(without_gil([&] { return jobs.samples(); })));
+  if (!jobs.holds_weighted_samples()) return nb::cast(rows_of(without_gil([&] { return jobs.samples(); })));
+  std::vector<std::int64_t> all;
+  without_gil([&] { jobs.stream_weighted_samples(gatherer(all, std::nullopt)); });
+  return nb::cast(to_rows(std::move(all), weight_columns + jobs.columns().size()));
 }
 
 }  // namespace
@@ -122,6 +156,7 @@ void bind_runs(nb::module_& module) {
   module.def("sample", [](const Model& model, std::uint64_t count, nb::handle settings) {
     return rows_of(Run(settings)([&](const RunOptions& options) { return sample(model, count, options); }));
   });
+  module.def("sample_weighted", &sample_weighted);
   module.def("stream", &stream);
   module.def("estimate", [](const Model& model, nb::handle goals, nb::handle settings) {
     const EstimateOptions what = estimate_options(goals);

@@ -6,6 +6,8 @@
 #include <charconv>
 #include <map>
 
+#include <exactq/error.hpp>
+
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
 #include "host/statistics/tokens.hpp"
@@ -20,7 +22,12 @@ class Parser {
  public:
   Parser(std::string_view text, const StateTerms& state)
       : text_(text), tokens_(tokenize(text)), state_(state) {
-    for (const Queue& queue : state.chain().model.queues) queues_.emplace(queue.name, queues_.size());
+    const auto add = [&](const auto& nodes) {
+      for (const auto& node : nodes) nodes_.emplace(node.name, nodes_.size());
+    };
+    add(model().queues);
+    add(model().joins);
+    add(model().regions);
   }
 
   Expression parse(QueryKind kind) {
@@ -37,6 +44,7 @@ class Parser {
   }
 
  private:
+  [[nodiscard]] const Model& model() const { return state_.chain().model; }
   [[nodiscard]] const Token& next() const { return tokens_[position_]; }
   [[noreturn]] void fail(const Token& token, const std::string& problem) const {
     refuse_expression(text_, token.offset, problem);
@@ -49,7 +57,7 @@ class Parser {
     const bool found = token.kind == TokenKind::symbol
                            ? token.text == word
                            : token.kind == TokenKind::name &&
-                                 (token.text == word || (!queues_.contains(token.text) &&
+                                 (token.text == word || (!nodes_.contains(token.text) &&
                                                          std::ranges::equal(token.text, word, same)));
     position_ += found;
     return found;
@@ -162,8 +170,8 @@ class Parser {
     if (function == "full") {
       const uint32_t index = queue();
       expect(")");
-      if (state_.chain().model.queues[index].capacity == unlimited) return compared("<", {1}, {0});
-      Expression full = compared(">=", {state_.queue(index)}, {state_.chain().model.queues[index].capacity});
+      if (model().queues[index].capacity == unlimited) return compared("<", {1}, {0});
+      Expression full = compared(">=", {state_.queue(index)}, {model().queues[index].capacity});
       charge(full.value);
       return full;
     }
@@ -186,10 +194,18 @@ class Parser {
   }
 
   uint32_t queue() {
+    const Token& token = next();
+    const uint32_t index = node();
+    if (index >= model().queues.size())
+      fail(token, fmt::format("{} is not a queue; compare its length instead", in_quotes(token.text)));
+    return index;
+  }
+
+  uint32_t node() {
     const Token& token = name("a queue's name, a number or a bracket");
-    if (const auto found = queues_.find(token.text); found != queues_.end()) return found->second;
-    std::vector<std::string> names;
-    for (const Queue& known : state_.chain().model.queues) names.push_back(known.name);
+    if (const auto found = nodes_.find(token.text); found != nodes_.end()) return found->second;
+    std::vector<std::string> names(nodes_.size());
+    for (const auto& [known, index] : nodes_) names[index] = known;
     // A name with spaces or signs was most likely typed without its quotes.
     const auto typed = std::ranges::find_if(names, [&](const std::string& known) {
       return known.size() > token.text.size() && text_.substr(token.offset).starts_with(known);
@@ -201,11 +217,11 @@ class Parser {
   }
 
   Term length() {
-    const uint32_t index = queue();
+    const uint32_t index = node();
     if (!accept(".")) return state_.queue(index);
     const Token& token = name("a class's name");
     std::vector<std::string> names;
-    for (const CustomerClass& members : state_.chain().model.classes) names.push_back(members.name);
+    for (const CustomerClass& members : model().classes) names.push_back(members.name);
     if (names.empty()) fail(token, "this network has no classes; name the queue alone");
     const auto found = std::ranges::find(names, token.text);
     if (found == names.end())
@@ -223,7 +239,7 @@ class Parser {
   std::string_view text_;
   std::vector<Token> tokens_;
   const StateTerms& state_;
-  std::map<std::string, uint32_t> queues_;
+  std::map<std::string, uint32_t> nodes_;  ///< Those that have a length, in the order of the columns.
   size_t position_ = 0;
   size_t instructions_ = 0;
   int depth_ = 0;
@@ -232,6 +248,8 @@ class Parser {
 }  // namespace
 
 Expression parse_expression(const Query& query, const StateTerms& state) {
+  if (query.kind == QueryKind::quantile)
+    throw InputError("there are no quantiles of lengths; ask for probabilities");
   return Parser(query.expression, state).parse(query.kind);
 }
 

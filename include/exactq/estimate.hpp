@@ -18,9 +18,10 @@ struct Interval {
   double high = 0;
 };
 
-enum class QueryKind { probability, mean };
+enum class QueryKind { probability, mean, quantile };
 
-/// A condition or an expression over queue lengths, such as `cpu + disk >= 10`.
+/// A condition such as `cpu + disk >= 10`, or an expression. That of a quantile starts with its share, as in
+/// `0.99:response(db)`.
 struct Query {
   QueryKind kind = QueryKind::probability;
   std::string expression;
@@ -41,6 +42,10 @@ struct EstimateOptions {
   bool rare = false;
   bool distributions = false;  ///< Estimate each queue's length distribution.
   double confidence = 0.95;
+  /// As in ">= 0.8" for the first query, or "cpu.waiting_time < 2" for a metric. A sweep then searches for
+  /// the first value that meets it. Without `samples`, a run ends once its interval clearly misses the
+  /// target, and without any budget it goes on past 1% until the interval decides.
+  std::string target = {};
 };
 
 /// More of what happens at a queue, or to one class at it.
@@ -63,6 +68,13 @@ struct ClassEstimate {
   std::optional<QueueDetails> details = {};
 };
 
+/// The probability of some consecutive lengths.
+struct Bin {
+  std::int64_t first = 0;
+  std::optional<std::int64_t> last;  ///< None if it holds every greater length.
+  Interval probability;
+};
+
 struct QueueEstimate {
   std::string name;
   Interval length;
@@ -75,6 +87,8 @@ struct QueueEstimate {
   /// P(length = n) from n = 0, on request. The last entry also holds every greater length.
   std::vector<Interval> distribution;
   std::optional<QueueDetails> details = {};
+  /// Where the queue may outgrow `distribution`: bins of all its lengths, which are narrow where the mass is.
+  std::vector<Bin> bins = {};
 };
 
 struct JoinEstimate {
@@ -113,7 +127,7 @@ struct QueryEstimate {
   std::string note;  ///< Why the interval is only a bound, or cannot be trusted; otherwise empty.
 };
 
-enum class StopReason { samples, relative_error, time, interrupted, solved };
+enum class StopReason { samples, relative_error, time, interrupted, solved, target };
 
 /// What an answer rests on.
 enum class Guarantee {
@@ -144,6 +158,7 @@ struct Estimate {
   std::optional<SystemEstimate> system = {};
   std::optional<double> corrected = {};   ///< Of signed samples: the share that needed a correction.
   std::vector<std::string> caveats = {};  ///< What makes it approximate, and where.
+  std::string error = {};                 ///< Only at a point of a sweep: why it has no figures.
 };
 
 /// Estimates steady-state metrics from exact samples, or from signed ones where no exact method applies. With
@@ -157,15 +172,31 @@ struct SweepPoint {
   Estimate estimate;
 };
 
+/// What a sweep with a target found.
+struct Search {
+  std::string metric;    ///< Empty for the first query.
+  std::string relation;  ///< "<", "<=", ">" or ">=".
+  double level = 0;
+  std::optional<std::string> found;  ///< The first value at which the estimate meets the target.
+  bool certain = false;              ///< Whether the intervals there, and before it, decide.
+  std::uint64_t skipped = 0;         ///< Earlier values that were taken to miss it, as their neighbours do.
+};
+
 struct Sweep {
   std::string key;
   std::vector<SweepPoint> points;
   bool interrupted = false;  ///< If so, later points are missing, and the last may have been cut short.
+  std::optional<Search> search = {};  ///< If so, the points are only those that it tried.
 };
 
-/// Estimates at each value of `setting`, as in "cpu.capacity=5:30:5" or "customers=2,4,8". The points
-/// share a seed, and each has the whole budget.
+/// Estimates at each value of `setting`, as in "cpu.capacity=5:30:5" or "cpu.servers,cpu.capacity=2,4,8". The
+/// points share a seed, and each has the whole budget. One with no steady state, or beyond a limit, gets an
+/// `error`, which is thrown only if every point has one.
 Sweep sweep(const Model& model, const std::string& setting, const EstimateOptions& what = {},
             const RunOptions& options = {});
+
+/// The probabilities that something exceeds each of some levels, as in "response(db)=0:10:0.5". A queue with
+/// a greatest length needs no levels. `to_svg` draws such queries as one tail.
+std::vector<Query> tail_queries(const Model& model, const std::string& tail);
 
 }  // namespace exactq

@@ -10,6 +10,7 @@ namespace exactq {
 struct SolveOptions {
   std::vector<Query> queries;
   bool distributions = false;  ///< Give each queue's length distribution.
+  std::string target = {};     ///< For a sweep to search for, as in EstimateOptions.
 };
 
 /// Solves a finite chain numerically. In the result, every interval is a single value. Of the `options`, only

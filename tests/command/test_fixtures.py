@@ -20,7 +20,7 @@ from harness import (
 BLOCKS = (FIXTURES / "known-samples.txt").read_text().split("$ exactq ")[1:]
 KNOWN = dict(block.split("\n", 1) for block in BLOCKS)
 JOBS = ["samples", "estimate", "rare", "classes", "ways"]
-ADDED_KEYS = ("guarantee", "notes")
+ADDED_KEYS = ("guarantee", "notes", "caveats", "joins", "regions")
 
 
 @pytest.mark.parametrize("line", KNOWN)

@@ -8,6 +8,7 @@
 #include <exactq/error.hpp>
 #include <exactq/report.hpp>
 
+#include "host/output/measures.hpp"
 #include "host/output/svg/labels.hpp"
 #include "host/output/svg/panel.hpp"
 
@@ -99,8 +100,8 @@ std::string to_svg(const Estimate& estimate) {
   const std::size_t count = std::min(queues.size(), most_distributions);
   std::vector<std::string> notes = {
       fmt::format("The probability of each length, with {}", describe_intervals(estimate.confidence)),
-      fmt::format("{}, method {}, seed {}", counted(estimate.samples, "exact sample"),
-                  to_string(estimate.run.method), estimate.run.seed)};
+      fmt::format("{}, method {}, seed {}", replicas_text(estimate), to_string(estimate.run.method),
+                  estimate.run.seed)};
   if (std::ranges::any_of(std::span(queues).first(count), [](const QueueEstimate& queue) {
         const Lengths shown = visible_lengths(queue.distribution);
         return shown.last - shown.first < queue.distribution.size();

@@ -28,6 +28,9 @@ class RunOptions(TypedDict, total=False):
     max_steps: float | None
     max_memory: float | str | None
     job: FilePath | None
+    lag: float | None
+    warm_up: float | None
+    approximate: bool
     started: Callable[[RunInfo], object] | None
     progress: Callable[[Progress], object] | None
 
@@ -39,6 +42,7 @@ class EstimateOptions(RunOptions, total=False):
     time: float | None
     prob: str | Iterable[str]
     mean: str | Iterable[str]
+    quantile: str | Iterable[str]
     window: float | None
     rare: bool
     distributions: bool
@@ -50,7 +54,9 @@ class SolveOptions(TypedDict, total=False):
 
     prob: str | Iterable[str]
     mean: str | Iterable[str]
+    quantile: str | Iterable[str]
     distributions: bool
+    approximate: bool
     set: Settings | None
     max_memory: float | str | None
     progress: Callable[[Progress], object] | None
@@ -122,6 +128,9 @@ class RunSettings:
         self.max_steps = optional_whole("max_steps", options.get("max_steps"))
         self.max_memory = size("max_memory", options.get("max_memory"))
         self.job = None if (job := options.get("job")) is None else os.fspath(job)
+        self.lag = optional_whole("lag", options.get("lag"))
+        self.warm_up = optional_whole("warm_up", options.get("warm_up"))
+        self.approximate = bool(options.get("approximate"))
         self.on_warning = warn
         self._started = options.get("started")
         self._progress = options.get("progress")
@@ -144,6 +153,7 @@ class EstimateSettings:
         self.time = optional_real("time", options.get("time"))
         self.prob = texts("prob", options.get("prob", ()))
         self.mean = texts("mean", options.get("mean", ()))
+        self.quantile = texts("quantile", options.get("quantile", ()))
         self.window = optional_whole("window", options.get("window"))
         self.rare = bool(options.get("rare"))
         self.distributions = bool(options.get("distributions"))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from exactq._arguments import EstimateSettings, RunSettings
 
 _Rows: TypeAlias = NDArray[np.int32]
+_WeightedRows: TypeAlias = NDArray[np.int64]
 _Kind: TypeAlias = Literal["closed", "open", "multiclass"]
 _Capacities: TypeAlias = Sequence[float] | NDArray[Any]
 
@@ -18,6 +19,8 @@ class Model:
     customers: Final[int | None]
     queues: Final[list[str]]
     classes: Final[list[str]]
+    joins: Final[list[str]]
+    regions: Final[list[str]]
     columns: Final[list[str]]
     warnings: Final[list[str]]
     def to_toml(self) -> str: ...
@@ -25,10 +28,15 @@ class Model:
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
 
-class RunInfo:
+@type_check_only
+class _Run:
     method: Final[str]
     device: Final[str]
     seed: Final[int]
+    lag: Final[int | None]
+    warm_up: Final[int | None]
+
+class RunInfo(_Run): ...
 
 class Progress:
     done: Final[int]
@@ -56,6 +64,12 @@ class _Metrics:
     utilization: Final[Interval]
     throughput: Final[Interval]
     response_time: Final[Interval]
+    waiting: Final[Interval | None]
+    waiting_time: Final[Interval | None]
+    visit_rate: Final[Interval | None]
+    visit_time: Final[Interval | None]
+    blocked: Final[Interval | None]
+    abandon_rate: Final[Interval | None]
 
 class ClassEstimate(_Metrics): ...
 
@@ -69,29 +83,53 @@ class RouterEstimate:
     name: Final[str]
     loss_rate: Final[Interval]
 
+class JoinEstimate:
+    name: Final[str]
+    length: Final[Interval]
+
+class RegionEstimate:
+    name: Final[str]
+    length: Final[Interval]
+    loss_rate: Final[Interval]
+
+@type_check_only
+class _NetworkMetrics:
+    customers: Final[Interval]
+    throughput: Final[Interval]
+    response_time: Final[Interval]
+    loss_rate: Final[Interval]
+
+class NetworkEstimate(_NetworkMetrics):
+    name: Final[str]
+
+class SystemEstimate(_NetworkMetrics):
+    classes: Final[list[NetworkEstimate]]
+
 class QueryEstimate:
-    kind: Final[Literal["probability", "mean"]]
+    kind: Final[Literal["probability", "mean", "quantile"]]
     expression: Final[str]
     value: Final[float]
     low: Final[float]
     high: Final[float]
     note: Final[str]
 
-class Estimate(_Report):
-    method: Final[str]
-    device: Final[str]
-    seed: Final[int]
+class Estimate(_Report, _Run):
     first: Final[int]
     samples: Final[int]
     window: Final[int]
     confidence: Final[float]
     seconds: Final[float]
-    stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted", "solved"]]
-    guarantee: Final[Literal["solved", "exact"]]
+    stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted", "solved", "target"]]
+    guarantee: Final[Literal["solved", "exact", "unbiased", "approximate"]]
+    caveats: Final[list[str]]
+    corrected: Final[float | None]
     states: Final[int | None]
     notes: Final[list[str]]
     queues: Final[list[QueueEstimate]]
     routers: Final[list[RouterEstimate]]
+    joins: Final[list[JoinEstimate]]
+    regions: Final[list[RegionEstimate]]
+    system: Final[SystemEstimate | None]
     estimates: Final[list[QueryEstimate]]
     gaps: Final[list[range]]
     def queue(self, name: str) -> QueueEstimate: ...
@@ -105,6 +143,7 @@ class SweepPoint:
 class Sweep(_Report):
     key: Final[str]
     interrupted: Final[bool]
+    caveats: Final[list[str]]
     points: Final[list[SweepPoint]]
     def to_csv(self) -> str: ...
     def to_svg(self) -> str: ...
@@ -127,6 +166,10 @@ class MethodInspection:
     method: Final[str]
     bytes: Final[float]
 
+class RuledOut:
+    method: Final[str]
+    reason: Final[str]
+
 class Inspection(_Report):
     kind: Final[_Kind]
     states: Final[str]
@@ -137,6 +180,9 @@ class Inspection(_Report):
     method: Final[str]
     reason: Final[str]
     methods: Final[list[MethodInspection]]
+    ruled_out: Final[list[RuledOut]]
+    features: Final[list[str]]
+    caveats: Final[list[str]]
     hyper_stable: Final[bool | None]
     predictions: Final[list[Prediction]]
 
@@ -149,10 +195,7 @@ class CouplingTime:
     longest: Final[int]
     skipped: Final[str]
 
-class CouplingReport(_Report):
-    method: Final[str]
-    device: Final[str]
-    seed: Final[int]
+class CouplingReport(_Report, _Run):
     samples: Final[int]
     methods: Final[list[CouplingTime]]
     predictions: Final[list[Prediction]]
@@ -234,10 +277,15 @@ def make_queue(
     /,
 ) -> Queue: ...
 def make_model(queues: list[Queue], customers: int | None, classes: list[tuple[str, int]]) -> Model: ...
+def without_lines(model: Model, warnings: list[str], /) -> Model: ...
+def interval_rows(estimate: Estimate, /) -> list[tuple[str, str, str, float, float, float]]: ...
 def load_model(path: str, settings: list[str], /) -> Model: ...
 def parse_model(text: bytes, settings: list[str], /) -> Model: ...
 def sample(model: Model, n: int, settings: RunSettings, /) -> _Rows: ...
-def stream(model: Model, n: int, sink: Callable[[_Rows], object], settings: RunSettings, /) -> RunInfo: ...
+def sample_weighted(model: Model, n: int, settings: RunSettings, /) -> _WeightedRows: ...
+def stream(
+    model: Model, n: int, sink: Callable[[NDArray[Any]], object], weighted: bool, settings: RunSettings, /
+) -> RunInfo: ...
 def estimate(model: Model, goals: EstimateSettings, settings: RunSettings, /) -> Estimate: ...
 def sweep(model: Model, setting: str, goals: EstimateSettings, settings: RunSettings, /) -> Sweep: ...
 @overload
@@ -250,5 +298,7 @@ def bench(
 ) -> BenchReport: ...
 def read_bytes(name: str, text: str, /) -> int: ...
 def inspect(model: Model, /) -> Inspection: ...
-def merge(folders: list[str], confidence: float, warn: Callable[[str], None], /) -> Estimate | _Rows: ...
+def merge(
+    folders: list[str], confidence: float, warn: Callable[[str], None], /
+) -> Estimate | _Rows | _WeightedRows: ...
 def draw_diagram(model: Model, seed: int, after: int | None, animate: bool) -> str: ...

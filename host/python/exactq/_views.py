@@ -16,10 +16,10 @@ from exactq._core import (
     Diagram,
     Estimate,
     Inspection,
-    Interval,
     Model,
     QueueEstimate,
     Sweep,
+    interval_rows,
 )
 from exactq.errors import ExactqWarning
 
@@ -72,29 +72,15 @@ def find_queue(estimate: Estimate, name: str) -> QueueEstimate:
 
 def _intervals(estimate: Estimate) -> Iterator[Row]:
     """The rows of `to_csv`, with names as they are and infinite bounds kept."""
-
-    def row(name: str, class_name: str, metric: str, found: Any) -> Row:
-        bounds = {"value": found.value, "low": found.low, "high": found.high}
-        return {"name": name, "class": class_name, "metric": metric, **bounds}
-
-    def metrics(name: str, class_name: str, part: object) -> list[Row]:
-        fields = _fields(part).items()
-        return [row(name, class_name, key, found) for key, found in fields if isinstance(found, Interval)]
-
-    for queue in estimate.queues:
-        yield from metrics(queue.name, "", queue)
-        for part in queue.classes:
-            yield from metrics(queue.name, part.name, part)
-        for length, share in enumerate(queue.distribution):
-            yield row(queue.name, "", f"p{length}", share)
-    for router in estimate.routers:
-        yield from metrics(router.name, "", router)
+    for found in interval_rows(estimate):
+        yield dict(zip(("name", "class", "metric", "value", "low", "high"), found, strict=True))
+    for caveat in estimate.caveats:
+        warnings.warn(f"approximate: {caveat}", ExactqWarning, stacklevel=4)
     for note in estimate.notes:
         warnings.warn(note, ExactqWarning, stacklevel=4)
     for query in estimate.estimates:
         if query.note:  # The rows have no place for it.
             warnings.warn(f"{query.expression}: {query.note}", ExactqWarning, stacklevel=4)
-        yield row(query.expression, "", query.kind, query)
 
 
 def _number_or_text(value: str) -> float | str:

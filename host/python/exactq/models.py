@@ -1,22 +1,26 @@
-"""Models from files, from text and from arrays."""
+"""Models from files, from text, from Python values and from arrays."""
 
 from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactq import _core
 from exactq._arguments import FilePath, Settings, assignments, texts, warn, whole
 from exactq._core import Model
+from exactq._description import read_description
 from exactq.errors import InputError
+from exactq.parts import Part
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
     Floats: TypeAlias = NDArray[np.float64]
+
+ModelLike: TypeAlias = Model | FilePath | Mapping[str, Any]
 
 _EXIT = -1
 # What rounding leaves of a row that is meant to sum to 1.
@@ -39,7 +43,27 @@ def loads(text: str | bytes, *, set: Settings | None = None) -> Model:
     return _announced(_core.parse_model(text.encode() if isinstance(text, str) else text, assignments(set)))
 
 
-def as_model(model: Model | FilePath, settings: Settings | None) -> Model:
+def from_dict(description: object, *, set: Settings | None = None) -> Model:
+    """A model from what its file would hold, as in {"customers": 3, "queue": [{"name": "cpu", ...}]}.
+
+    A dataclass, a named tuple or a namespace does for any dict, and an array for a list. None leaves a key
+    out.
+    """
+    return _announced(read_description(description, assignments(set)))
+
+
+def network(*parts: Part, **keys: Any) -> Model:
+    """A model of Queue, Class and other parts. The keywords are a file's top keys, as `customers`."""
+    for part in parts:
+        if not isinstance(part, Part):
+            raise TypeError(f"a part must be a Queue, a Class or the like, not {type(part).__name__}")
+        keys[part.section] = [*keys.get(part.section, ()), part]
+    return from_dict(keys)
+
+
+def as_model(model: ModelLike, settings: Settings | None) -> Model:
+    if isinstance(model, Mapping):
+        return from_dict(model, set=settings)
     if not isinstance(model, Model):
         return load(model, set=settings)
     return loads(model.to_toml(), set=settings) if settings else model

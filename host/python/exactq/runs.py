@@ -1,10 +1,10 @@
-"""The commands, as functions. Each takes a Model or a file's path, and the command's flags as keywords."""
+"""The commands, as functions. Each takes a Model, a file's path or a dict, and flags as keywords."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Unpack, cast
+from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, overload
 
 from exactq import _core
 from exactq._arguments import (
@@ -23,14 +23,14 @@ from exactq._arguments import (
     whole,
 )
 from exactq._core import BenchReport, CouplingReport, Estimate, Inspection, Model, RunInfo, Sweep
-from exactq.models import as_model
+from exactq.models import ModelLike, as_model
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 
-def _prepare(model: Model | FilePath, options: RunOptions, known: type[RunOptions] = RunOptions) -> Model:
+def _prepare(model: ModelLike, options: RunOptions, known: type[RunOptions] = RunOptions) -> Model:
     check_keywords(options, known)
     return as_model(model, options.get("set"))
 
@@ -39,27 +39,45 @@ def _setting(key: str, values: Iterable[float | str] | str) -> str:
     return f"{key}={values if isinstance(values, str) else ','.join(map(str, values))}"
 
 
-def sample(model: Model | FilePath, n: float, **options: Unpack[RunOptions]) -> NDArray[np.int32]:
+@overload
+def sample(
+    model: ModelLike, n: float, *, weighted: Literal[False] = False, **options: Unpack[RunOptions]
+) -> NDArray[np.int32]: ...
+@overload
+def sample(
+    model: ModelLike, n: float, *, weighted: Literal[True], **options: Unpack[RunOptions]
+) -> NDArray[np.int64]: ...
+@overload
+def sample(model: ModelLike, n: float, *, weighted: bool, **options: Unpack[RunOptions]) -> NDArray[Any]: ...
+def sample(
+    model: ModelLike, n: float, *, weighted: bool = False, **options: Unpack[RunOptions]
+) -> NDArray[Any]:
     """Draws n exact samples: a row each, with a column for each of `model.columns`.
 
-    The keywords are seed, first, method, device, threads, set, max_steps, max_memory and job, as in the
-    command; `started`, which is called with the RunInfo; and `progress`, which is called about ten times
-    a second, and stops the run by returning False.
+    With `weighted`, it draws n signed samples, of any model. Each has one row or more, which start with the
+    sample's index and a weight of 1 or -1.
+
+    The keywords are seed, first, method, device, threads, set, max_steps, max_memory, job, lag, warm_up and
+    approximate, as in the command; `started`, which is called with the RunInfo; and `progress`, which is
+    called about ten times a second, and stops the run by returning False.
     """
-    return _core.sample(_prepare(model, options), whole("n", n), RunSettings(options))
+    draw = _core.sample_weighted if weighted else _core.sample
+    return draw(_prepare(model, options), whole("n", n), RunSettings(options))
 
 
 def stream(
-    model: Model | FilePath,
+    model: ModelLike,
     n: float,
-    sink: Callable[[NDArray[np.int32]], object],
+    sink: Callable[[NDArray[Any]], object],
+    *,
+    weighted: bool = False,
     **options: Unpack[RunOptions],
 ) -> RunInfo:
     """Passes the rows of `sample` to `sink`, in order and a batch at a time, without keeping them."""
-    return _core.stream(_prepare(model, options), whole("n", n), sink, RunSettings(options))
+    return _core.stream(_prepare(model, options), whole("n", n), sink, bool(weighted), RunSettings(options))
 
 
-def estimate(model: Model | FilePath, n: float | None = None, **options: Unpack[EstimateOptions]) -> Estimate:
+def estimate(model: ModelLike, n: float | None = None, **options: Unpack[EstimateOptions]) -> Estimate:
     """Estimates steady-state metrics, until the first of the budgets n, rel_error and time is reached.
 
     `prob` and `mean` each take an expression over queue lengths, or a list of them. The other keywords
@@ -70,7 +88,7 @@ def estimate(model: Model | FilePath, n: float | None = None, **options: Unpack[
 
 
 def sweep(
-    model: Model | FilePath,
+    model: ModelLike,
     key: str,
     values: Iterable[float | str] | str,
     n: float | None = None,
@@ -88,35 +106,35 @@ def _solving(options: SolveOptions) -> tuple[EstimateSettings, RunSettings]:
     return EstimateSettings(None, shared), RunSettings(shared)
 
 
-def solve(model: Model | FilePath, **options: Unpack[SolveOptions]) -> Estimate:
+def solve(model: ModelLike, **options: Unpack[SolveOptions]) -> Estimate:
     """Solves a small finite model numerically, for the figures of `estimate` with no sampling error.
 
-    The keywords are prob, mean, distributions, set, max_memory and progress.
+    The keywords are prob, mean, distributions, approximate, set, max_memory and progress.
     """
     goals, settings = _solving(options)
     return _core.solve(as_model(model, options.get("set")), None, goals, settings)
 
 
 def solve_sweep(
-    model: Model | FilePath, key: str, values: Iterable[float | str] | str, **options: Unpack[SolveOptions]
+    model: ModelLike, key: str, values: Iterable[float | str] | str, **options: Unpack[SolveOptions]
 ) -> Sweep:
     """A `solve` for each value of a key, as in `sweep`."""
     goals, settings = _solving(options)
     return _core.solve(as_model(model, options.get("set")), _setting(key, values), goals, settings)
 
 
-def inspect(model: Model | FilePath, *, set: Settings | None = None) -> Inspection:
+def inspect(model: ModelLike, *, set: Settings | None = None) -> Inspection:
     """Describes a model without sampling it: its states, loads, methods and bounds on coupling time."""
     return _core.inspect(as_model(model, set))
 
 
-def coupling(model: Model | FilePath, n: float, **options: Unpack[RunOptions]) -> CouplingReport:
+def coupling(model: ModelLike, n: float, **options: Unpack[RunOptions]) -> CouplingReport:
     """Measures the coupling times of n replicas. The keywords are those of `sample`."""
     return _core.coupling(_prepare(model, options), whole("n", n), RunSettings(options))
 
 
 def bench(
-    model: Model | FilePath,
+    model: ModelLike,
     n: float | None = None,
     *,
     time: float | None = None,
@@ -128,13 +146,13 @@ def bench(
     return _core.bench(_prepare(model, options), *budget, RunSettings(options))
 
 
-def merge(*folders: FilePath, confidence: float = 0.95) -> Estimate | NDArray[np.int32]:
+def merge(*folders: FilePath, confidence: float = 0.95) -> Estimate | NDArray[Any]:
     """Joins job folders into what one run of `sample` or `estimate` would have returned."""
     return _core.merge([os.fspath(folder) for folder in folders], real("confidence", confidence), warn)
 
 
 def draw_diagram(
-    model: Model | FilePath,
+    model: ModelLike,
     *,
     after: float | None = None,
     animate: bool = False,
