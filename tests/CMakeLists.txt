@@ -11,7 +11,7 @@ if(NOT EXACTQ_BUILD_TESTS)
   return()
 endif()
 
-foreach(folder support model chain kernels sampling statistics svg)
+foreach(folder support model chain general kernels sampling statistics svg)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(command)

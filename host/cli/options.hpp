@@ -50,7 +50,7 @@ struct RunArguments {
   enum class Jobs { no, yes };
 
   void define(CLI::App& command, Jobs jobs);
-  /// The only one of those that a command without sampling has.
+  /// The only ones of those that a command without sampling has.
   void define_for_solving(CLI::App& command);
   /// With the callbacks that show progress and warnings, and that obey signals. A random seed is
   /// said, unless the results will hold it.

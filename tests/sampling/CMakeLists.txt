@@ -3,7 +3,7 @@ exactq_test(sampling_test SOURCES equality_test.cpp law_test.cpp limits_test.cpp
 set_target_properties(sampling_test PROPERTIES UNITY_BUILD ON)
 
 if(EXACTQ_HAVE_CUDA)
-  exactq_test(cuda_test SOURCES cuda_test.cpp)
+  exactq_test(cuda_test SOURCES cuda_test.cpp ../general/cuda_test.cpp)
   set_tests_properties(cuda_test PROPERTIES SKIP_REGULAR_EXPRESSION "no usable GPU")
   add_dependencies(cuda_test virtual_gpu)
   # The first runs the code for compute_75, and the second that for compute_80.

@@ -6,6 +6,7 @@
 
 #include "host/chain/memory.hpp"
 #include "host/chain/state_space.hpp"
+#include "host/methods/choice.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/output/svg/diagram_picture.hpp"
 #include "host/output/svg/labels.hpp"
@@ -89,6 +90,8 @@ std::string draw_diagram(const Model& model, const DrawingOptions& options) {
            "lengths");
   require_few_queues(model.queues.size());
   const Chain chain(model, default_memory_limit());
+  if (!chain.basic)
+    refuse(where(model, 0), "only basic closed networks have diagrams, and {}", obstacle(chain, Method::states));
   const bool random = options.animate || options.after.value_or(0) > 0;
   if (options.animate || !random)
     require_few_arcs(std::size_t(std::min(arc_count(chain), 1e18)),
