@@ -1,6 +1,7 @@
 #include "host/sampling/cuda/copies.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/chain/general/general_chain.hpp"
 #include "host/methods/method.hpp"

@@ -205,7 +205,8 @@ void add_classes(const StateTerms& state, uint32_t queue, Observables& observabl
 
 Metrics metrics(const StateTerms& state, bool distributions, Observables& observables) {
   Metrics all;
-  auto& [queues, router_losses] = all;
+  std::vector<QueueMetrics>& queues = all.queues;
+  std::vector<Quantity>& router_losses = all.router_losses;
   const Chain& chain = state.chain();
   const Inflows inflows(state);
   const auto loss = [&](size_t place, const Term& full) {
