@@ -25,7 +25,9 @@ enum class Feature : std::uint8_t {
   first_general,       ///< From here on they are those of ModelFeature.
 };
 
-constexpr Feature feature_of(ModelFeature feature) { return Feature(int(Feature::first_general) + int(feature)); }
+constexpr Feature feature_of(ModelFeature feature) {
+  return Feature(int(Feature::first_general) + int(feature));
+}
 
 inline constexpr int feature_count = 64;
 

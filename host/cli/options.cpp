@@ -78,8 +78,9 @@ void RunArguments::define(CLI::App& command, Jobs jobs) {
   add_value(command, "--threads", "T", options.threads, read_small, "CPU threads (default: one a core)");
   add_value(command, "--max-steps", "N", options.max_steps, read_whole,
             "Fail if a sample has not coupled from this many steps back (default: 1e9)");
-  add_value(command, "--lag", "STEPS", options.lag, read_whole,
-            "Of pairs: how far one copy leads the other (default: so that about 1% of samples are corrected)");
+  add_value(
+      command, "--lag", "STEPS", options.lag, read_whole,
+      "Of pairs: how far one copy leads the other (default: so that about 1% of samples are corrected)");
   add_value(command, "--warm-up", "STEPS", options.warm_up, read_whole,
             "Of warm-up: the steps to discard (default: from a pilot run)");
   define_for_solving(command);

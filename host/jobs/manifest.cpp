@@ -89,7 +89,9 @@ EstimateRecipe estimate_from(const json& object, int format) {
 std::string manifest_text(const Manifest& manifest) {
   const Recipe& recipe = manifest.recipe;
   // Exact samples are kept as they were in the first format.
-  json object = {{"exactq_job_format", recipe.estimate ? recipe.estimate->format : recipe.approach ? 3 : 1},
+  json object = {{"exactq_job_format", recipe.estimate   ? recipe.estimate->format
+                                       : recipe.approach ? 3
+                                                         : 1},
                  {"stream_version", stream_version},
                  {"model", recipe.model},
                  {"model_hash", hex(checksum(recipe.model))},

@@ -24,12 +24,13 @@ std::string describe(const EstimateOptions& asked) {
 }  // namespace
 
 GeneralTables tables_for(Method method, const EstimateOptions* /*asked*/) {
-  return method == Method::automatic || spec_of(method).exact() ? GeneralTables::if_needed : GeneralTables::wanted;
+  return method == Method::automatic || spec_of(method).exact() ? GeneralTables::if_needed
+                                                                : GeneralTables::wanted;
 }
 
 std::shared_ptr<const Chain> chain_for(const Recipe& recipe, const Model& model, uint64_t max_memory) {
-  return std::make_shared<const Chain>(model, max_memory,
-                                       tables_for(recipe.method, recipe.estimate ? &recipe.estimate->asked : nullptr));
+  return std::make_shared<const Chain>(
+      model, max_memory, tables_for(recipe.method, recipe.estimate ? &recipe.estimate->asked : nullptr));
 }
 
 uint64_t layout_of(const Estimator& estimator, int format) {
@@ -74,8 +75,8 @@ std::string difference(const Recipe& kept, const Recipe& other) {
     return fmt::format("method {}, whose samples are not those of {}", to_string(kept.method),
                        to_string(other.method));
   if (kept.approach && other.approach && kept.approach->lead != other.approach->lead)
-    return fmt::format("a {} of {} steps, not {}", kept.method == Method::pairs ? "lag" : "warm-up", kept.approach->lead,
-                       other.approach->lead);
+    return fmt::format("a {} of {} steps, not {}", kept.method == Method::pairs ? "lag" : "warm-up",
+                       kept.approach->lead, other.approach->lead);
   if (!kept.estimate) return "";
   const EstimateOptions& asked = kept.estimate->asked;
   const EstimateOptions& wanted = other.estimate->asked;

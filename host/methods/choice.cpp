@@ -39,8 +39,9 @@ Method best(const Chain& chain, Wanted wanted) {
 template <class Helps>
 std::vector<Method> better_than(const Chain& chain, Method method, Helps helps) {
   const Merit::Rank own = spec_of(method).merit(chain).rank;
-  std::vector<Method> better =
-      ranked(chain, [&](const MethodSpec& other) { return other.exact() && other.merit(chain).rank > own && helps(other); });
+  std::vector<Method> better = ranked(chain, [&](const MethodSpec& other) {
+    return other.exact() && other.merit(chain).rank > own && helps(other);
+  });
   better.resize(std::min(better.size(), most_advised));
   return better;
 }
@@ -97,7 +98,8 @@ std::string advice(const Chain& chain, Method method, const std::string& otherwi
   std::vector<Method> better = better_than(chain, method, [](const MethodSpec&) { return true; });
   if (spec_of(method).couples() && better.size() < most_advised && solves_quickly(chain))
     better.push_back(Method::direct);
-  if (method == Method::pairs) return advising(better, otherwise) + "; or use `method` warm-up for an approximate answer";
+  if (method == Method::pairs)
+    return advising(better, otherwise) + "; or use `method` warm-up for an approximate answer";
   return advising(better, otherwise);
 }
 

@@ -16,8 +16,10 @@ LaneShape cpu_shape() { return {false, uint32_t(cpu::simd_bytes())}; }
 Footprint copies_footprint(const Chain& chain, LaneShape /*shape*/) {
   if (!chain.general) return {0, states_a_replica * state_bytes(chain)};
   const GeneralChain& tables = *chain.general;
-  return {double(tables.occasions.size()) * (sizeof(general::Occasion) + 40) + 4.0 * double(tables.outcomes.size()),
-          states_a_replica * sizeof(Length) * tables.width(tables.first_room) + 8.0 * double(tables.can_happen.size())};
+  return {double(tables.occasions.size()) * (sizeof(general::Occasion) + 40) +
+              4.0 * double(tables.outcomes.size()),
+          states_a_replica * sizeof(Length) * tables.width(tables.first_room) +
+              8.0 * double(tables.can_happen.size())};
 }
 
 std::span<const Method> all_methods() {

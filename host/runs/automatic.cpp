@@ -76,13 +76,15 @@ Method resolve_method(const std::shared_ptr<const Chain>& chain, Method asked, c
 Method exact_method(const Chain& chain, Method method, bool automatic) {
   if (spec_of(method).exact()) return method;
   if (automatic && is_solvable(chain, solving_memory)) return Method::direct;
-  const std::string why = !automatic ? fmt::format("method {} gives no exact samples", to_string(method))
-                          : !chain.finite()
-                              ? fmt::format("no method samples {} exactly, as {} and {}", chain.model.source,
-                                            obstacle(chain, Method::states), obstacle(chain, Method::direct))
-                              : fmt::format("no method samples {} exactly, as {} and its states are too many to solve ({})",
-                                            chain.model.source, obstacle(chain, Method::states), states_in_words(chain));
-  throw InputError(why + "; `weighted` gives signed samples by method pairs, and estimate gives unbiased figures");
+  const std::string why =
+      !automatic ? fmt::format("method {} gives no exact samples", to_string(method))
+      : !chain.finite()
+          ? fmt::format("no method samples {} exactly, as {} and {}", chain.model.source,
+                        obstacle(chain, Method::states), obstacle(chain, Method::direct))
+          : fmt::format("no method samples {} exactly, as {} and its states are too many to solve ({})",
+                        chain.model.source, obstacle(chain, Method::states), states_in_words(chain));
+  throw InputError(why +
+                   "; `weighted` gives signed samples by method pairs, and estimate gives unbiased figures");
 }
 
 bool better_solved(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat) {

@@ -13,8 +13,8 @@ MethodChoice choose_method(const std::shared_ptr<const Chain>& chain, const Hear
 Method resolve_method(
     const std::shared_ptr<const Chain>& chain, Method asked, const Heartbeat& heartbeat = [] {});
 
-/// For plain samples: the method itself if it is exact; or `direct`, if `auto` chose it and the chain can be solved
-/// at all. Otherwise throws InputError.
+/// For plain samples: the method itself if it is exact; or `direct`, if `auto` chose it and the chain can be
+/// solved at all. Otherwise throws InputError.
 Method exact_method(const Chain& chain, Method method, bool automatic);
 
 /// Whether the chain is small, and an estimate from its samples would take more than a few seconds.

@@ -96,13 +96,15 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
   const DeviceChoice choice = choose_devices(options.device, options.threads);
   const std::shared_ptr<const Chain> chain = chain_of(model, options);
   Task task = task_of(chain, resolve_method(chain, options.method),
-                            options.seed ? *options.seed : random_seed(), options);
+                      options.seed ? *options.seed : random_seed(), options);
   if (options.started) options.started({task.method, choice.name(), task.seed});
   require_consent(*chain, options);
   if (!spec_of(task.method).exact()) {
     Watch watch(options);
     task.yield = Yield::weighted_samples;
-    task.lead = find_approach(task, asked_lead(task.method, options), std::nullopt, choice.threads, watch.heartbeat()).lead;
+    task.lead =
+        find_approach(task, asked_lead(task.method, options), std::nullopt, choice.threads, watch.heartbeat())
+            .lead;
   }
 
   const DeviceList list = devices();

@@ -57,15 +57,18 @@ CouplingReport coupling(const Model& model, std::uint64_t count, const RunOption
   const RunOptions options = with_implied_method(given);
   if (count == 0) throw InputError("coupling times need at least one replica; raise `count`");
   if (!options.job.empty()) throw InputError("coupling times are not kept in jobs; leave the job out");
-  if (options.method != Method::automatic && options.method != Method::pairs && !spec_of(options.method).couples())
-    throw InputError(fmt::format("method {} {}, and has no coupling time; choose another `method`", to_string(options.method),
+  if (options.method != Method::automatic && options.method != Method::pairs &&
+      !spec_of(options.method).couples())
+    throw InputError(fmt::format("method {} {}, and has no coupling time; choose another `method`",
+                                 to_string(options.method),
                                  spec_of(options.method).exact() ? "draws directly" : "runs one copy"));
   const Range range = range_of(options, count);
   const std::shared_ptr<const Chain> chain = chain_of(model, options);
   RunOptions settled = options;
   if (options.method == Method::automatic) settled.method = best_coupling_method(*chain);
 
-  CouplingReport report = {{}, count, {}, chain->basic ? coupling_predictions(*chain) : std::vector<Prediction>{}};
+  CouplingReport report = {
+      {}, count, {}, chain->basic ? coupling_predictions(*chain) : std::vector<Prediction>{}};
   double patience = 0;
   {
     Watch watch(settled);

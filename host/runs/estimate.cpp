@@ -109,7 +109,8 @@ class Estimation {
     Run run(chain_, options_, watch_, Yield::tallies, &what_);
     method_ = run.task().method;
     run.find_approach(what_.seconds);
-    if (options_.warn && run.approach() && !run.approach()->doubt.empty()) options_.warn(run.approach()->doubt);
+    if (options_.warn && run.approach() && !run.approach()->doubt.empty())
+      options_.warn(run.approach()->doubt);
     prepare(run);
     total_.assign(estimator_->measurement().rules.size(), Tally::none());
     Schedule schedule = {range_, [&](Range done, const Payload& payload) { return deliver(done, payload); },
@@ -148,14 +149,16 @@ class Estimation {
     return result;
   }
 
-  /// A pair that was given up long after all the others had met may hold the very correction that the sum lacks.
+  /// A pair that was given up long after all the others had met may hold the very correction that the sum
+  /// lacks.
   void refuse_stragglers(const Task& task) const {
     const uint32_t corrections = task.measurement.corrections;
     if (corrections == nobody || *task.most_corrections <= 4 + 2 * total_[corrections].greatest) return;
-    throw LimitError(fmt::format(
-        "the two copies of a sample had not met after {} steps when the time ran out, and leaving it out would bias "
-        "the rest; raise `seconds`, or use `method` warm-up for an approximate answer",
-        *task.most_corrections * task.lead));
+    throw LimitError(
+        fmt::format("the two copies of a sample had not met after {} steps when the time ran out, and "
+                    "leaving it out would bias "
+                    "the rest; raise `seconds`, or use `method` warm-up for an approximate answer",
+                    *task.most_corrections * task.lead));
   }
 
   void prepare(Run& run) {

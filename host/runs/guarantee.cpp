@@ -12,8 +12,11 @@ namespace exactq {
 namespace {
 
 std::vector<FeatureUse> stand_ins(const Chain& chain) {
-  const auto needs_only_means = [&](Method method) { return spec_of(method).needs_only_means && obstacle(chain, method).empty(); };
-  if (!chain.has(ModelFeature::distribution) || std::ranges::any_of(all_methods(), needs_only_means)) return {};
+  const auto needs_only_means = [&](Method method) {
+    return spec_of(method).needs_only_means && obstacle(chain, method).empty();
+  };
+  if (!chain.has(ModelFeature::distribution) || std::ranges::any_of(all_methods(), needs_only_means))
+    return {};
   std::vector<FeatureUse> uses = features_used(chain.model);
   std::erase_if(uses, [](const FeatureUse& use) { return use.feature != ModelFeature::distribution; });
   return uses;
@@ -24,14 +27,18 @@ std::vector<FeatureUse> stand_ins(const Chain& chain) {
 std::vector<std::string> stand_in_caveats(const Chain& chain) {
   std::vector<std::string> caveats;
   for (const FeatureUse& use : stand_ins(chain))
-    caveats.push_back(use.clause + ", for which a phase-type law of the same mean and variance stands (with an scv of at least 1/32)");
+    caveats.push_back(
+        use.clause +
+        ", for which a phase-type law of the same mean and variance stands (with an scv of at least 1/32)");
   return caveats;
 }
 
 void require_consent(const Chain& chain, const RunOptions& options) {
-  if (const std::vector<FeatureUse> uses = options.approximate ? std::vector<FeatureUse>{} : stand_ins(chain); !uses.empty())
+  if (const std::vector<FeatureUse> uses = options.approximate ? std::vector<FeatureUse>{} : stand_ins(chain);
+      !uses.empty())
     throw InputError(fmt::format(
-        "{}{}: {}, which no Markov chain has, and here more than its mean matters; with `approximate`, a phase-type law "
+        "{}{}: {}, which no Markov chain has, and here more than its mean matters; with `approximate`, a "
+        "phase-type law "
         "of the same mean and variance stands for it",
         chain.model.source, uses[0].line > 0 ? fmt::format(":{}", uses[0].line) : "", uses[0].clause));
 }
@@ -39,7 +46,8 @@ void require_consent(const Chain& chain, const RunOptions& options) {
 std::optional<uint64_t> asked_lead(Method method, const RunOptions& options) {
   const auto check = [&](std::optional<uint64_t> steps, const char* name, Method user, uint64_t least) {
     if (steps && method != user)
-      throw InputError(fmt::format("`{}` is only for `method` {}; choose that, or leave it out", name, to_string(user)));
+      throw InputError(
+          fmt::format("`{}` is only for `method` {}; choose that, or leave it out", name, to_string(user)));
     if (steps && (*steps < least || *steps > end_of_time / 4))
       throw InputError(fmt::format("`{}` must be from {} to {} steps", name, least, end_of_time / 4));
   };
@@ -56,8 +64,9 @@ RunInfo with_lead(RunInfo info, const std::optional<Approach>& approach) {
 void state_guarantee(Estimate& estimate, const Chain& chain, const std::optional<Approach>& approach) {
   if (estimate.guarantee != Guarantee::solved) estimate.guarantee = spec_of(estimate.run.method).guarantee;
   if (estimate.run.warm_up)
-    estimate.caveats.push_back(fmt::format("every replica ran for only {} steps from the same start, which may leave a bias",
-                                           *estimate.run.warm_up));
+    estimate.caveats.push_back(
+        fmt::format("every replica ran for only {} steps from the same start, which may leave a bias",
+                    *estimate.run.warm_up));
   if (approach && !approach->doubt.empty())
     estimate.caveats.push_back(in_words_of(Caller::command, approach->doubt));
   std::ranges::move(stand_in_caveats(chain), std::back_inserter(estimate.caveats));

@@ -92,7 +92,8 @@ MergedJobs::MergedJobs(const std::vector<std::filesystem::path>& folders) {
 
 bool MergedJobs::holds_estimate() const { return contents_->recipe().estimate.has_value(); }
 RunInfo MergedJobs::run() const {
-  return with_lead({contents_->recipe().method, "merged", contents_->recipe().seed}, contents_->recipe().approach);
+  return with_lead({contents_->recipe().method, "merged", contents_->recipe().seed},
+                   contents_->recipe().approach);
 }
 std::vector<std::string> MergedJobs::columns() const { return contents_->model.columns(); }
 std::uint64_t MergedJobs::size() const { return contents_->size; }
@@ -121,7 +122,8 @@ std::vector<std::string> MergedJobs::warnings() const {
 Estimate MergedJobs::estimate(double confidence) const {
   if (!holds_estimate()) throw InputError("these jobs hold samples, not an estimate; ask for the samples");
   if (size() == 0) throw InputError("the jobs have finished no sample yet; run or resume them");
-  const std::shared_ptr<const Chain> chain = chain_for(contents_->recipe(), contents_->model, default_memory_limit());
+  const std::shared_ptr<const Chain> chain =
+      chain_for(contents_->recipe(), contents_->model, default_memory_limit());
   const Estimator estimator = estimator_of(*chain, *contents_->recipe().estimate, confidence);
   std::vector<Tally> total(estimator.measurement().rules.size(), Tally::none());
   contents_->read([&](const Payload& payload) { add_tallies(total, from_payload<Tally>(payload)); });
@@ -135,7 +137,8 @@ Estimate MergedJobs::estimate(double confidence) const {
 
 void MergedJobs::stream_samples(const SampleSink& sink) const {
   if (holds_estimate()) throw InputError("these jobs hold an estimate, not samples; ask for the estimate");
-  if (holds_weighted_samples()) throw InputError("these jobs hold signed samples, not exact ones; ask for those");
+  if (holds_weighted_samples())
+    throw InputError("these jobs hold signed samples, not exact ones; ask for those");
   contents_->read([&](const Payload& payload) { sink(as_rows(payload)); });
 }
 

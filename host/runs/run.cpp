@@ -31,7 +31,8 @@ uint64_t random_seed() {
   return std::uniform_int_distribution<uint64_t>(0, (uint64_t{1} << 48) - 1)(entropy);
 }
 
-std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options, const EstimateOptions* asked) {
+std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options,
+                                      const EstimateOptions* asked) {
   Method method = options.method;
   if (method == Method::automatic && !options.job.empty())
     if (const std::optional<Manifest> begun = read_manifest(options.job)) method = begun->recipe.method;
@@ -73,7 +74,8 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
   const bool keeps_family = begun && obstacle(*task_.chain, begun->recipe.method).empty();
   task_.method = keeps_family ? best_of_family(*task_.chain, begun->recipe.method)
                               : resolve_method(task_.chain, options.method, watch.heartbeat());
-  if (yield == Yield::samples) task_.method = exact_method(*task_.chain, task_.method, automatic && !keeps_family);
+  if (yield == Yield::samples)
+    task_.method = exact_method(*task_.chain, task_.method, automatic && !keeps_family);
   // Before a job is begun with it.
   require_consent(*task_.chain, options);
   if (devices_.gpus.empty()) require_room(*task_.chain, task_.method, cpu_shape(), task_.max_memory);
@@ -97,7 +99,8 @@ void Run::find_approach(std::optional<double> seconds) {
   if (spec_of(task_.method).exact()) return;
   recipe_.approach = job_ && job_->manifest()
                          ? job_->manifest()->recipe.approach.value()
-                         : exactq::find_approach(task_, asked_lead(task_.method, options_), seconds, threads(), watch_.heartbeat());
+                         : exactq::find_approach(task_, asked_lead(task_.method, options_), seconds,
+                                                 threads(), watch_.heartbeat());
   task_.lead = recipe_.approach->lead;
 }
 

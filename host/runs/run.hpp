@@ -13,7 +13,8 @@ uint64_t random_seed();
 uint64_t memory_limit(const RunOptions& options);
 
 /// With the tables that the options' method or job needs, and what an estimate asks.
-std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options, const EstimateOptions* asked = nullptr);
+std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& options,
+                                      const EstimateOptions* asked = nullptr);
 
 /// The options, with `pairs` in place of `auto` if they give a lag. Throws InputError for a lag or a warm-up
 /// that their method has no use for.

@@ -57,7 +57,8 @@ std::vector<std::int64_t> weighted_rows(const Payload& payload, uint64_t first, 
   return rows;
 }
 
-RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink& sink, const RunOptions& options) {
+RunInfo stream_samples(const Model& model, std::uint64_t count, const SampleSink& sink,
+                       const RunOptions& options) {
   return stream_payloads(model, count, with_implied_method(options), Yield::samples,
                          [&](Range /*done*/, const Payload& payload) { sink(as_rows(payload)); });
 }
@@ -67,11 +68,13 @@ RunInfo stream_weighted_samples(const Model& model, std::uint64_t count, const W
   RunOptions settled = options;
   if (options.method == Method::automatic) settled.method = Method::pairs;
   if (settled.method != Method::pairs)
-    throw InputError(fmt::format("`weighted` samples are those of `method` pairs, not {}; leave one of the two out",
-                                 to_string(options.method)));
+    throw InputError(
+        fmt::format("`weighted` samples are those of `method` pairs, not {}; leave one of the two out",
+                    to_string(options.method)));
   const size_t columns = model.columns().size();
-  return stream_payloads(model, count, with_implied_method(settled), Yield::weighted_samples,
-                         [&](Range done, const Payload& payload) { sink(weighted_rows(payload, done.first, columns)); });
+  return stream_payloads(
+      model, count, with_implied_method(settled), Yield::weighted_samples,
+      [&](Range done, const Payload& payload) { sink(weighted_rows(payload, done.first, columns)); });
 }
 
 Samples sample(const Model& model, std::uint64_t count, const RunOptions& options) {

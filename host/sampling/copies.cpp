@@ -36,7 +36,8 @@ void Copies::correct() {
           "`max_steps`, or use `method` warm-up for an approximate answer",
           index >= first_pilot_index ? "a pilot run" : fmt::format("sample {}", index), task_.max_steps));
     }
-    for (uint64_t most = 0; most < corrections && !task_.most_corrections->compare_exchange_weak(most, corrections);) {
+    for (uint64_t most = 0;
+         most < corrections && !task_.most_corrections->compare_exchange_weak(most, corrections);) {
     }
     emit(RowSign::plus);
     emit(RowSign::minus);
@@ -46,7 +47,8 @@ void Copies::correct() {
 general::SketchView place_sketches(const Task& task, Arena& arena) {
   const MethodSpec& spec = spec_of(task.method);
   const general::Sketch sketch = spec.sketch(*task.chain);
-  return {sketch, sketch == general::Sketch::packed && task.follows_copies() ? spec.place_states(task, arena) : nullptr};
+  return {sketch, sketch == general::Sketch::packed && task.follows_copies() ? spec.place_states(task, arena)
+                                                                             : nullptr};
 }
 
 }  // namespace exactq

@@ -31,8 +31,8 @@ MeasurementView Measurement::place(const Chain& chain, Arena& arena) const {
                           {},
                           {},
                           {}};
-  view.general_window = {view.window.program, meters(count_meters), arena.place(counted_gauges),
-                         spacing,             observations,         corrections};
+  view.general_window = {view.window.program, meters(count_meters), arena.place(counted_gauges), spacing,
+                         observations,        corrections};
   for (const RestartPlan& plan : restarts) view.restarts.push_back(plan.place(arena));
   for (uint32_t event = 0; event < rare.size(); ++event)
     for (const ExcursionPlan& way : rare[event].ways)

@@ -12,15 +12,19 @@ size_t Task::payload_words(uint64_t count) const {
 void Task::cut_short(Payload& payload, uint64_t count) const {
   if (yield != Yield::weighted_samples) return payload.resize(payload_words(count));
   size_t end = 0;
-  while (end < payload.size() && (RowSign(payload[end]) != RowSign::first || count-- > 0)) end += payload_words(1);
+  while (end < payload.size() && (RowSign(payload[end]) != RowSign::first || count-- > 0))
+    end += payload_words(1);
   payload.resize(end);
 }
 
 uint32_t Task::row_words() const {
   const general::Sketch sketch = spec_of(method).sketch(*chain);
-  return chain->columns() + (sketch == general::Sketch::phases ? chain->queues() : sketch == general::Sketch::packed);
+  return chain->columns() +
+         (sketch == general::Sketch::phases ? chain->queues() : sketch == general::Sketch::packed);
 }
 
-bool Task::follows_copies() const { return chain->general && (yield == Yield::tallies || !spec_of(method).exact()); }
+bool Task::follows_copies() const {
+  return chain->general && (yield == Yield::tallies || !spec_of(method).exact());
+}
 
 }  // namespace exactq

@@ -38,7 +38,8 @@ class PackedNumbers {
 
  private:
   [[nodiscard]] std::span<const Length> whole(uint32_t number) const {
-    return {&solution_.states[solution_.starts[number]], solution_.starts[number + 1] - solution_.starts[number]};
+    return {&solution_.states[solution_.starts[number]],
+            solution_.starts[number + 1] - solution_.starts[number]};
   }
 
   uint32_t& place_of(std::span<const Length> state) {
@@ -76,10 +77,12 @@ std::optional<RateMatrix> list_general_states(const Chain& chain, double most, u
       for (uint32_t state = numbers.of(chain.general->first_state); state < numbers.size(); ++state) {
         const auto link = [&](const Length* x, double rate, const auto& /*gauges*/) {
           if (const uint32_t next = numbers.of(packer.pack(x)); next != state) outgoing->add(next, rate);
-          if (numbers.size() > most || ++work + double(solution.states.size()) > most * work_a_state) throw TooMany();
+          if (numbers.size() > most || ++work + double(solution.states.size()) > most * work_a_state)
+            throw TooMany();
           if (uint64_t(work) % 4096 != 0) return;
           heartbeat();
-          require_memory(8.0 * double(solution.states.size()) + 250.0 * numbers.size() + 44.0 * double(outgoing->rate.size()),
+          require_memory(8.0 * double(solution.states.size()) + 250.0 * numbers.size() +
+                             44.0 * double(outgoing->rate.size()),
                          max_memory, fmt::format("solving over {} states", numbers.size()),
                          "use estimate, or fewer customers or smaller capacities");
         };
@@ -126,8 +129,9 @@ std::vector<double> solved_count_rates(const Chain& chain, const Solution& solut
     const general::Station& station = network->stations[index];
     if (station.order != general::Order::sharing && station.order != general::Order::longest) continue;
     for (uint32_t stage = 0; stage < station.stages; ++stage) {
-      double& rate = rates[general::gauge_of(general::Count::attended,
-                                             station.first_column + network->stages[station.first_stage + stage].class_index)];
+      double& rate = rates[general::gauge_of(
+          general::Count::attended,
+          station.first_column + network->stages[station.first_stage + stage].class_index)];
       for (size_t state = 0; state < solution.size(); ++state)
         rate += solution.probability[state] * chain.general->server_rates[index] *
                 general::servers_of_stage(*network, station, solution.state(state).data(), stage);

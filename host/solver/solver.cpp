@@ -92,15 +92,19 @@ RateMatrix list_states(const Chain& chain, Solution& solution, const Heartbeat& 
   return outgoing;
 }
 
-RateMatrix list_general(const Chain& chain, uint64_t max_memory, Solution& solution, const Heartbeat& heartbeat) {
+RateMatrix list_general(const Chain& chain, uint64_t max_memory, Solution& solution,
+                        const Heartbeat& heartbeat) {
   const bool hopeless = surely_over(chain, most_general_states);
   std::optional<RateMatrix> outgoing =
-      hopeless ? std::nullopt : list_general_states(chain, most_general_states, max_memory, solution, heartbeat);
+      hopeless ? std::nullopt
+               : list_general_states(chain, most_general_states, max_memory, solution, heartbeat);
   if (outgoing) return std::move(*outgoing);
   throw LimitError(fmt::format(
-      "{} has {} states with its phases and orders, and at most {:.0f} such can be solved, or fewer if they are "
+      "{} has {} states with its phases and orders, and at most {:.0f} such can be solved, or fewer if they "
+      "are "
       "long; use estimate, or fewer customers or smaller capacities",
-      chain.model.source, hopeless ? "about " + states_in_words(chain) : fmt::format("over {}", solution.starts.size() - 2),
+      chain.model.source,
+      hopeless ? "about " + states_in_words(chain) : fmt::format("over {}", solution.starts.size() - 2),
       most_general_states));
 }
 
@@ -110,14 +114,16 @@ std::string states_in_words(const Chain& chain) {
   if (!chain.finite()) return "infinite";
   if (chain.basic) return state_count_text(chain);
   if (const std::optional<size_t> count = quick_state_count(chain)) return std::to_string(*count);
-  return surely_over(chain, quick_general_states) ? fmt::format("{:.1e}", std::min(chain.general->rough_states, 1e308))
-                                                  : fmt::format("over {:.0f}", quick_general_states);
+  return surely_over(chain, quick_general_states)
+             ? fmt::format("{:.1e}", std::min(chain.general->rough_states, 1e308))
+             : fmt::format("over {:.0f}", quick_general_states);
 }
 
 double solver_bytes(const Chain& chain) {
   if (!chain.basic) {
-    const double states = quick_state_count(chain) ? double(*quick_state_count(chain))
-                                                   : std::max(quick_general_states, chain.general->rough_states);
+    const double states = quick_state_count(chain)
+                              ? double(*quick_state_count(chain))
+                              : std::max(quick_general_states, chain.general->rough_states);
     return states * (8.0 * chain.general->counts + 700) + std::min(32 * states * states, 2e8);
   }
   // The second term is room for the bands of a small chain's elimination.
@@ -128,8 +134,8 @@ double solver_bytes(const Chain& chain) {
 
 bool is_solvable(const Chain& chain, uint64_t max_memory) {
   if (!chain.basic)
-    return solves_quickly(chain) ||
-           (chain.finite() && chain.general->rough_states <= most_general_states && solver_bytes(chain) <= double(max_memory));
+    return solves_quickly(chain) || (chain.finite() && chain.general->rough_states <= most_general_states &&
+                                     solver_bytes(chain) <= double(max_memory));
   return chain.finite() && state_count(chain) <= most_states && link_count(chain) <= most_links &&
          solver_bytes(chain) <= double(max_memory);
 }

@@ -52,12 +52,15 @@ uint64_t find_lag(Task task, std::optional<double> seconds, int threads, const H
   const double survey = steps_in(survey_share * std::min(seconds.value_or(usual_seconds), usual_seconds));
   Range pairs = {first_pilot_index, fewest_pairs};
   for (task.lead = shortest_lag;;) {
-    const auto times = task.lead / 8 > patience ? std::nullopt : trial_times(task, pairs, patience, threads, heartbeat);
+    const auto times =
+        task.lead / 8 > patience ? std::nullopt : trial_times(task, pairs, patience, threads, heartbeat);
     if (!times)
-      throw LimitError(fmt::format(
-          "two copies of {} had not met after {} steps, which is all that {} allows, so there is no unbiased estimate; "
-          "raise `seconds`, or use `method` warm-up for an approximate answer",
-          task.chain->model.source, patience, seconds ? fmt::format("a run of {:g} s", *seconds) : "a pilot run"));
+      throw LimitError(
+          fmt::format("two copies of {} had not met after {} steps, which is all that {} allows, so there is "
+                      "no unbiased estimate; "
+                      "raise `seconds`, or use `method` warm-up for an approximate answer",
+                      task.chain->model.source, patience,
+                      seconds ? fmt::format("a run of {:g} s", *seconds) : "a pilot run"));
     const uint64_t lag = tail_of(*times);
     const uint64_t affordable = std::clamp(uint64_t(2 * survey / double(lag)), fewest_pairs, most_pairs);
     if (lag <= 4 * task.lead && 2 * pairs.count > affordable) return lag;
@@ -66,15 +69,19 @@ uint64_t find_lag(Task task, std::optional<double> seconds, int threads, const H
   }
 }
 
-Approach find_warm_up(const Task& task, std::optional<uint64_t> asked, double seconds, const Heartbeat& heartbeat) {
+Approach find_warm_up(const Task& task, std::optional<uint64_t> asked, double seconds,
+                      const Heartbeat& heartbeat) {
   const double a_step = spec_of(Method::warm_up).nanoseconds_a_step(*task.chain) * scout_count;
-  const auto affordable = std::max<uint64_t>(uint64_t(1e9 * std::min(seconds, 1e6) * warm_up_share / a_step), 1024);
-  const Forgetting found = watch_starts_fade(task, std::min(asked.value_or(affordable), 4 * affordable), !asked, heartbeat);
+  const auto affordable =
+      std::max<uint64_t>(uint64_t(1e9 * std::min(seconds, 1e6) * warm_up_share / a_step), 1024);
+  const Forgetting found =
+      watch_starts_fade(task, std::min(asked.value_or(affordable), 4 * affordable), !asked, heartbeat);
   // What a few replicas cannot see, many can: so the warm-up goes on for well longer.
   Approach approach = {asked.value_or(rounded_up(8 * double(found.steps))), ""};
   if (found.column != nobody)
     approach.doubt = fmt::format(
-        "empty and crowded starts still disagree after {} steps, with {:.3g} and {:.3g} at \"{}\", so the answer "
+        "empty and crowded starts still disagree after {} steps, with {:.3g} and {:.3g} at \"{}\", so the "
+        "answer "
         "may depend on the start; raise `warm_up`",
         found.steps, found.from_empty, found.from_crowded, task.chain->model.columns()[found.column]);
   return approach;
@@ -82,10 +89,11 @@ Approach find_warm_up(const Task& task, std::optional<uint64_t> asked, double se
 
 }  // namespace
 
-Approach find_approach(const Task& task, std::optional<uint64_t> asked, std::optional<double> seconds, int threads,
-                       const Heartbeat& heartbeat) {
+Approach find_approach(const Task& task, std::optional<uint64_t> asked, std::optional<double> seconds,
+                       int threads, const Heartbeat& heartbeat) {
   refuse_drift(task, heartbeat);
-  if (task.method == Method::warm_up) return find_warm_up(task, asked, seconds.value_or(usual_seconds), heartbeat);
+  if (task.method == Method::warm_up)
+    return find_warm_up(task, asked, seconds.value_or(usual_seconds), heartbeat);
   return {asked ? *asked : find_lag(task, seconds, threads, heartbeat), ""};
 }
 

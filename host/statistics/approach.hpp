@@ -1,5 +1,5 @@
-// How replicas that have no exact sample approach the steady state: the pilots that choose a lag or a warm-up.
-// Like the others, they size their work by fixed rough costs and never by a clock.
+// How replicas that have no exact sample approach the steady state: the pilots that choose a lag or a
+// warm-up. Like the others, they size their work by fixed rough costs and never by a clock.
 #pragma once
 
 #include "host/sampling/task.hpp"
@@ -13,9 +13,9 @@ struct Approach {
   bool operator==(const Approach&) const = default;
 };
 
-/// For a task whose method is not exact. `asked` is the user's lead, and `seconds` the run's budget, if there is
-/// either. Throws InputError if the chain drifts, and LimitError if copies do not meet.
-Approach find_approach(const Task& task, std::optional<uint64_t> asked, std::optional<double> seconds, int threads,
-                       const Heartbeat& heartbeat);
+/// For a task whose method is not exact. `asked` is the user's lead, and `seconds` the run's budget, if there
+/// is either. Throws InputError if the chain drifts, and LimitError if copies do not meet.
+Approach find_approach(const Task& task, std::optional<uint64_t> asked, std::optional<double> seconds,
+                       int threads, const Heartbeat& heartbeat);
 
 }  // namespace exactq

@@ -1,5 +1,5 @@
-// A basic chain's details and its figures for the whole network. Nearly all follow from what its windows measure
-// anyway, so they cost little.
+// A basic chain's details and its figures for the whole network. Nearly all follow from what its windows
+// measure anyway, so they cost little.
 #include <algorithm>
 
 #include "host/model/rules.hpp"
@@ -13,7 +13,11 @@ void append(Blend& blend, const Blend& more) { blend.insert(blend.end(), more.be
 class DetailWriter {
  public:
   DetailWriter(const StateTerms& state, Metrics& metrics, Observables& observables)
-      : state_(state), chain_(state.chain()), model_(chain_.model), metrics_(metrics), observables_(observables) {}
+      : state_(state),
+        chain_(state.chain()),
+        model_(chain_.model),
+        metrics_(metrics),
+        observables_(observables) {}
 
   void add_queue(uint32_t index) {
     QueueMetrics& queue = metrics_.queues[index];
@@ -42,7 +46,8 @@ class DetailWriter {
       if (model_.classes.empty()) cycles = queue.details->visits;
       all.customers.least += chain_.population[class_index];
       append(all.throughput, cycles);
-      if (!model_.classes.empty()) metrics_.system.push_back({known(chain_.population[class_index]), cycles, cycles, {}});
+      if (!model_.classes.empty())
+        metrics_.system.push_back({known(chain_.population[class_index]), cycles, cycles, {}});
     }
     all.entering = all.throughput;
     metrics_.system.insert(metrics_.system.begin(), all);
@@ -70,7 +75,8 @@ class DetailWriter {
     if (all.losses.empty() && !chain_.has(Feature::negative_customers)) all.throughput = all.entering;
     all.customers = observables_.add(customers);
     if (chain_.queues() > 1 && !customers.is_constant() && customers.high < int64_t{1} << 31)
-      observables_.add_total(all.customers, {chain_.gauge(Gauge::length, 0), chain_.columns()}, customers.high);
+      observables_.add_total(all.customers, {chain_.gauge(Gauge::length, 0), chain_.columns()},
+                             customers.high);
     metrics_.system = {all};
   }
 
@@ -78,7 +84,8 @@ class DetailWriter {
   /// Of a busy server's sending its customer straight back.
   [[nodiscard]] double return_rate(uint32_t queue, uint32_t class_index) const {
     const Service& service = model_.queues[queue].service[class_index];
-    const auto back = std::ranges::find_if(service.routes, [&](const Route& route) { return is_self_route(route, queue); });
+    const auto back =
+        std::ranges::find_if(service.routes, [&](const Route& route) { return is_self_route(route, queue); });
     return back == service.routes.end() ? 0 : service.rate * back->probability;
   }
 

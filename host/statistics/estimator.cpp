@@ -42,8 +42,9 @@ EstimateOptions checked(EstimateOptions options) {
 Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job_format)
     : options_(checked(options)),
       state_(chain, job_format == 1 ? StateTerms::Unseen::impossible : StateTerms::Unseen::possible),
-      metrics_((job_format == 1 ? format_1::metrics : job_format == 2 ? basic_metrics : chain_metrics)(state_, options.distributions,
-                                                                     observables_)) {
+      metrics_((job_format == 1   ? format_1::metrics
+                : job_format == 2 ? basic_metrics
+                                  : chain_metrics)(state_, options.distributions, observables_)) {
   if (options.rare && chain.general) throw InputError("`rare` cannot search a general chain");
   for (const Query& query : options.queries) {
     Expression expression = parse_expression(query, state_);

@@ -6,8 +6,8 @@
 
 namespace exactq {
 
-/// From job format 2, estimates take flows from the step, and search for rare events by excursions. From 3 they
-/// have details, and may be of general chains and signed samples.
+/// From job format 2, estimates take flows from the step, and search for rare events by excursions. From 3
+/// they have details, and may be of general chains and signed samples.
 inline constexpr int newest_sums = 3;
 
 /// What a pilot settles. A job keeps it, so that every resume measures the same thing.

@@ -30,18 +30,19 @@ Interval ratio_of(const Blend& above, const Blend& below, const Figures& figures
 ClassEstimate occupancy_of(const std::string& name, const Occupancy& metrics, const Figures& figures) {
   const double stay = metrics.known_stay;
   const Blend entering = metrics.details ? metrics.details->entering : Blend{metrics.throughput};
-  ClassEstimate result = {name, figures.mean(metrics.length), figures.mean(metrics.utilization),
-                          figures.mean(metrics.throughput),
-                          stay > 0 ? Interval{stay, stay, stay} : ratio_of({metrics.length}, entering, figures)};
+  ClassEstimate result = {
+      name, figures.mean(metrics.length), figures.mean(metrics.utilization), figures.mean(metrics.throughput),
+      stay > 0 ? Interval{stay, stay, stay} : ratio_of({metrics.length}, entering, figures)};
   if (!metrics.details) return result;
   const DetailMetrics& more = *metrics.details;
   const bool none_return = more.entering_visits == entering;
-  result.details = {sum_of(more.waiting, figures),
-                    ratio_of(more.waiting, entering, figures),
-                    sum_of(more.visits, figures),
-                    none_return ? result.response_time : ratio_of({metrics.length}, more.entering_visits, figures),
-                    figures.mean(more.blocked),
-                    figures.mean(more.abandon_rate)};
+  result.details = {
+      sum_of(more.waiting, figures),
+      ratio_of(more.waiting, entering, figures),
+      sum_of(more.visits, figures),
+      none_return ? result.response_time : ratio_of({metrics.length}, more.entering_visits, figures),
+      figures.mean(more.blocked),
+      figures.mean(more.abandon_rate)};
   return result;
 }
 
@@ -81,7 +82,8 @@ Estimate tabulate(const Model& model, const Metrics& metrics, const Figures& fig
   if (metrics.system.empty()) return result;
   result.system = {network_of("", metrics.system[0], figures), {}};
   for (size_t index = 1; index < metrics.system.size(); ++index)
-    result.system->classes.push_back(network_of(model.classes[index - 1].name, metrics.system[index], figures));
+    result.system->classes.push_back(
+        network_of(model.classes[index - 1].name, metrics.system[index], figures));
   return result;
 }
 

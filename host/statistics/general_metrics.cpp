@@ -19,7 +19,10 @@ constexpr uint64_t many_an_event = 1 << 16;
 class GeneralMetricWriter {
  public:
   GeneralMetricWriter(const StateTerms& state, Observables& observables)
-      : state_(state), model_(state.chain().model), tables_(*state.chain().general), observables_(observables) {}
+      : state_(state),
+        model_(state.chain().model),
+        tables_(*state.chain().general),
+        observables_(observables) {}
 
   QueueMetrics queue(uint32_t index) {
     const general::Station& station = tables_.stations[index];
@@ -31,7 +34,9 @@ class GeneralMetricWriter {
     const bool is_delay = station.order == Order::delay;
     const Term at_servers = is_delay ? length : least_of(length, station.servers);
     QueueMetrics metrics = {occupancy(length, columns, length - at_servers, held, index), {}, {}, {}, {}};
-    if (!is_delay) metrics.utilization = observables_.add(within(at_servers - held, at_servers.high), 1.0 / station.servers);
+    if (!is_delay)
+      metrics.utilization =
+          observables_.add(within(at_servers - held, at_servers.high), 1.0 / station.servers);
     if (station.capacity != no_limit && station.capacity <= tables_.most_present[index])
       metrics.full = observables_.add(combine(Op::less_equal, station.capacity, length));
     metrics.loss_rate = count({Count::lost}, columns);
@@ -45,7 +50,8 @@ class GeneralMetricWriter {
   /// Of a join or a region.
   Quantity node_length(uint32_t node) {
     Term sum;
-    for (const uint32_t column : all_classes(node * tables_.classes)) sum = std::move(sum) + state_.column(column);
+    for (const uint32_t column : all_classes(node * tables_.classes))
+      sum = std::move(sum) + state_.column(column);
     return observables_.add(sum);
   }
 
@@ -60,8 +66,10 @@ class GeneralMetricWriter {
     for (const uint32_t class_index : classes) {
       const bool open = is_open(model_, int(class_index));
       const bool is_fixed = !open && (is_whole || std::ranges::count(groups, groups[class_index]) == 1);
-      customers = std::move(customers) + (is_fixed ? Term(customers_of(model_, int(class_index))) : members(class_index));
-      const Places own = {open ? tables_.class_place(class_index) : references[class_index] * tables_.classes + class_index};
+      customers = std::move(customers) +
+                  (is_fixed ? Term(customers_of(model_, int(class_index))) : members(class_index));
+      const Places own = {open ? tables_.class_place(class_index)
+                               : references[class_index] * tables_.classes + class_index};
       add_gauges({Count::departed, Count::returned}, own, served);
       if (!open) add_gauges({Count::departed, Count::returned}, own, entering);
       if (open) add_gauges({Count::entered}, own, entering);
@@ -95,23 +103,29 @@ class GeneralMetricWriter {
     return term;
   }
 
-  void add_gauges(std::initializer_list<Count> kinds, const Places& places, std::vector<uint32_t>& gauges) const {
+  void add_gauges(std::initializer_list<Count> kinds, const Places& places,
+                  std::vector<uint32_t>& gauges) const {
     for (const uint32_t place : places)
       for (const Count kind : kinds)
-        if (tables_.can_happen[general::gauge_of(kind, place)]) gauges.push_back(general::gauge_of(kind, place));
+        if (tables_.can_happen[general::gauge_of(kind, place)])
+          gauges.push_back(general::gauge_of(kind, place));
   }
 
-  Quantity count(std::initializer_list<Count> kinds, const Places& places, const Quantity& numerator = {}, uint64_t most = 1) {
+  Quantity count(std::initializer_list<Count> kinds, const Places& places, const Quantity& numerator = {},
+                 uint64_t most = 1) {
     std::vector<uint32_t> gauges;
     add_gauges(kinds, places, gauges);
     return observables_.add_count(gauges, tables_.total_rate, most, numerator);
   }
 
-  Occupancy occupancy(const Term& length, const Places& columns, const Term& waiting, const Term& held, uint32_t queue) {
+  Occupancy occupancy(const Term& length, const Places& columns, const Term& waiting, const Term& held,
+                      uint32_t queue) {
     const Queue& own = model_.queues[queue];
     const uint64_t most = std::ranges::any_of(own.service, &Service::instant) ? many_an_event : 1;
     Occupancy result = {observables_.add(length), {}, {}};
-    const auto rate = [&](std::initializer_list<Count> kinds) { return count(kinds, columns, result.length, most); };
+    const auto rate = [&](std::initializer_list<Count> kinds) {
+      return count(kinds, columns, result.length, most);
+    };
     result.throughput = rate({Count::departed});
     const bool waits = has_waiting_room(own) && tables_.most_present[queue] > Length(own.servers);
     const Quantity unserved = waits ? observables_.add(within(waiting, length.high)) : Quantity{};
@@ -132,11 +146,15 @@ class GeneralMetricWriter {
 
   /// The servers that a class has, where each has a customer to itself.
   [[nodiscard]] Term servers_of(const general::Station& station, uint32_t class_index) const {
-    const auto unfinished = [&](uint32_t own) { return state_.column(station.first_column + own) - held_of(station, own); };
+    const auto unfinished = [&](uint32_t own) {
+      return state_.column(station.first_column + own) - held_of(station, own);
+    };
     if (station.order != Order::preemptive)
-      return unfinished(class_index) - word(station.waiting + class_index, state_.column(station.first_column + class_index).high);
+      return unfinished(class_index) -
+             word(station.waiting + class_index, state_.column(station.first_column + class_index).high);
     Term left = Term(station.servers) - word(station.held, station.servers);
-    for (const uint32_t* visitor = &tables_.indices[station.first_visitor]; *visitor != class_index; ++visitor)
+    for (const uint32_t* visitor = &tables_.indices[station.first_visitor]; *visitor != class_index;
+         ++visitor)
       left = std::move(left) - unfinished(*visitor);
     return least_of(greatest_of(left, 0), unfinished(class_index));
   }
@@ -150,16 +168,20 @@ class GeneralMetricWriter {
     if (!is_served || station.order == Order::delay) return occupancy(length, {column}, 0, held, queue);
     if (station.order == Order::sharing || station.order == Order::longest) {
       Occupancy result = occupancy(length, {column}, 0, held, queue);
-      result.utilization = observables_.add_count({general::gauge_of(Count::attended, column)}, tables_.total_rate, 1)
-                               .times(1 / (tables_.server_rates[queue] * station.servers));
-      if (station.order == Order::longest) result.details->waiting = {result.length, result.utilization.times(-1)};
+      result.utilization =
+          observables_.add_count({general::gauge_of(Count::attended, column)}, tables_.total_rate, 1)
+              .times(1 / (tables_.server_rates[queue] * station.servers));
+      if (station.order == Order::longest)
+        result.details->waiting = {result.length, result.utilization.times(-1)};
       return result;
     }
-    const Term servers = within(servers_of(station, class_index), std::min<int64_t>(station.servers, length.high));
-    Occupancy result = occupancy(length, {column},
-                                 station.order == Order::preemptive ? length - held - servers
-                                                                    : word(station.waiting + class_index, length.high),
-                                 held, queue);
+    const Term servers =
+        within(servers_of(station, class_index), std::min<int64_t>(station.servers, length.high));
+    Occupancy result =
+        occupancy(length, {column},
+                  station.order == Order::preemptive ? length - held - servers
+                                                     : word(station.waiting + class_index, length.high),
+                  held, queue);
     result.utilization = observables_.add(servers, 1.0 / station.servers);
     return result;
   }
@@ -171,7 +193,9 @@ class GeneralMetricWriter {
       sum = std::move(sum) + state_.column(column);
     if (tables_.families.pool == nobody) return sum;
     const int64_t most = std::max<int64_t>(sum.high, 1 << 24);
-    return within(sum - word(tables_.families.tasks + class_index, most) + word(tables_.families.forked + class_index, most), most);
+    return within(sum - word(tables_.families.tasks + class_index, most) +
+                      word(tables_.families.forked + class_index, most),
+                  most);
   }
 
   const StateTerms& state_;
@@ -192,7 +216,8 @@ Metrics general_metrics(const StateTerms& state, bool distributions, Observables
     metrics.queues.push_back(writer.queue(node));
     if (distributions) metrics.queues.back().distribution = add_distribution(state, node, observables);
   }
-  for (size_t join = 0; join < model.joins.size(); ++join) metrics.join_lengths.push_back(writer.node_length(node++));
+  for (size_t join = 0; join < model.joins.size(); ++join)
+    metrics.join_lengths.push_back(writer.node_length(node++));
   for (const general::Pool& region : tables.regions) {
     metrics.region_lengths.push_back(writer.node_length(node++));
     metrics.region_losses.push_back(writer.losses(region.first_column));

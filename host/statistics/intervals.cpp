@@ -22,9 +22,7 @@ Intervals::Intervals(const Measurement& measurement, std::span<const Tally> tall
       confidence_(confidence),
       student_(replicas > 1 ? student_quantile(confidence, double(replicas - 1)) : infinity) {}
 
-long double Intervals::average(uint32_t observable) const {
-  return tallies_[observable].total() / replicas_;
-}
+long double Intervals::average(uint32_t observable) const { return tallies_[observable].total() / replicas_; }
 
 long double Intervals::covariance(uint32_t observable, uint32_t other) const {
   if (observable == nobody || other == nobody) return 0;
@@ -59,12 +57,15 @@ std::pair<double, double> Intervals::bounds(uint32_t observable) const {
   if (measurement_.rules[observable].is_signed) {
     // A replica that left an end may have left it the other way, or by more than the range.
     const double witnesses = double(std::min(tally.above_zero, tally.below_ceiling));
-    const double unseen = ceiling * binomial_high(confidence_, witnesses, trials) * (1 + 2 * mean_corrections());
+    const double unseen =
+        ceiling * binomial_high(confidence_, witnesses, trials) * (1 + 2 * mean_corrections());
     const double centre = ceiling * successes / trials;
     const double margin = margin_of(observable);
     return tally.above_zero <= tally.below_ceiling
-               ? std::pair(std::max(0.0, std::min(as_binomial, centre - margin)), std::min(ceiling, std::max(unseen, centre + margin)))
-               : std::pair(std::max(0.0, std::min(ceiling - unseen, centre - margin)), std::min(ceiling, std::max(from_above, centre + margin)));
+               ? std::pair(std::max(0.0, std::min(as_binomial, centre - margin)),
+                           std::min(ceiling, std::max(unseen, centre + margin)))
+               : std::pair(std::max(0.0, std::min(ceiling - unseen, centre - margin)),
+                           std::min(ceiling, std::max(from_above, centre + margin)));
   }
   return {std::max(as_binomial, binomial_low(confidence_, double(tally.above_zero), trials)),
           std::min(from_above, ceiling - binomial_low(confidence_, double(tally.below_ceiling), trials))};
@@ -84,7 +85,8 @@ double Intervals::farthest_deviation(uint32_t observable) const {
 bool Intervals::rests_on_few_corrections(const Quantity& quantity) const {
   // Of the replicas' whole spread. So much in one is very unlikely for anything but a heavy tail.
   constexpr double great_share = 0.3;
-  if (quantity.observable == nobody || mean_corrections() == 0 || replicas_ < 2 * enough_replicas) return false;
+  if (quantity.observable == nobody || mean_corrections() == 0 || replicas_ < 2 * enough_replicas)
+    return false;
   const double farthest = farthest_deviation(quantity.observable) / double(replicas_);
   return farthest * farthest > great_share * double(covariance(quantity.observable, quantity.observable));
 }
@@ -93,8 +95,9 @@ double Intervals::margin_of(uint32_t observable) const {
   if (replicas_ < 2) return infinity;
   const double margin = student_ * std::sqrt(std::max(0.0, double(covariance(observable, observable))));
   // As for a search's scores, allow for two more as far out.
-  return rests_on_few_corrections({observable}) ? std::hypot(margin, 2 * farthest_deviation(observable) / double(replicas_))
-                                                : margin;
+  return rests_on_few_corrections({observable})
+             ? std::hypot(margin, 2 * farthest_deviation(observable) / double(replicas_))
+             : margin;
 }
 
 double Intervals::terms_of(const Quantity& quantity) const {
@@ -102,7 +105,9 @@ double Intervals::terms_of(const Quantity& quantity) const {
 }
 
 Interval Intervals::mean(const Quantity& quantity) const {
-  const auto scaled = [&](double sum) { return quantity.scale * (quantity.least + sum / terms_of(quantity)); };
+  const auto scaled = [&](double sum) {
+    return quantity.scale * (quantity.least + sum / terms_of(quantity));
+  };
   if (quantity.observable == nobody) return {scaled(0), scaled(0), scaled(0)};
   const TallyRule& rule = measurement_.rules[quantity.observable];
   const auto ceiling = double(rule.ceiling);
@@ -113,7 +118,8 @@ Interval Intervals::mean(const Quantity& quantity) const {
     return {scaled(centre), scaled(std::min(low, centre)), scaled(std::max(high, centre))};
   }
   const double margin = margin_of(quantity.observable);
-  return {scaled(centre), scaled(std::max(0.0, centre - margin)), scaled(std::clamp(ceiling, centre, centre + margin))};
+  return {scaled(centre), scaled(std::max(0.0, centre - margin)),
+          scaled(std::clamp(ceiling, centre, centre + margin))};
 }
 
 Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator) const {

@@ -42,7 +42,7 @@ class MetricWriter {
       part.utilization =
           chain_.contested(index) ? share_of_server(column) : utilization(state_.column(column), index);
     }
-    std::ranges::sort(metrics.classes, {}, &ClassMetrics::class_index);
+    sort_by_class(metrics.classes);
     return metrics;
   }
 
@@ -96,6 +96,13 @@ class MetricWriter {
 };
 
 }  // namespace
+
+void sort_by_class(std::vector<ClassMetrics>& parts) {
+  std::map<uint32_t, ClassMetrics> by_class;
+  for (const ClassMetrics& part : parts) by_class.emplace(part.class_index, part);
+  parts.clear();
+  for (const auto& [class_index, part] : by_class) parts.push_back(part);
+}
 
 Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& observables) {
   if (state.chain().general) return general_metrics(state, distributions, observables);

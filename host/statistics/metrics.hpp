@@ -39,6 +39,8 @@ struct ClassMetrics : Occupancy {
   uint32_t class_index;
 };
 
+void sort_by_class(std::vector<ClassMetrics>& parts);
+
 struct QueueMetrics : Occupancy {
   Quantity full;
   Quantity loss_rate;

@@ -82,7 +82,8 @@ Quantity Observables::add_count(const std::vector<uint32_t>& gauges, double tota
 uint32_t Observables::spacing_near(double ideal, uint64_t window, uint64_t greatest_sum) const {
   if (rules_.empty()) return window;
   const uint64_t ceiling = std::ranges::max(rules_, {}, &TallyRule::ceiling).ceiling;
-  const uint64_t narrowest = divide_up(window, std::clamp<uint64_t>(greatest_sum / ceiling, 2, (1 << 30) + 1) - 1);
+  const uint64_t narrowest =
+      divide_up(window, std::clamp<uint64_t>(greatest_sum / ceiling, 2, (1 << 30) + 1) - 1);
   const uint64_t first = std::clamp(uint64_t(ideal), narrowest, window);
   uint64_t spacing = first;
   while (window % spacing != 0 && spacing > std::max(narrowest, first / 2)) --spacing;
@@ -92,8 +93,9 @@ uint32_t Observables::spacing_near(double ideal, uint64_t window, uint64_t great
 uint32_t Observables::spacing(uint64_t window, size_t transitions) const {
   if (window == 0) return 1;
   const auto size = double(program_.size() + instructions_a_transition * transitions + rate_meters_.size());
-  return spacing_near(std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size),
-                      window, ~uint64_t{0});
+  return spacing_near(
+      std::clamp(double(window) / enough_observations, densest_spacing * size, sparsest_spacing * size),
+      window, ~uint64_t{0});
 }
 
 uint32_t Observables::general_spacing(uint64_t window) const {
@@ -118,7 +120,8 @@ Measurement Observables::measure(uint32_t spacing, uint32_t observations, bool i
   if (is_signed) {
     for (TallyRule& rule : result.rules) {
       if (rule.ceiling > greatest_signed_sum)
-        throw InputError("a query's value could pass 7e16, which is too much for signed samples; scale it down");
+        throw InputError(
+            "a query's value could pass 7e16, which is too much for signed samples; scale it down");
       rule.is_signed = true;
     }
     result.corrections = result.rules.size();

@@ -35,7 +35,8 @@ class Observables {
   Quantity add_rate(Gauges gauges, double greatest, const Quantity& numerator = {});
 
   /// The rate at which some gauges of a general chain count together, which is at most `most` an event.
-  Quantity add_count(const std::vector<uint32_t>& gauges, double total_rate, uint64_t most, const Quantity& numerator = {});
+  Quantity add_count(const std::vector<uint32_t>& gauges, double total_rate, uint64_t most,
+                     const Quantity& numerator = {});
 
   /// Lets long windows also measure `observed` as `scale` times the gauges' mean over every event, each of
   /// which adds up to `most`. The `numerator` must have been totalled before.

@@ -94,8 +94,10 @@ bool Pilot::draws_signed_samples() const { return spec_of(task_.method).guarante
 uint64_t Pilot::window(bool stops_at_precision) {
   if (!spec_of(task_.method).exact()) {
     const auto affordable = uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event);
-    const uint64_t ideal = std::min(task_.lead, longest_lead_window) * (stops_at_precision ? 2 : window_over_lead);
-    return std::bit_floor(std::clamp(std::min(ideal, std::max(affordable, task_.lead)), shortest_window, longest_lead_window));
+    const uint64_t ideal =
+        std::min(task_.lead, longest_lead_window) * (stops_at_precision ? 2 : window_over_lead);
+    return std::bit_floor(
+        std::clamp(std::min(ideal, std::max(affordable, task_.lead)), shortest_window, longest_lead_window));
   }
   // Samples that need no coupling are independent, and no dearer than the events that would part two
   // observations.

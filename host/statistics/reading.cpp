@@ -18,7 +18,8 @@ constexpr size_t most_figures_named = 6;
 constexpr double suspicious_gap = 2.5;
 
 constexpr const char* few_corrections =
-    "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag would "
+    "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag "
+    "would "
     "make them rarer";
 
 double width(const Interval& interval) { return interval.high - interval.low; }
@@ -42,7 +43,8 @@ Interval all_losses(const Estimate& estimate) {
   Interval sum;
   const auto add = [&](const auto& places) {
     for (const auto& place : places)
-      sum = {sum.value + place.loss_rate.value, sum.low + place.loss_rate.low, sum.high + place.loss_rate.high};
+      sum = {sum.value + place.loss_rate.value, sum.low + place.loss_rate.low,
+             sum.high + place.loss_rate.high};
   };
   add(estimate.queues);
   add(estimate.routers);
@@ -166,7 +168,8 @@ Reading::Answer Reading::answer(const Estimator::Asked& asked, bool probability)
                                             : "seen to vary",
                               *witnesses, replicas_, seldom ? "try --rare" : "run for longer");
   }
-  if (result.note.empty() && intervals_.rests_on_few_corrections(asked.quantity)) result.note = few_corrections;
+  if (result.note.empty() && intervals_.rests_on_few_corrections(asked.quantity))
+    result.note = few_corrections;
   return result;
 }
 
@@ -214,10 +217,13 @@ void Reading::note_general_doubts(Estimate& estimate) const {
   const Metrics& metrics = estimator_.metrics();
   const GeneralChain& tables = *estimator_.chain().general;
   for (size_t index = 0; index < metrics.past_ranks.size(); ++index)
-    if (const uint32_t past = metrics.past_ranks[index].observable; past != nobody && tallies_[past].above_zero > 0)
-      estimate.caveats.push_back(fmt::format(
-          "{} held more than the {} customers whose times can run at once; a capacity would make room for all",
-          in_quotes(estimator_.chain().model.columns()[tables.rank_limits[index].column]), tables.rank_limits[index].ranks));
+    if (const uint32_t past = metrics.past_ranks[index].observable;
+        past != nobody && tallies_[past].above_zero > 0)
+      estimate.caveats.push_back(
+          fmt::format("{} held more than the {} customers whose times can run at once; a capacity would make "
+                      "room for all",
+                      in_quotes(estimator_.chain().model.columns()[tables.rank_limits[index].column]),
+                      tables.rank_limits[index].ranks));
   if (measurement_.corrections == nobody) return;
   estimate.corrected = double(tallies_[measurement_.corrections].above_zero) / double(replicas_);
   std::vector<std::string> names;

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "host/chain/general/general_chain.hpp"
 #include "host/model/text/messages.hpp"
@@ -15,7 +15,8 @@ namespace {
 
 class Scouts {
  public:
-  Scouts(const HostNetwork& network, const Heartbeat& heartbeat) : network_(network), heartbeat_(heartbeat), fleet_(*network) {}
+  Scouts(const HostNetwork& network, const Heartbeat& heartbeat)
+      : network_(network), heartbeat_(heartbeat), fleet_(*network) {}
 
   void add(uint64_t seed, general::Crowding crowding) {
     const Stream stream = {seed, first_pilot_index + states_.size(), phase::start};
@@ -91,11 +92,14 @@ void refuse_drift(const Task& task, const Heartbeat& heartbeat) {
       if (waiting <= std::max(3 * std::sqrt(double(scouts.entered())), 1.4 * before)) return true;
       before = waiting;
     }
-    const uint32_t longest = std::ranges::max(tables.may_drift, {}, [&](uint32_t column) { return scouts.length(0, column); });
-    throw InputError(fmt::format(
-        "{} appears to be unstable: {} grew steadily, to {} customers in {} steps; give it a capacity, or give the "
-        "network higher rates or more servers",
-        task.chain->model.source, in_quotes(task.chain->model.columns()[longest]), scouts.length(0, longest), last_look));
+    const uint32_t longest =
+        std::ranges::max(tables.may_drift, {}, [&](uint32_t column) { return scouts.length(0, column); });
+    throw InputError(
+        fmt::format("{} appears to be unstable: {} grew steadily, to {} customers in {} steps; give it a "
+                    "capacity, or give the "
+                    "network higher rates or more servers",
+                    task.chain->model.source, in_quotes(task.chain->model.columns()[longest]),
+                    scouts.length(0, longest), last_look));
   });
 }
 

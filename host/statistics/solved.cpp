@@ -33,7 +33,8 @@ class SolvedFigures final : public Figures {
           std::span(solution.probability).subspan(first, lesser<size_t>(width, solution.size() - first));
       for (size_t lane = 0; lane < chances.size(); ++lane) {
         std::ranges::copy(solution.state(first + lane), x.begin());
-        for (uint32_t column = 0; column < solution.columns; ++column) states[column * width + lane] = x[column];
+        for (uint32_t column = 0; column < solution.columns; ++column)
+          states[column * width + lane] = x[column];
         add_exact_rates(view, x.data(), chances[lane], rates);
       }
       std::ranges::fill(values, 0);
@@ -50,7 +51,8 @@ class SolvedFigures final : public Figures {
     rates = solved_count_rates(chain, solution, max_memory, heartbeat);
     for (const Meter& meter : measurement.count_meters)
       for (uint32_t next = 0; next < meter.count; ++next)
-        means_[meter.observable] += rates[measurement.counted_gauges[meter.first + next]] / chain.general->total_rate;
+        means_[meter.observable] +=
+            rates[measurement.counted_gauges[meter.first + next]] / chain.general->total_rate;
   }
 
   [[nodiscard]] Interval mean(const Quantity& quantity) const override {

@@ -398,7 +398,9 @@ void step_singly(const ChainView& given, const WindowView& window, const FleetSt
 
 }  // namespace
 
-void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums) { observe(program, states, sums); }
+void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums) {
+  observe(program, states, sums);
+}
 
 void fleet_backward(const FleetView& fleet, const FleetStreams& streams, TimeSlice slice, Length* states,
                     uint32_t* fired) {

@@ -8,7 +8,9 @@
 namespace exactq::cpu {
 
 GeneralFleet::GeneralFleet(const general::Network& network)
-    : network_(network), totals_(size_t{fleet_size + 1} * network.gauges()), events_(size_t{fleet_size} * drawn_times) {}
+    : network_(network),
+      totals_(size_t{fleet_size + 1} * network.gauges()),
+      events_(size_t{fleet_size} * drawn_times) {}
 
 void GeneralFleet::disband() {
   lanes_.clear();
@@ -22,7 +24,8 @@ void GeneralFleet::enlist(Length* state, const Stream& stream) {
 }
 
 bool GeneralFleet::outgrown() const {
-  return std::ranges::any_of(lanes_, [&](const Lane& lane) { return lane.state[network_.fault_word()] != 0; });
+  return std::ranges::any_of(lanes_,
+                             [&](const Lane& lane) { return lane.state[network_.fault_word()] != 0; });
 }
 
 void GeneralFleet::finish(const Lane& lane, uint32_t event, uint32_t outcome, uint64_t time) const {
@@ -39,7 +42,8 @@ void GeneralFleet::advance(uint64_t first, uint64_t last) {
     if (time - first_drawn_ >= drawn_times) {
       first_drawn_ = time / drawn_times * drawn_times;
       for (uint32_t place = 0; place < lanes; ++place)
-        draw_events(network_.alias, lanes_[place].stream, first_drawn_, {&events_[place * drawn_times], drawn_times});
+        draw_events(network_.alias, lanes_[place].stream, first_drawn_,
+                    {&events_[place * drawn_times], drawn_times});
     }
     // Whether an event ends a service cannot be predicted, so those that do are listed without a branch.
     struct {
@@ -58,7 +62,8 @@ void GeneralFleet::advance(uint64_t first, uint64_t last) {
       endings += ends;
     }
     for (uint32_t next = 0; next < endings; ++next)
-      finish(lanes_[ending[next].place], events[ending[next].place * drawn_times], ending[next].outcome, time);
+      finish(lanes_[ending[next].place], events[ending[next].place * drawn_times], ending[next].outcome,
+             time);
   }
 }
 
@@ -68,8 +73,10 @@ uint64_t GeneralFleet::toss(Length* x, Length* y, const Stream& stream, TimeSlic
   return general::toss_until_met(network_, x, y, events, stream, tosses.first, tosses.last, stride,
                                  [&](Length* state, uint32_t event, uint64_t time) {
                                    const general::Lookup lookup = network_.lookups[event];
-                                   const uint32_t outcome = network_.outcomes[lookup.table + state[lookup.word]];
-                                   if (outcome >= general::ends) return finish({state, unread, stream}, event, outcome, time);
+                                   const uint32_t outcome =
+                                       network_.outcomes[lookup.table + state[lookup.word]];
+                                   if (outcome >= general::ends)
+                                     return finish({state, unread, stream}, event, outcome, time);
                                    state[lookup.word] = outcome;
                                  });
 }

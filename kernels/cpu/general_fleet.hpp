@@ -19,7 +19,9 @@ class GeneralFleet {
   /// Takes them all through the times [first, last), and totals their counts.
   void advance(uint64_t first, uint64_t last);
   /// By gauge.
-  [[nodiscard]] const uint64_t* totals(uint32_t place) const { return &totals_[size_t{place} * network_.gauges()]; }
+  [[nodiscard]] const uint64_t* totals(uint32_t place) const {
+    return &totals_[size_t{place} * network_.gauges()];
+  }
   [[nodiscard]] bool outgrown() const;
 
   /// As general::toss_until_met, for a pair that need not be enlisted.

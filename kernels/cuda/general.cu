@@ -20,13 +20,14 @@ __global__ void complete_sketches(const __grid_constant__ CopiesView copies, gen
                                   Replicas replicas) {
   const uint32_t replica = thread_number();
   if (replica >= copies.count) return;
-  general::complete_sketch(copies.network, sketches, replicas.state(replica), replicas.stream(replica, phase::sketch),
-                           copies.state(replica, 0));
+  general::complete_sketch(copies.network, sketches, replicas.state(replica),
+                           replicas.stream(replica, phase::sketch), copies.state(replica, 0));
   note_fault(copies, copies.state(replica, 0));
 }
 
-__global__ void draw_starts(const __grid_constant__ CopiesView copies, const __grid_constant__ general::StartView start,
-                            bool paired, uint64_t lead, Replicas replicas) {
+__global__ void draw_starts(const __grid_constant__ CopiesView copies,
+                            const __grid_constant__ general::StartView start, bool paired, uint64_t lead,
+                            Replicas replicas) {
   const uint32_t replica = thread_number();
   if (replica >= copies.count) return;
 #pragma unroll 1
@@ -35,11 +36,13 @@ __global__ void draw_starts(const __grid_constant__ CopiesView copies, const __g
                         replicas.stream(replica, phase::start + copy), copies.state(replica, copy));
     note_fault(copies, copies.state(replica, copy));
   }
-  copies.leads[replica] = paired ? general::events_in_lead(replicas.stream(replica, phase::lead), lead) : lead;
+  copies.leads[replica] =
+      paired ? general::events_in_lead(replicas.stream(replica, phase::lead), lead) : lead;
 }
 
 __global__ void follow_copies(const __grid_constant__ CopiesView copies,
-                              const __grid_constant__ general::WindowView window, Replicas replicas, FollowRound round) {
+                              const __grid_constant__ general::WindowView window, Replicas replicas,
+                              FollowRound round) {
   if (thread_number() >= replicas.open_count) return;
   const uint32_t replica = replicas.open[thread_number()];
   const general::Network& network = copies.network;
@@ -59,8 +62,9 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
     uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
     for (uint64_t time = round.slice.first; time < last; ++time) {
       if (time == observation) {
-        run_program<1>(window.program, [&](int64_t word) { return &x[word]; },
-                       [&](int64_t observable) { return &sums[observable]; });
+        run_program<1>(
+            window.program, [&](int64_t word) { return &x[word]; },
+            [&](int64_t observable) { return &sums[observable]; });
         observation += window.spacing;
       }
       general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
@@ -72,7 +76,8 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   if (observes && last == window.steps()) window.close(totals, sums);
 }
 
-__global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas replicas, Slice tosses, uint64_t stride) {
+__global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas replicas, Slice tosses,
+                           uint64_t stride) {
   if (thread_number() >= replicas.open_count) return;
   const uint32_t replica = replicas.open[thread_number()];
   const general::Network& network = copies.network;
@@ -80,53 +85,62 @@ __global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas r
   with_staged(copies.state(replica, 0), 2 * network.width, [&](Strided<Length> x) {
     const Strided<Length> y = {&x[network.width], x.stride};
     EventReader events(network.alias, stream);
-    const uint64_t met = general::toss_until_met(
-        network, x, y, events, stream, tosses.first, tosses.last, stride,
-        [&](Strided<Length> state, uint32_t event, uint64_t time) { general::step(network, event, state, stream, time); });
-    if (met != end_of_time || note_fault(copies, x) || note_fault(copies, y)) replicas.remaining[replica] = met / 2;
+    const uint64_t met =
+        general::toss_until_met(network, x, y, events, stream, tosses.first, tosses.last, stride,
+                                [&](Strided<Length> state, uint32_t event, uint64_t time) {
+                                  general::step(network, event, state, stream, time);
+                                });
+    if (met != end_of_time || note_fault(copies, x) || note_fault(copies, y))
+      replicas.remaining[replica] = met / 2;
   });
 }
 
-__global__ void negate_sums(Replicas replicas, uint64_t* sums, uint32_t observables, uint32_t count, uint32_t counted) {
+__global__ void negate_sums(Replicas replicas, uint64_t* sums, uint32_t observables, uint32_t count,
+                            uint32_t counted) {
   if (thread_number() >= replicas.open_count) return;
   const Strided<uint64_t> own = {sums + replicas.open[thread_number()], count};
   for (uint32_t observable = 0; observable < observables; ++observable)
     own[observable] = (observable == counted) - own[observable];
 }
 
-__global__ void write_rows(const __grid_constant__ CopiesView copies, Replicas replicas, uint32_t copy, Length* rows) {
+__global__ void write_rows(const __grid_constant__ CopiesView copies, Replicas replicas, uint32_t copy,
+                           Length* rows) {
   if (thread_number() >= replicas.open_count) return;
   const uint32_t replica = replicas.open[thread_number()];
   Length* row = rows + size_t{thread_number()} * (copies.network.columns + 1);
   row[0] = replica;
-  for (uint32_t column = 0; column < copies.network.columns; ++column) row[1 + column] = copies.state(replica, copy)[column];
+  for (uint32_t column = 0; column < copies.network.columns; ++column)
+    row[1 + column] = copies.state(replica, copy)[column];
 }
 
 }  // namespace
 
-cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches, const Replicas& replicas,
-                            cudaStream_t cuda_stream) {
+cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches,
+                            const Replicas& replicas, cudaStream_t cuda_stream) {
   return launch_threads(complete_sketches, copies.count, 0, cuda_stream, copies, sketches, replicas);
 }
 
-cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired, uint64_t lead,
-                          const Replicas& replicas, cudaStream_t cuda_stream) {
+cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired,
+                          uint64_t lead, const Replicas& replicas, cudaStream_t cuda_stream) {
   return launch_threads(draw_starts, copies.count, 0, cuda_stream, copies, start, paired, lead, replicas);
 }
 
-cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window, const Replicas& replicas,
-                          const FollowRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(follow_copies, replicas.open_count, copies.network.width, cuda_stream, copies, window, replicas, round);
+cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window,
+                          const Replicas& replicas, const FollowRound& round, cudaStream_t cuda_stream) {
+  return launch_threads(follow_copies, replicas.open_count, copies.network.width, cuda_stream, copies, window,
+                        replicas, round);
 }
 
 cudaError_t launch_tosses(const CopiesView& copies, const Replicas& replicas, Slice tosses, uint64_t stride,
                           cudaStream_t cuda_stream) {
-  return launch_threads(toss_pairs, replicas.open_count, 2 * copies.network.width, cuda_stream, copies, replicas, tosses, stride);
+  return launch_threads(toss_pairs, replicas.open_count, 2 * copies.network.width, cuda_stream, copies,
+                        replicas, tosses, stride);
 }
 
 cudaError_t launch_negation(const Replicas& replicas, uint64_t* sums, uint32_t observables, uint32_t count,
                             uint32_t counted, cudaStream_t cuda_stream) {
-  return launch_threads(negate_sums, replicas.open_count, 0, cuda_stream, replicas, sums, observables, count, counted);
+  return launch_threads(negate_sums, replicas.open_count, 0, cuda_stream, replicas, sums, observables, count,
+                        counted);
 }
 
 cudaError_t launch_rows(const CopiesView& copies, const Replicas& replicas, uint32_t copy, Length* rows,

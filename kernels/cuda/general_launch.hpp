@@ -22,11 +22,11 @@ struct CopiesView {
 };
 
 /// Completes each replica's row as its leading copy.
-cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches, const Replicas& replicas,
-                            cudaStream_t cuda_stream);
+cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches,
+                            const Replicas& replicas, cudaStream_t cuda_stream);
 /// Draws one copy or two, and the events of a lead of so many steps.
-cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired, uint64_t lead,
-                          const Replicas& replicas, cudaStream_t cuda_stream);
+cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired,
+                          uint64_t lead, const Replicas& replicas, cudaStream_t cuda_stream);
 
 /// A slice of the open replicas' windows; or, without `sums`, of their leads.
 struct FollowRound {
@@ -36,8 +36,8 @@ struct FollowRound {
   uint64_t* totals;  ///< [gauge][replica]
 };
 
-cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window, const Replicas& replicas,
-                          const FollowRound& round, cudaStream_t cuda_stream);
+cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window,
+                          const Replicas& replicas, const FollowRound& round, cudaStream_t cuda_stream);
 
 /// Closes each pair that meets, with the steps that it took as its `remaining`; and each that has a fault.
 cudaError_t launch_tosses(const CopiesView& copies, const Replicas& replicas, Slice tosses, uint64_t stride,

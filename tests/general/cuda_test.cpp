@@ -7,7 +7,8 @@ namespace {
 class GeneralCuda : public testing::Test {
  protected:
   void SetUp() override {
-    if (const std::string reason = devices().no_gpu_reason; !reason.empty()) GTEST_SKIP() << "no usable GPU: " << reason;
+    if (const std::string reason = devices().no_gpu_reason; !reason.empty())
+      GTEST_SKIP() << "no usable GPU: " << reason;
   }
 
   /// Expects `result(options)` to be the same on both.
@@ -22,7 +23,9 @@ class GeneralCuda : public testing::Test {
 TEST_F(GeneralCuda, RandomModels) {
   for (uint64_t seed = 0; seed < 24 && !HasFailure(); ++seed) {
     const Model model = small_general_model(seed, 400);
-    const auto estimated = [&](const RunOptions& options) { return figures(estimate(model, replicas(5, 48), options)); };
+    const auto estimated = [&](const RunOptions& options) {
+      return figures(estimate(model, replicas(5, 48), options));
+    };
     RunOptions lagged = on_cpu(seed, Method::pairs);
     lagged.lag = 40;
     expect_same(lagged, model, estimated);
@@ -31,11 +34,14 @@ TEST_F(GeneralCuda, RandomModels) {
     RunOptions warmed = on_cpu(seed, Method::warm_up);
     warmed.warm_up = 100;
     expect_same(warmed, model, estimated);
-    expect_same(on_cpu(seed, Method::direct), model, [&](const RunOptions& options) { return sample(model, 9, options).lengths; });
-    expect_same(lagged, model, [&](const RunOptions& options) { return coupling(model, 5, options).methods[0].mean; });
+    expect_same(on_cpu(seed, Method::direct), model,
+                [&](const RunOptions& options) { return sample(model, 9, options).lengths; });
+    expect_same(lagged, model,
+                [&](const RunOptions& options) { return coupling(model, 5, options).methods[0].mean; });
     expect_same(lagged, model, [&](const RunOptions& options) {
       std::vector<int64_t> all;
-      stream_weighted_samples(model, 6, [&](auto rows) { all.insert(all.end(), rows.begin(), rows.end()); }, options);
+      stream_weighted_samples(
+          model, 6, [&](auto rows) { all.insert(all.end(), rows.begin(), rows.end()); }, options);
       return all;
     });
   }
@@ -43,13 +49,17 @@ TEST_F(GeneralCuda, RandomModels) {
 
 TEST_F(GeneralCuda, ListsThatOutgrowTheirRoomInAWindowOfSeveralLaunches) {
   const Model model = parse_model(
-      "[[class]]\nname = 'a'\n[[class]]\nname = 'b'\n[[source]]\nname = 's'\nclass = 'a'\nrate = 0.3\nscv = 200\n"
-      "route = { q = { a = 0.5, b = 0.5 } }\n[[queue]]\nname = 'q'\nrate = 0.5\ncapacity = 200\ndiscipline = 'fcfs'\n"
+      "[[class]]\nname = 'a'\n[[class]]\nname = 'b'\n[[source]]\nname = 's'\nclass = 'a'\nrate = 0.3\nscv = "
+      "200\n"
+      "route = { q = { a = 0.5, b = 0.5 } }\n[[queue]]\nname = 'q'\nrate = 0.5\ncapacity = 200\ndiscipline = "
+      "'fcfs'\n"
       "route.a = { exit = 1 }\nroute.b = { exit = 1 }");
   RunOptions warmed = on_cpu(1, Method::warm_up);
   warmed.warm_up = 10;
   EXPECT_GT(estimate(model, replicas(2, 20'000), warmed).queues[0].length.value, 20);
-  expect_same(warmed, model, [&](const RunOptions& options) { return figures(estimate(model, replicas(2, 20'000), options)); });
+  expect_same(warmed, model, [&](const RunOptions& options) {
+    return figures(estimate(model, replicas(2, 20'000), options));
+  });
 }
 
 }  // namespace

@@ -14,7 +14,8 @@ RunOptions lagged(uint64_t seed, uint64_t lag, int threads = 1) {
 
 std::vector<int64_t> weighted(const Model& model, uint64_t count, const RunOptions& options) {
   std::vector<int64_t> all;
-  stream_weighted_samples(model, count, [&](auto rows) { all.insert(all.end(), rows.begin(), rows.end()); }, options);
+  stream_weighted_samples(
+      model, count, [&](auto rows) { all.insert(all.end(), rows.begin(), rows.end()); }, options);
   return all;
 }
 
@@ -77,7 +78,8 @@ TEST(Pairs, GiveThePublishedValuesOfUnlimitedModels) {
 
 TEST(Pairs, ChooseALagThatCorrectsFewSamples) {
   for (const char* name : {"erlang-queue", "erlang-line", "head-of-line", "region"}) {
-    const double corrected = estimate(general_model(name), replicas(2000, 0), on_cpu(1, Method::pairs)).corrected.value();
+    const double corrected =
+        estimate(general_model(name), replicas(2000, 0), on_cpu(1, Method::pairs)).corrected.value();
     EXPECT_LT(corrected, 0.04) << name;
   }
 }
@@ -107,16 +109,21 @@ TEST(Pairs, SumTheRowsThatTheyStream) {
   }
   EXPECT_EQ(weights, 3000);
   EXPECT_EQ(rows[rows.size() - 3], 2999);
-  EXPECT_DOUBLE_EQ(estimate(model, replicas(3000, 0), lagged(4, 50)).queues[0].length.value, double(lengths) / 3000);
+  EXPECT_DOUBLE_EQ(estimate(model, replicas(3000, 0), lagged(4, 50)).queues[0].length.value,
+                   double(lengths) / 3000);
 }
 
 TEST(Pairs, LoseNobodyWhenAListOutgrowsItsRoom) {
-  // Bursts make queues far longer than the load suggests. With classes that are alike, order changes no length.
+  // Bursts make queues far longer than the load suggests. With classes that are alike, order changes no
+  // length.
   const std::string source = "[[source]]\nname = 's'\nrate = 0.5\nscv = 60\nroute = { q = 1 }\n";
-  const Model plain = parse_model(source + "[[queue]]\nname = 'q'\nrate = 0.7\ncapacity = 400\nroute = { exit = 1 }");
+  const Model plain =
+      parse_model(source + "[[queue]]\nname = 'q'\nrate = 0.7\ncapacity = 400\nroute = { exit = 1 }");
   const Model ordered = parse_model(
-      "[[class]]\nname = 'a'\n[[class]]\nname = 'b'\n[[source]]\nname = 's'\nclass = 'a'\nrate = 0.5\nscv = 60\n"
-      "route = { q = { a = 0.5, b = 0.5 } }\n[[queue]]\nname = 'q'\nrate = 0.7\ncapacity = 400\ndiscipline = 'fcfs'\n"
+      "[[class]]\nname = 'a'\n[[class]]\nname = 'b'\n[[source]]\nname = 's'\nclass = 'a'\nrate = 0.5\nscv = "
+      "60\n"
+      "route = { q = { a = 0.5, b = 0.5 } }\n[[queue]]\nname = 'q'\nrate = 0.7\ncapacity = 400\ndiscipline = "
+      "'fcfs'\n"
       "route.a = { exit = 1 }\nroute.b = { exit = 1 }");
   const Interval found = estimate(ordered, replicas(64, 1 << 16), on_cpu(1, Method::pairs)).queues[0].length;
   const double truth = solve(plain).queues[0].length.value;
@@ -129,11 +136,13 @@ TEST(Pairs, RefuseUnstableModels) {
   const auto refusal = [](const Model& model) {
     return message_of<InputError>([&] { estimate(model, replicas(10, 0), lagged(1, 100)); });
   };
-  EXPECT_THAT(refusal(general_model("erlang-queue", {"till.arrivals=1"})), HasSubstr("its load is at least 1,"));
+  EXPECT_THAT(refusal(general_model("erlang-queue", {"till.arrivals=1"})),
+              HasSubstr("its load is at least 1,"));
   // Each server has time to spare, but the first spends it blocked.
-  EXPECT_THAT(refusal(parse_model("[[queue]]\nname = 'a'\narrivals = 0.8\nrate = 1\nroute = { b = 1 }\n[[queue]]\n"
-                                  "name = 'b'\nrate = 1\ncapacity = 1\nwhen_full = 'wait'\nroute = { exit = 1 }")),
-              HasSubstr("\"a\" grew steadily"));
+  EXPECT_THAT(
+      refusal(parse_model("[[queue]]\nname = 'a'\narrivals = 0.8\nrate = 1\nroute = { b = 1 }\n[[queue]]\n"
+                          "name = 'b'\nrate = 1\ncapacity = 1\nwhen_full = 'wait'\nroute = { exit = 1 }")),
+      HasSubstr("\"a\" grew steadily"));
 }
 
 // A server that slows down under a crowd: the queue stays nearly empty, or nearly full.
@@ -144,8 +153,9 @@ constexpr const char* bistable =
 TEST(Pairs, SayWhenCopiesDoNotMeet) {
   EstimateOptions what;
   what.seconds = 0.2;
-  EXPECT_THAT(message_of<LimitError>([&] { estimate(parse_model(bistable), what, on_cpu(1, Method::pairs)); }),
-              HasSubstr("`method` warm-up"));
+  EXPECT_THAT(
+      message_of<LimitError>([&] { estimate(parse_model(bistable), what, on_cpu(1, Method::pairs)); }),
+      HasSubstr("`method` warm-up"));
   RunOptions limited = lagged(1, 100);
   limited.max_steps = 10'000;
   EXPECT_THAT(message_of<LimitError>([&] { weighted(parse_model(bistable), 100, limited); }),
@@ -169,7 +179,8 @@ TEST(WarmUp, IsLabelledAndWarnsOnlyIfStartsDisagree) {
 
 TEST(Approximation, RunsOnlyOnRequestAndIsLabelled) {
   const Model model = parse_model(
-      "[[queue]]\nname = 'q'\narrivals = 0.5\nrate = 1\ncapacity = 4\ndistribution = 'deterministic'\nroute = { exit = 1 }");
+      "[[queue]]\nname = 'q'\narrivals = 0.5\nrate = 1\ncapacity = 4\ndistribution = 'deterministic'\nroute "
+      "= { exit = 1 }");
   EXPECT_THAT(message_of<InputError>([&] { estimate(model); }), HasSubstr("`approximate`"));
   EXPECT_THAT(message_of<InputError>([&] { sample(model, 1); }), HasSubstr("`approximate`"));
   EXPECT_THAT(message_of<InputError>([&] { solve(model); }), HasSubstr("`approximate`"));
@@ -177,12 +188,14 @@ TEST(Approximation, RunsOnlyOnRequestAndIsLabelled) {
   options.approximate = true;
   for (const Estimate& found : {solve(model, {}, options), estimate(model, replicas(50, 0), options)}) {
     EXPECT_EQ(found.guarantee, Guarantee::approximate);
-    EXPECT_THAT(found.caveats, testing::ElementsAre(HasSubstr("queue \"q\" has a deterministic distribution")));
+    EXPECT_THAT(found.caveats,
+                testing::ElementsAre(HasSubstr("queue \"q\" has a deterministic distribution")));
   }
 }
 
 TEST(Sample, IsExactOrRefused) {
-  EXPECT_THAT(message_of<InputError>([] { sample(general_model("erlang-queue"), 1); }), HasSubstr("`weighted`"));
+  EXPECT_THAT(message_of<InputError>([] { sample(general_model("erlang-queue"), 1); }),
+              HasSubstr("`weighted`"));
   for (const Method method : {Method::pairs, Method::warm_up})
     EXPECT_THAT(message_of<InputError>([&] { sample(general_model("wait-merge"), 1, on_cpu(1, method)); }),
                 HasSubstr("gives no exact samples"));

@@ -90,7 +90,8 @@ TEST(GeneralStep, GivesThePublishedValuesOfFiniteModels) {
 
 TEST(GeneralStep, RefusesAtOnceToSolveTooManyStates) {
   for (const char* name : {"line-10", "loop-10", "tiers-50"})
-    EXPECT_THAT(message_of<LimitError>([&] { solve(bench_model(name)); }), testing::ContainsRegex("has about .*e\\+.* states"));
+    EXPECT_THAT(message_of<LimitError>([&] { solve(bench_model(name)); }),
+                testing::ContainsRegex("has about .*e\\+.* states"));
 }
 
 }  // namespace

@@ -78,8 +78,8 @@ inline void expect_all_held(const Estimate& estimate, const Estimate& truth, con
   const std::map<std::string, Interval> found = named_figures(estimate);
   for (const auto& [name, exact] : named_figures(truth))
     ASSERT_TRUE(std::isnan(exact.value) || holds(found.at(name), exact.value))
-        << name << " is " << exact.value << ", not " << found.at(name).low << " to " << found.at(name).high << " by "
-        << to_string(estimate.run.method) << "\n"
+        << name << " is " << exact.value << ", not " << found.at(name).low << " to " << found.at(name).high
+        << " by " << to_string(estimate.run.method) << "\n"
         << to_toml(model);
 }
 

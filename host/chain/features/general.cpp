@@ -44,7 +44,8 @@ void note_general_features(ChainBuilder& builder) {
   for (size_t index = 0; index < model.regions.size(); ++index)
     if (std::count(&tables.longest[tables.regions[index].first_column],
                    &tables.longest[tables.regions[index].first_column] + tables.classes, no_limit) > 0)
-      builder.use(Feature::unlimited_queues, fmt::format("the line outside {} is unlimited", title_of(model.regions[index])));
+      builder.use(Feature::unlimited_queues,
+                  fmt::format("the line outside {} is unlimited", title_of(model.regions[index])));
   for (const general::Destination& to : tables.destinations) {
     if (to.stop != general::Stop::queue || &to == tables.destinations.data()) continue;
     const Queue& queue = model.queues[to.index];

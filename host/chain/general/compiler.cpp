@@ -47,7 +47,8 @@ uint32_t GeneralCompiler::column(const Stop& stop) const {
 std::vector<int> GeneralCompiler::stops_at(uint32_t queue) const {
   std::vector<int> found;
   for (uint32_t class_index = 0; class_index < classes; ++class_index)
-    if (const int stop = stops.find(Target::queue, int(queue), int(class_index)); stop > 0 && stops[stop].is_used)
+    if (const int stop = stops.find(Target::queue, int(queue), int(class_index));
+        stop > 0 && stops[stop].is_used)
       found.push_back(stop);
   return found;
 }
@@ -63,8 +64,9 @@ uint32_t GeneralCompiler::ending(uint32_t destination, uint32_t station, uint32_
   const auto [entry, is_new] =
       ending_numbers_.try_emplace({destination, station, class_index, next_phase}, chain.endings.size());
   if (is_new)
-    chain.endings.push_back(
-        {destination, station, station == nobody ? nobody : station * classes + class_index, class_index, next_phase});
+    chain.endings.push_back({destination, station,
+                             station == nobody ? nobody : station * classes + class_index, class_index,
+                             next_phase});
   return entry->second;
 }
 

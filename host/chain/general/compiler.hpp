@@ -45,7 +45,9 @@ class GeneralCompiler {
   /// The index of an ending, which is added if it is new.
   uint32_t ending(uint32_t destination, uint32_t station, uint32_t class_index, uint32_t next_phase = 0);
 
-  void allow(general::Count count, uint32_t place) { chain.can_happen[general::gauge_of(count, place)] = true; }
+  void allow(general::Count count, uint32_t place) {
+    chain.can_happen[general::gauge_of(count, place)] = true;
+  }
 
  private:
   std::map<std::tuple<uint32_t, uint32_t, uint32_t, uint32_t>, uint32_t> ending_numbers_;

@@ -1,4 +1,5 @@
-// Where customers go: routes, routers, forks and regions. The rules are in step.hpp and the files of those names.
+// Where customers go: routes, routers, forks and regions. The rules are in step.hpp and the files of those
+// names.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -62,7 +63,8 @@ void add_destinations(GeneralCompiler& compiler) {
   const Stops& stops = compiler.stops;
   GeneralChain& chain = compiler.chain;
   const auto add = [&](general::Stop kind, uint32_t class_index, uint32_t index, uint32_t place) {
-    chain.destinations.push_back({kind, Refusal::drop, uint16_t(class_index), index, place, 0, 0, 0, nobody, 0});
+    chain.destinations.push_back(
+        {kind, Refusal::drop, uint16_t(class_index), index, place, 0, 0, 0, nobody, 0});
   };
   for (int stop = 0; stop < stops.size(); ++stop)
     add(general::Stop::queue, stops[stop].class_index, stops[stop].index, compiler.column(stops[stop]));
@@ -80,7 +82,8 @@ void add_destinations(GeneralCompiler& compiler) {
     if (!stops[stop].is_used) return;
     compiler.allow(Count::departed, queue.place);
     const auto leads_back = [&](int next) {
-      return next == stop || (stops[next].target == Target::router && std::ranges::count(stops.paths.next(next), stop) > 0);
+      return next == stop ||
+             (stops[next].target == Target::router && std::ranges::count(stops.paths.next(next), stop) > 0);
     };
     if (stops.serves(stop) && std::ranges::any_of(stops.paths.next(stop), leads_back))
       compiler.allow(Count::returned, queue.place);
@@ -141,12 +144,13 @@ void add_regions(GeneralCompiler& compiler) {
   const Stops& stops = compiler.stops;
   GeneralChain& chain = compiler.chain;
   for (const Region& region : compiler.model.regions) {
-    general::Pool pool = {compiler.words(),
-                          limit_of(region.capacity),
-                          uint32_t(chain.columns - (compiler.model.regions.size() - chain.regions.size()) * chain.classes),
-                          region.when_full == WhenRegionFull::queue,
-                          {},
-                          0};
+    general::Pool pool = {
+        compiler.words(),
+        limit_of(region.capacity),
+        uint32_t(chain.columns - (compiler.model.regions.size() - chain.regions.size()) * chain.classes),
+        region.when_full == WhenRegionFull::queue,
+        {},
+        0};
     std::vector<uint32_t> entries;
     bool has_tasks = false;
     for (const int queue : region.queues) {

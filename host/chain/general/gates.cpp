@@ -1,7 +1,7 @@
 // Blocking after service. The rule is blocking.hpp.
 //
-// Those who compete for the same room wait at one gate, in order. A release can also free a place in a region,
-// so where there are regions, everybody competes.
+// Those who compete for the same room wait at one gate, in order. A release can also free a place in a
+// region, so where there are regions, everybody competes.
 #include <algorithm>
 #include <numeric>
 #include <set>

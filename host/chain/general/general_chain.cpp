@@ -83,7 +83,8 @@ double GeneralChain::width(uint32_t room) const {
   double words = counts;
   for_each_kept_line(stations, regions, gates,
                      [&](const general::Line& line) { words += std::min(line.mask, room - 1) + 2.0; });
-  return words + (families.pool == nobody ? 0 : 2 + double(std::min(room, most_families)) * families.record_words);
+  return words +
+         (families.pool == nobody ? 0 : 2 + double(std::min(room, most_families)) * families.record_words);
 }
 
 uint32_t GeneralChain::more_room(uint32_t room, uint64_t max_memory) const {

@@ -11,8 +11,8 @@ namespace exactq {
 
 /// What open customers ask of a queue.
 struct OpenLoad {
-  double flow = 0;  ///< Were nobody lost, but for those whom overloaded queues cannot serve.
-  double load = 0;  ///< That over what its servers can do.
+  double flow = 0;       ///< Were nobody lost, but for those whom overloaded queues cannot serve.
+  double load = 0;       ///< That over what its servers can do.
   bool certain = false;  ///< Whether that is what really comes.
   Length crowded = 0;    ///< A length that it seldom passes.
 };
@@ -54,12 +54,13 @@ struct GeneralChain {
   uint32_t shakes = 0;
   uint32_t first_room = 0;  ///< For lists: enough for most replicas.
 
-  std::vector<Length> longest;      ///< By column; `no_limit` where there is no bound.
+  std::vector<Length> longest;       ///< By column; `no_limit` where there is no bound.
   std::vector<Length> most_present;  ///< Likewise by station.
-  std::vector<double> server_rates;  ///< By station: of the events of one server, unless it is a delay station.
-  std::vector<bool> can_happen;      ///< By gauge.
-  std::vector<bool> fillable;        ///< By station: whether a customer can find it full.
-  std::vector<OpenLoad> loads;       ///< By station.
+  std::vector<double>
+      server_rates;              ///< By station: of the events of one server, unless it is a delay station.
+  std::vector<bool> can_happen;  ///< By gauge.
+  std::vector<bool> fillable;    ///< By station: whether a customer can find it full.
+  std::vector<OpenLoad> loads;   ///< By station.
   std::vector<RankLimit> rank_limits;  ///< Those that no bound on the flows makes safe.
   std::vector<uint32_t> may_drift;     ///< The columns that could grow for ever, for all that the loads show.
   std::vector<std::string> notes;      ///< What a user should know of any answer.
@@ -99,7 +100,8 @@ class HostNetwork {
 /// Calls `attempt(network)` with more and more room, until it says that no list outgrew it.
 template <class Attempt>
 void with_enough_room(const GeneralChain& chain, uint64_t max_memory, Attempt attempt) {
-  for (uint32_t room = chain.first_room; !attempt(HostNetwork(chain, room));) room = chain.more_room(room, max_memory);
+  for (uint32_t room = chain.first_room; !attempt(HostNetwork(chain, room));)
+    room = chain.more_room(room, max_memory);
 }
 
 }  // namespace exactq

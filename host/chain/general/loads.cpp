@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 #include <exactq/error.hpp>
 
@@ -50,7 +50,9 @@ class LoadFinder {
     const StopFlows certain = solve(
         false, [&](int stop, const StopFlows& flows) { return keeps_all(stop) ? flows[stop] : 0; },
         [&](const Router& router, int) {
-          return router.policy == RouterPolicy::round_robin || router.to.size() == 1 ? 1.0 / double(router.to.size()) : 0;
+          return router.policy == RouterPolicy::round_robin || router.to.size() == 1
+                     ? 1.0 / double(router.to.size())
+                     : 0;
         });
     refuse_overloads(certain);
     const auto servable = [&](int stop, const StopFlows& flows) {
@@ -75,8 +77,10 @@ class LoadFinder {
     StopFlows rates(stops_.size());
     for (int stop = 1; stop < stops_.size(); ++stop) {
       const Stop& at = stops_[stop];
-      if (at.target == Target::queue) rates[stop] = arrivals_at(model_, model_.queues[at.index], at.class_index);
-      if (at.target == Target::router) rates[stop] = arrivals_at(model_, model_.routers[at.index], at.class_index);
+      if (at.target == Target::queue)
+        rates[stop] = arrivals_at(model_, model_.queues[at.index], at.class_index);
+      if (at.target == Target::router)
+        rates[stop] = arrivals_at(model_, model_.routers[at.index], at.class_index);
     }
     for (const Source& source : model_.sources)
       for (const Route& route : source.service.routes)
@@ -121,12 +125,15 @@ class LoadFinder {
     std::vector<std::pair<int, double>> parts;
     if (at.target == Target::router || at.target == Target::fork) {
       for (const int next : stops_.paths.next(stop))
-        parts.emplace_back(next, at.target == Target::fork ? 1 : share(model_.routers[at.index], stops_[next].index));
+        parts.emplace_back(
+            next, at.target == Target::fork ? 1 : share(model_.routers[at.index], stops_[next].index));
       return parts;
     }
     const bool joins = at.target == Target::join;
-    const double tasks = joins ? double(std::ranges::find(model_.forks, at.index, &Fork::join)->to.size()) : 1;
-    for (const Route& route : joins ? model_.joins[at.index].routes[at.class_index] : compiler_.service_at(stop).routes)
+    const double tasks =
+        joins ? double(std::ranges::find(model_.forks, at.index, &Fork::join)->to.size()) : 1;
+    for (const Route& route :
+         joins ? model_.joins[at.index].routes[at.class_index] : compiler_.service_at(stop).routes)
       if (route.target != Target::exit && !route.negative)
         parts.emplace_back(compiler_.destination(route, at.class_index), route.probability / tasks);
     return parts;
@@ -154,7 +161,9 @@ class LoadFinder {
       if (!only_kept || keeps_all(stop)) sum += flows[stop] / compiler_.service_at(stop).rate;
     return sum;
   }
-  [[nodiscard]] double load(int queue, const StopFlows& flows) const { return work(queue, flows) / strength(queue); }
+  [[nodiscard]] double load(int queue, const StopFlows& flows) const {
+    return work(queue, flows) / strength(queue);
+  }
 
   [[nodiscard]] double share_of(const Router& router, int queue) const {
     const auto pace = [&](int option) {
@@ -168,7 +177,8 @@ class LoadFinder {
 
   [[nodiscard]] double greatest_output(int stop, const StopFlows& flows) const {
     const Queue& queue = model_.queues[stops_[stop].index];
-    const Length servers = std::min(limit_of(queue.servers), compiler_.chain.most_present[stops_[stop].index]);
+    const Length servers =
+        std::min(limit_of(queue.servers), compiler_.chain.most_present[stops_[stop].index]);
     return servers == no_limit ? flows[stop]
                                : servers * greatest_speed(queue) * briskest_rate(compiler_.service_at(stop));
   }
@@ -176,22 +186,26 @@ class LoadFinder {
   void refuse_overloads(const StopFlows& certain) const {
     for (int queue = 0; queue < std::ssize(model_.queues); ++queue)
       if (const double load = work(queue, certain, true) / strength(queue); load >= greatest_stable_load)
-        throw InputError(fmt::format(
-            "{}: {} is unstable: it loses nobody, and its load is at least {:.6g}, which must be below {}; give it "
-            "a capacity, a higher rate or more servers",
-            where(model_, model_.queues[queue].line), title_of(model_.queues[queue]), load, greatest_stable_load));
+        throw InputError(
+            fmt::format("{}: {} is unstable: it loses nobody, and its load is at least {:.6g}, which must be "
+                        "below {}; give it "
+                        "a capacity, a higher rate or more servers",
+                        where(model_, model_.queues[queue].line), title_of(model_.queues[queue]), load,
+                        greatest_stable_load));
     for (int stop = 1; stop < stops_.size(); ++stop) {
       if (stops_[stop].target != Target::router || certain[stop] == 0) continue;
       double most = 0;
       for (const int next : stops_.paths.next(stop))
-        most += stops_.serves(next) && keeps_all(next) ? strength(stops_[next].index) * compiler_.service_at(next).rate
-                                                       : INFINITY;
+        most += stops_.serves(next) && keeps_all(next)
+                    ? strength(stops_[next].index) * compiler_.service_at(next).rate
+                    : INFINITY;
       const Router& router = model_.routers[stops_[stop].index];
       if (certain[stop] >= most * greatest_stable_load)
-        throw InputError(fmt::format(
-            "{}: the queues of {} are unstable: they lose nobody, and their load together is at least {:.6g}; give "
-            "them capacities, higher rates or more servers",
-            where(model_, router.line), title_of(router), certain[stop] / most));
+        throw InputError(
+            fmt::format("{}: the queues of {} are unstable: they lose nobody, and their load together is at "
+                        "least {:.6g}; give "
+                        "them capacities, higher rates or more servers",
+                        where(model_, router.line), title_of(router), certain[stop] / most));
     }
   }
 
@@ -211,19 +225,20 @@ class LoadFinder {
     const double load = std::min(result.load, 0.995);
     double waiting = 4 * load / (1 - load);
     if (impatient > 0)
-      waiting = std::min(waiting, 4 * std::sqrt(impatient)) + impatient * (1 - 1 / std::max(result.load, 1.0));
+      waiting =
+          std::min(waiting, 4 * std::sqrt(impatient)) + impatient * (1 - 1 / std::max(result.load, 1.0));
     double crowd = std::max(busy + 2 * std::sqrt(busy) + waiting + 2, 2.0 * double(own.speed.size()));
     // A queue that slows down as it fills may stay full, whatever its load.
     const double most = compiler_.chain.most_present[queue];
-    if (most != no_limit && (most <= small_capacity || (result.load > 1 && impatient == 0) ||
-                             !std::ranges::is_sorted(own.speed)))
+    if (most != no_limit &&
+        (most <= small_capacity || (result.load > 1 && impatient == 0) || !std::ranges::is_sorted(own.speed)))
       crowd = most;
     result.crowded = Length(std::min({crowd, most, greatest_crowd}));
     return result;
   }
 
-  /// Classes can starve each other's queues so that a network is unstable at loads below 1, and a closed class,
-  /// blocking or a region can keep a server from its work.
+  /// Classes can starve each other's queues so that a network is unstable at loads below 1, and a closed
+  /// class, blocking or a region can keep a server from its work.
   void find_doubtful_columns() {
     GeneralChain& chain = compiler_.chain;
     const bool plain = compiler_.classes == 1 && std::ranges::none_of(compiler_.fillable, std::identity());
@@ -235,7 +250,8 @@ class LoadFinder {
         if (compiler_.service_at(stop).patience == 0 || !has_waiting_room(model_.queues[queue]))
           chain.may_drift.push_back(compiler_.column(stops_[stop]));
     }
-    for (uint32_t column = chain.columns - model_.regions.size() * chain.classes; column < chain.columns; ++column)
+    for (uint32_t column = chain.columns - model_.regions.size() * chain.classes; column < chain.columns;
+         ++column)
       if (chain.longest[column] == no_limit) chain.may_drift.push_back(column);
   }
 

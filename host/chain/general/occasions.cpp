@@ -49,12 +49,15 @@ class OccasionWriter {
     const Stops& stops = compiler_.stops;
     for (int stop = 1; stop < stops.size(); ++stop) {
       const Stop& at = stops[stop];
-      if (at.target == Target::queue) add_stream(stop, arrivals_at(model_, model_.queues[at.index], at.class_index));
-      if (at.target == Target::router) add_stream(stop, arrivals_at(model_, model_.routers[at.index], at.class_index));
+      if (at.target == Target::queue)
+        add_stream(stop, arrivals_at(model_, model_.queues[at.index], at.class_index));
+      if (at.target == Target::router)
+        add_stream(stop, arrivals_at(model_, model_.routers[at.index], at.class_index));
     }
     for (const Source& source : model_.sources) add_source(source);
     for (int queue = 0; queue < std::ssize(model_.queues); ++queue) {
-      add_stream(compiler_.destination({Target::queue, queue, 0, true}, 0), model_.queues[queue].negative_arrivals);
+      add_stream(compiler_.destination({Target::queue, queue, 0, true}, 0),
+                 model_.queues[queue].negative_arrivals);
       add_servers(queue);
       for (const int stop : compiler_.stops_at(queue)) add_patience(stop);
     }
@@ -65,9 +68,10 @@ class OccasionWriter {
 
  private:
   void reserve(double events) const {
-    require_memory((double(rates_.size()) + events) * bytes_an_occasion + 8.0 * double(chain_.outcomes.size()),
-                   std::min(compiler_.max_memory, uint64_t(most_occasions * bytes_an_occasion)),
-                   "the table of events, one for each server, phase and route,", "use fewer servers or routes");
+    require_memory(
+        (double(rates_.size()) + events) * bytes_an_occasion + 8.0 * double(chain_.outcomes.size()),
+        std::min(compiler_.max_memory, uint64_t(most_occasions * bytes_an_occasion)),
+        "the table of events, one for each server, phase and route,", "use fewer servers or routes");
   }
 
   void add(double rate, general::Lookup lookup, const general::Occasion& occasion) {
@@ -89,7 +93,8 @@ class OccasionWriter {
   std::vector<Piece> overlay(std::vector<Options> stages) {
     constexpr double rounding = 1e-14;
     std::vector<double> left(stages.size());
-    for (Options& stage : stages) std::ranges::stable_sort(stage.options, std::ranges::greater(), &Option::rate);
+    for (Options& stage : stages)
+      std::ranges::stable_sort(stage.options, std::ranges::greater(), &Option::rate);
     for (std::vector<Piece> pieces;;) {
       double rate = INFINITY;
       for (size_t stage = 0; stage < stages.size(); ++stage) {
@@ -121,11 +126,13 @@ class OccasionWriter {
       for (const Option& option : phases[phase].options)
         chain_.prospects.push_back({Cause::arrival, word, phase, option.outcome, option.rate});
     for (const Piece& piece : overlay(phases))
-      add(piece.rate, {word, piece.row}, {Cause::arrival, nobody, 0, piece.row, 0, piece.first_turn, piece.turns});
+      add(piece.rate, {word, piece.row},
+          {Cause::arrival, nobody, 0, piece.row, 0, piece.first_turn, piece.turns});
   }
 
   uint32_t arrival(uint32_t destination, uint32_t next_phase) {
-    return general::ends + compiler_.ending(destination, nobody, chain_.destinations[destination].class_index, next_phase);
+    return general::ends +
+           compiler_.ending(destination, nobody, chain_.destinations[destination].class_index, next_phase);
   }
 
   void add_stream(uint32_t destination, double rate) {
@@ -139,7 +146,8 @@ class OccasionWriter {
     for (uint32_t from = 0; from < count; ++from) {
       Options& phase = phases.emplace_back(Options{{}, from});
       for (uint32_t to = 0; to < count; ++to) {
-        if (to != from && process.silent[from][to] > 0) phase.options.push_back({process.silent[from][to], to});
+        if (to != from && process.silent[from][to] > 0)
+          phase.options.push_back({process.silent[from][to], to});
         if (process.arriving[from][to] == 0) continue;
         for (const Route& route : source.service.routes)
           phase.options.push_back({process.arriving[from][to] * route.probability,
@@ -160,14 +168,17 @@ class OccasionWriter {
     for (uint32_t from = 0; from < endings.size(); ++from) {
       Options& stage = stages.emplace_back(Options{{}, 1 + first + from});
       for (uint32_t to = 0; to < endings.size(); ++to)
-        if (to != from && law.rates[from][to] > 0) stage.options.push_back({speed * law.rates[from][to], 1 + first + to});
+        if (to != from && law.rates[from][to] > 0)
+          stage.options.push_back({speed * law.rates[from][to], 1 + first + to});
       for (const Route& route : service.routes)
         if (endings[from] > 0)
-          stage.options.push_back({speed * endings[from] * route.probability,
-                                   general::ends + compiler_.ending(compiler_.destination(route, at.class_index),
-                                                                    at.index, at.class_index)});
+          stage.options.push_back(
+              {speed * endings[from] * route.probability,
+               general::ends +
+                   compiler_.ending(compiler_.destination(route, at.class_index), at.index, at.class_index)});
       for (const Option& option : stage.options)
-        chain_.prospects.push_back({Cause::service, uint32_t(at.index), first + from, option.outcome, option.rate});
+        chain_.prospects.push_back(
+            {Cause::service, uint32_t(at.index), first + from, option.outcome, option.rate});
     }
   }
 
@@ -184,9 +195,10 @@ class OccasionWriter {
     for (const Piece& piece : pieces) {
       rate += piece.rate;
       for (Length rank = 0; rank < ranks; ++rank)
-        add(piece.rate, looks_up ? general::Lookup{station.serving, piece.row} : general::Lookup{chain_.zero_word(), 0},
-            {looks_up ? Cause::lone_service : Cause::service, queue, rank, piece.row, first_stage, piece.first_turn,
-             piece.turns});
+        add(piece.rate,
+            looks_up ? general::Lookup{station.serving, piece.row} : general::Lookup{chain_.zero_word(), 0},
+            {looks_up ? Cause::lone_service : Cause::service, queue, rank, piece.row, first_stage,
+             piece.first_turn, piece.turns});
     }
     return rate;
   }
@@ -198,13 +210,15 @@ class OccasionWriter {
     chain_.server_rates.push_back(0);
     if (served.empty()) return;
     if (station.order != general::Order::delay) {
-      chain_.server_rates.back() = add_ranks(queue, served, std::min(station.servers, chain_.most_present[queue]));
+      chain_.server_rates.back() =
+          add_ranks(queue, served, std::min(station.servers, chain_.most_present[queue]));
       return;
     }
     const std::vector<double>& speed = model_.queues[queue].speed;
     for (const int stop : served)
       add_ranks(queue, {stop},
-                ranks_for(stop, mean_of(compiler_.service_at(stop)) / (speed.empty() ? 1 : std::ranges::min(speed))));
+                ranks_for(stop, mean_of(compiler_.service_at(stop)) /
+                                    (speed.empty() ? 1 : std::ranges::min(speed))));
   }
 
   void add_patience(int stop) {
@@ -212,7 +226,8 @@ class OccasionWriter {
     const double patience = compiler_.service_at(stop).patience;
     if (patience == 0 || !compiler_.stops.serves(stop) || !has_waiting_room(model_.queues[at.index])) return;
     compiler_.allow(general::Count::abandoned, compiler_.column(at));
-    chain_.prospects.push_back({Cause::patience, uint32_t(at.index), uint32_t(at.class_index), 0, 1 / patience});
+    chain_.prospects.push_back(
+        {Cause::patience, uint32_t(at.index), uint32_t(at.class_index), 0, 1 / patience});
     const Length ranks = ranks_for(stop, patience);
     reserve(ranks);
     for (Length rank = 0; rank < ranks; ++rank)

@@ -21,12 +21,14 @@ void Packer::renumber(const Length* x, const general::Line& line, Length* entrie
   if (line.unordered) {
     std::ranges::sort(all, {}, [&](Length entry) {
       const uint32_t family = general::family_of(line, entry);
-      const uint32_t come = family == 0 ? 0 : x[general::record_of(network_.families, family) + general::record::come];
+      const uint32_t come =
+          family == 0 ? 0 : x[general::record_of(network_.families, family) + general::record::come];
       return std::tuple(general::kind_of(line, entry), family == 0 ? 0 : numbers_[family] - 1, come);
     });
   }
   for (Length& entry : all)
-    if (line.has_tasks) entry = general::entry_of(general::kind_of(line, entry), number(x, general::family_of(line, entry)));
+    if (line.has_tasks)
+      entry = general::entry_of(general::kind_of(line, entry), number(x, general::family_of(line, entry)));
 }
 
 const std::vector<Length>& Packer::pack(const Length* x) {

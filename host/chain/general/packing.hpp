@@ -6,8 +6,8 @@
 
 namespace exactq {
 
-/// Packs states as general::unpack reads them. Two that differ only in the numbers of their families, or in an
-/// order that does not matter, nearly always pack alike.
+/// Packs states as general::unpack reads them. Two that differ only in the numbers of their families, or in
+/// an order that does not matter, nearly always pack alike.
 class Packer {
  public:
   explicit Packer(const general::Network& network) : network_(network) {}

@@ -1,5 +1,5 @@
-// About how many states a general chain has, from the ways to arrange customers at each station. It may be far
-// too few, as it leaves out tasks, regions and blocking; it is meant never to be far too many.
+// About how many states a general chain has, from the ways to arrange customers at each station. It may be
+// far too few, as it leaves out tasks, regions and blocking; it is meant never to be far too many.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -32,13 +32,15 @@ struct Arrangements {
   [[nodiscard]] double log_count(double present) const {
     const double begun = std::min(present, seats);
     const double waiting = present - begun;
-    return log_multisets(stages, begun) + (ordered ? waiting * std::log(classes) : log_multisets(classes, waiting));
+    return log_multisets(stages, begun) +
+           (ordered ? waiting * std::log(classes) : log_multisets(classes, waiting));
   }
 };
 
 Arrangements arrangements(const GeneralCompiler& compiler, uint32_t queue, bool closed, int group = -1) {
   const general::Station& station = compiler.chain.stations[queue];
-  Arrangements found = {0, 0, double(station.seats), station.line.kept(), double(compiler.chain.most_present[queue])};
+  Arrangements found = {0, 0, double(station.seats), station.line.kept(),
+                        double(compiler.chain.most_present[queue])};
   for (const int stop : compiler.stops_at(queue)) {
     const Stop& at = compiler.stops[stop];
     if (!compiler.stops.serves(stop) || compiler.stops.is_closed(stop) != closed || at.fork >= 0 ||
@@ -69,7 +71,8 @@ double log_open_states(const GeneralCompiler& compiler) {
 /// slow are counted in lots.
 double log_closed_states(const GeneralCompiler& compiler, int group) {
   const double customers = compiler.stops.populations[group];
-  const double lot = std::ceil(customers / std::max(8.0, 3000 / std::sqrt(double(compiler.model.queues.size()))));
+  const double lot =
+      std::ceil(customers / std::max(8.0, 3000 / std::sqrt(double(compiler.model.queues.size()))));
   const auto lots = size_t(customers / lot);
   LogCounts all(lots + 1, log_of_none);
   all[0] = 0;
@@ -94,8 +97,8 @@ double log_orders(const GeneralCompiler& compiler) {
   double most = 0;
   for (uint32_t queue = 0; queue < compiler.model.queues.size(); ++queue) {
     const general::Station& station = compiler.chain.stations[queue];
-    if (!station.line.kept() || station.line.unordered || compiler.fillable[queue] || station.region != nobody ||
-        !compiler.chain.notes.empty())
+    if (!station.line.kept() || station.line.unordered || compiler.fillable[queue] ||
+        station.region != nobody || !compiler.chain.notes.empty())
       continue;
     std::map<int, double> sizes;
     for (const int stop : compiler.stops_at(queue))

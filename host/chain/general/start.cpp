@@ -24,7 +24,8 @@ bool place_customers(GeneralCompiler& compiler, const std::vector<StartingPlace>
   for (const StartingPlace& place : places) {
     general::Journey journey = {uint32_t(compiler.stops.find(place.target, place.index, place.class_index)),
                                 uint32_t(place.class_index)};
-    if (place.target == Target::queue && !place.is_outside) journey.region = network->stations[place.index].region;
+    if (place.target == Target::queue && !place.is_outside)
+      journey.region = network->stations[place.index].region;
     for (int placed = 0; placed < place.customers; ++placed) {
       ChoiceWalk first_choices;
       auto scene = general::scene_of(*network, x.data(), first_choices);
@@ -49,7 +50,8 @@ void add_crowds(GeneralCompiler& compiler) {
     std::vector<uint32_t> ways_in;
     for (const int stop : compiler.stops_at(queue)) {
       if (stops[stop].fork >= 0) most_tasks = std::max(most_tasks, chain.loads[queue].crowded);
-      if (is_whole_and_open(stop) && stops.serves(stop) && (stops.regions[queue] < 0 || stops[stop].enters_region))
+      if (is_whole_and_open(stop) && stops.serves(stop) &&
+          (stops.regions[queue] < 0 || stops[stop].enters_region))
         ways_in.push_back(stop);
     }
     if (!ways_in.empty())
@@ -65,7 +67,8 @@ void note_fixed_order(GeneralCompiler& compiler) {
   const Stops& stops = compiler.stops;
   std::set<int> overtaking;
   for (int stop = 1; stop < stops.size(); ++stop) {
-    if (!stops.is_closed(stop) || (stops[stop].target == Target::queue && !stops.serves(stop) && stops.paths.next(stop).size() == 1))
+    if (!stops.is_closed(stop) ||
+        (stops[stop].target == Target::queue && !stops.serves(stop) && stops.paths.next(stop).size() == 1))
       continue;
     const bool in_order = stops[stop].target == Target::queue && stops.paths.next(stop).size() == 1 &&
                           compiler.chain.stations[stops[stop].index].order == general::Order::arrival &&
@@ -75,13 +78,14 @@ void note_fixed_order(GeneralCompiler& compiler) {
   for (uint32_t queue = 0; queue < compiler.model.queues.size(); ++queue) {
     std::vector<std::string> names;
     for (const int stop : compiler.stops_at(queue))
-      if (stops.is_closed(stop) && !overtaking.contains(stops.groups[stops[stop].class_index]) && compiler.classes > 1)
+      if (stops.is_closed(stop) && !overtaking.contains(stops.groups[stops[stop].class_index]) &&
+          compiler.classes > 1)
         names.push_back(in_quotes(compiler.model.classes[stops[stop].class_index].name));
     if (names.size() < 2) continue;
-    compiler.chain.notes.push_back(
-        fmt::format("classes {} cannot overtake each other, so the steady state may depend on their starting order; "
-                    "this is for the file's",
-                    fmt::join(names, ", ")));
+    compiler.chain.notes.push_back(fmt::format(
+        "classes {} cannot overtake each other, so the steady state may depend on their starting order; "
+        "this is for the file's",
+        fmt::join(names, ", ")));
     return;
   }
 }

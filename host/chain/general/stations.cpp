@@ -44,8 +44,8 @@ void add_stages(GeneralCompiler& compiler, general::Station& station, int stop) 
   if (std::ranges::count(law.start, 0.0) + 1 == phases)
     visit.sole_start = station.stages + (std::ranges::max_element(law.start) - law.start.begin());
   for (uint32_t phase = 0; phase < phases; ++phase)
-    chain.stages.push_back({uint32_t(compiler.stops[stop].class_index), law.start[phase], equilibrium[phase],
-                            service.weight});
+    chain.stages.push_back(
+        {uint32_t(compiler.stops[stop].class_index), law.start[phase], equilibrium[phase], service.weight});
   station.stages += phases;
 }
 
@@ -61,7 +61,8 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
   station.first_column = index * chain.classes;
   station.order = order_of(compiler.model, queue, served.size() > 1, has_tasks);
   station.servers = limit_of(queue.servers);
-  station.seats = station.order == Order::sharing || station.order == Order::longest ? no_limit : station.servers;
+  station.seats =
+      station.order == Order::sharing || station.order == Order::longest ? no_limit : station.servers;
   station.lone = station.seats == 1 && !has_tasks && station.order != Order::preemptive;
   station.capacity = limit_of(queue.capacity);
   station.region = stops.regions[index] < 0 ? nobody : uint32_t(stops.regions[index]);
@@ -88,7 +89,8 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
   const Length most = chain.most_present[index];
   const bool anyone_waits = station.defers() ? has_waiters : most > station.seats;
   const bool by_arrival = station.order == Order::arrival || station.order == Order::latest;
-  station.line = compiler.line(anyone_waits && (has_tasks || (by_arrival && visitors.size() > 1)), most, has_tasks);
+  station.line =
+      compiler.line(anyone_waits && (has_tasks || (by_arrival && visitors.size() > 1)), most, has_tasks);
   station.line.sole = visitors.empty() ? 0 : visitors[0];
   station.line.unordered = station.order == Order::random;
   const bool interrupts = station.order == Order::preemptive;

@@ -14,8 +14,8 @@ class Successors {
   explicit Successors(const general::Network& network)
       : network_(network), now_(network.width), next_(network.width) {}
 
-  /// Calls `use(state, rate, gauges)` for each way, with the gauges that it counts on. Returns false if a list
-  /// outgrew its room.
+  /// Calls `use(state, rate, gauges)` for each way, with the gauges that it counts on. Returns false if a
+  /// list outgrew its room.
   template <class Use>
   bool of_packed(const Length* packed, Use use) {
     general::unpack(network_, packed, now_.data());

@@ -13,12 +13,14 @@ namespace {
 
 // Whether coupling is slower than solving takes a trial, which host/runs/automatic.cpp makes.
 Merit merit(const Chain& chain) {
-  return {Merit::last_resort, chain.basic ? "the chain is small, and would be slow to couple" : "the chain is small enough to solve"};
+  return {Merit::last_resort, chain.basic ? "the chain is small, and would be slow to couple"
+                                          : "the chain is small enough to solve"};
 }
 
 Footprint footprint(const Chain& chain, LaneShape shape) {
   // Only listing the states of a general chain tells, and that checks the memory as it goes.
-  if (!chain.basic) return {solves_quickly(chain) ? solver_bytes(chain) : 0, copies_footprint(chain, shape).replica};
+  if (!chain.basic)
+    return {solves_quickly(chain) ? solver_bytes(chain) : 0, copies_footprint(chain, shape).replica};
   const double table = state_count(chain) * (state_bytes(chain) + sizeof(uint64_t));
   return {shape.gpu ? table : solver_bytes(chain), state_bytes(chain)};
 }
@@ -58,15 +60,20 @@ CpuSampler place_on_cpu(const Task& task, const ChainView& /*view*/, Arena& aren
 }  // namespace
 
 MethodSpec spec() {
-  return {.name = "direct",
-          .family = "direct",
-          .accepts = FeatureSet::all().without(Feature::unlimited_queues),
-          .merit = merit,
-          .footprint = footprint,
-          .prepare = prepare,
-          .place_on_cpu = place_on_cpu,
-          .sketch = [](const Chain& chain) { return chain.basic ? general::Sketch::columns : general::Sketch::packed; },
-          .place_states = [](const Task& task, Arena& arena) { return arena.place(std::any_cast<const Law&>(*task.prepared).packed); }};
+  return {
+      .name = "direct",
+      .family = "direct",
+      .accepts = FeatureSet::all().without(Feature::unlimited_queues),
+      .merit = merit,
+      .footprint = footprint,
+      .prepare = prepare,
+      .place_on_cpu = place_on_cpu,
+      .sketch =
+          [](const Chain& chain) { return chain.basic ? general::Sketch::columns : general::Sketch::packed; },
+      .place_states =
+          [](const Task& task, Arena& arena) {
+            return arena.place(std::any_cast<const Law&>(*task.prepared).packed);
+          }};
 }
 
 }  // namespace exactq::methods::direct

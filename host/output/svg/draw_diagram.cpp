@@ -91,7 +91,8 @@ std::string draw_diagram(const Model& model, const DrawingOptions& options) {
   require_few_queues(model.queues.size());
   const Chain chain(model, default_memory_limit());
   if (!chain.basic)
-    refuse(where(model, 0), "only basic closed networks have diagrams, and {}", obstacle(chain, Method::states));
+    refuse(where(model, 0), "only basic closed networks have diagrams, and {}",
+           obstacle(chain, Method::states));
   const bool random = options.animate || options.after.value_or(0) > 0;
   if (options.animate || !random)
     require_few_arcs(std::size_t(std::min(arc_count(chain), 1e18)),

@@ -31,12 +31,14 @@ uint64_t CpuCopies::follow(Range range, const Length* rows, const StopFlag& stop
   stop_ = &stop;
   run();
   for (const Payload& own : rows_) payload.insert(payload.end(), own.begin(), own.end());
-  if (task_.yield == Yield::coupling_times) std::ranges::copy(to_payload(meetings_), std::back_inserter(payload));
+  if (task_.yield == Yield::coupling_times)
+    std::ranges::copy(to_payload(meetings_), std::back_inserter(payload));
   const std::vector<TallyRule>& rules = task_.measurement.rules;
   for (size_t observable = 0; observable < total.size(); ++observable)
     for (size_t lane = 0; lane < range.count; ++lane)
       total[observable] = total[observable] + Tally::of(sums_[observable * fleet_size + lane],
-                                                        sums_[rules[observable].partner * fleet_size + lane], rules[observable]);
+                                                        sums_[rules[observable].partner * fleet_size + lane],
+                                                        rules[observable]);
   return steps_;
 }
 
@@ -60,14 +62,16 @@ void CpuCopies::begin(uint32_t room) {
       general::complete_sketch(network, tables_.sketches, sketches_ + size_t{lane} * task_.row_words(),
                                stream(lane, phase::sketch), state(lane, 0));
     for (uint32_t copy = 0; !exact_ && copy < (paired_ ? 2 : 1); ++copy)
-      cpu::draw_start(network, network_->start(), paired_ ? general::Crowding::random : general::Crowding::none,
+      cpu::draw_start(network, network_->start(),
+                      paired_ ? general::Crowding::random : general::Crowding::none,
                       stream(lane, phase::start + copy), state(lane, copy));
   }
 }
 
 bool CpuCopies::outgrown() {
   for (uint32_t lane = 0; lane < range_.count; ++lane)
-    for (uint32_t copy = 0; copy < (paired_ ? 2 : 1); ++copy) outgrown_ |= state(lane, copy)[(*network_)->fault_word()] != 0;
+    for (uint32_t copy = 0; copy < (paired_ ? 2 : 1); ++copy)
+      outgrown_ |= state(lane, copy)[(*network_)->fault_word()] != 0;
   return outgrown_;
 }
 
@@ -102,8 +106,8 @@ uint64_t CpuCopies::toss(uint64_t first, uint64_t last) {
     for (uint64_t from = first; from < last && !outgrown(); from += tosses_between_stops) {
       stop_->check();
       const uint64_t to = std::min(last, from + tosses_between_stops);
-      const uint64_t met = fleet_->toss(state(lane, 0), state(lane, 1), stream(lane, phase::together), {from, to},
-                                        look_stride(range_.first));
+      const uint64_t met = fleet_->toss(state(lane, 0), state(lane, 1), stream(lane, phase::together),
+                                        {from, to}, look_stride(range_.first));
       steps_ += std::min(met, to) - from;
       meetings_[lane] = met / 2;
       if (met != end_of_time) return true;
@@ -123,7 +127,8 @@ void CpuCopies::emit(RowSign sign) {
     return;
   }
   const auto negate = [&] {
-    for (size_t entry = 0; sign == RowSign::minus && entry < sums_.size(); ++entry) sums_[entry] = -sums_[entry];
+    for (size_t entry = 0; sign == RowSign::minus && entry < sums_.size(); ++entry)
+      sums_[entry] = -sums_[entry];
   };
   negate();
   run_windows(copy);
@@ -151,7 +156,8 @@ void CpuCopies::run_windows(uint32_t copy) {
   outgrown_ |= fleet_->outgrown();
   for (uint32_t place = 0; place < open_.size(); ++place) {
     window.close(fleet_->totals(place), Strided<uint64_t>{&window_sums_[place], fleet_size});
-    for (size_t row = 0; row < sums_.size(); row += fleet_size) sums_[row + open_[place]] += window_sums_[row + place];
+    for (size_t row = 0; row < sums_.size(); row += fleet_size)
+      sums_[row + open_[place]] += window_sums_[row + place];
   }
 }
 

@@ -14,7 +14,8 @@ class CpuCopies final : Copies {
 
   /// Appends the yield of a range, or adds it to `total`. `rows` are its sketches, if the method is exact.
   /// Returns the steps taken before the windows.
-  uint64_t follow(Range range, const Length* rows, const StopFlag& stop, Payload& payload, std::vector<Tally>& total);
+  uint64_t follow(Range range, const Length* rows, const StopFlag& stop, Payload& payload,
+                  std::vector<Tally>& total);
 
  private:
   void begin(uint32_t room) override;
@@ -29,7 +30,9 @@ class CpuCopies final : Copies {
   [[nodiscard]] Length* state(uint32_t lane, uint32_t copy) {
     return &states_[(size_t{lane} * states_a_replica + copy) * (*network_)->width];
   }
-  [[nodiscard]] Stream stream(uint32_t lane, uint32_t phase) const { return {task_.seed, range_.first + lane, phase}; }
+  [[nodiscard]] Stream stream(uint32_t lane, uint32_t phase) const {
+    return {task_.seed, range_.first + lane, phase};
+  }
 
   const CpuTables& tables_;
   std::vector<uint32_t> observed_words_;
@@ -43,7 +46,7 @@ class CpuCopies final : Copies {
   bool outgrown_ = false;
   uint64_t steps_ = 0;
   std::vector<Length> states_;
-  std::vector<Length> observed_;      ///< [word][place in the fleet]
+  std::vector<Length> observed_;       ///< [word][place in the fleet]
   std::vector<uint64_t> window_sums_;  ///< [observable][place in the fleet]
   std::vector<uint64_t> sums_;         ///< [observable][lane]
   std::vector<Payload> rows_;          ///< By lane.

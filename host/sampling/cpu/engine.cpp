@@ -68,10 +68,12 @@ class CpuEngine final : public Engine {
   }
 
   Payload follow_copies(Range range, const StopFlag& stop) {
-    const double replica_bytes = states_a_replica * sizeof(Length) * task_.chain->general->width(task_.chain->general->first_room);
+    const double replica_bytes =
+        states_a_replica * sizeof(Length) * task_.chain->general->width(task_.chain->general->first_room);
     const auto most = uint64_t(std::clamp<double>(fleet_memory / replica_bytes, 1, cpu::fleet_size));
     Payload payload;
-    std::vector<Tally> total(task_.yield == Yield::tallies ? task_.measurement.rules.size() : 0, Tally::none());
+    std::vector<Tally> total(task_.yield == Yield::tallies ? task_.measurement.rules.size() : 0,
+                             Tally::none());
     for (Range part = {range.first, 0}; part.end() < range.end();) {
       part = {part.end(), std::min(most, range.end() - part.end())};
       if (drawer_) draw(part, stop);

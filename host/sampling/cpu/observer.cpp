@@ -62,8 +62,8 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
       const TallyRule rule = rules[observable];
       Tally tally = tallies[observable];
       for (size_t lane = 0; lane < indices.size(); ++lane)
-        tally = tally + Tally::of(sums[observable * fleet_size + lane],
-                                  sums[rule.partner * fleet_size + lane], rule);
+        tally = tally +
+                Tally::of(sums[observable * fleet_size + lane], sums[rule.partner * fleet_size + lane], rule);
       tallies[observable] = tally;
     }
   }

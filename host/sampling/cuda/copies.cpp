@@ -48,23 +48,30 @@ void GpuCopies::begin(uint32_t room) {
   sums_ = buffers_.sums.cleared<uint64_t>(sums, batch_.cuda_stream());
   rows_.assign(task_.yield == Yield::weighted_samples ? count : 0, {});
   batch_.open_all();
-  check(exact_ ? cuda::launch_sketches(view_, tables_.sketches, batch_.replicas, batch_.cuda_stream())
-               : cuda::launch_starts(view_, start_, paired_, task_.lead, batch_.replicas, batch_.cuda_stream()),
+  check(exact_
+            ? cuda::launch_sketches(view_, tables_.sketches, batch_.replicas, batch_.cuda_stream())
+            : cuda::launch_starts(view_, start_, paired_, task_.lead, batch_.replicas, batch_.cuda_stream()),
         "starting replicas");
 }
 
-bool GpuCopies::outgrown() { return *static_cast<const uint32_t*>(batch_.fetch(view_.outgrown, sizeof(uint32_t))) != 0; }
+bool GpuCopies::outgrown() {
+  return *static_cast<const uint32_t*>(batch_.fetch(view_.outgrown, sizeof(uint32_t))) != 0;
+}
 
 void GpuCopies::follow(uint64_t steps, uint32_t copy, uint64_t* sums) {
   const general::WindowView& window = tables_.measurement.general_window;
-  const uint64_t slice = sums == nullptr ? thread_slice_steps
-                                         : 1 + thread_slice_steps * window.spacing / (window.spacing + window.program.size / 8);
+  const uint64_t slice =
+      sums == nullptr ? thread_slice_steps
+                      : 1 + thread_slice_steps * window.spacing / (window.spacing + window.program.size / 8);
   cuda::FollowRound round = {
-      {0, 0}, copy, sums,
+      {0, 0},
+      copy,
+      sums,
       buffers_.totals.reserve<uint64_t>(sums == nullptr ? 1 : size_t{view_.count} * view_.network.gauges())};
   while (round.slice.last < steps) {
     round.slice = {round.slice.last, std::min(steps, round.slice.last + slice)};
-    check(cuda::launch_follow(view_, window, batch_.replicas, round, batch_.cuda_stream()), "following replicas");
+    check(cuda::launch_follow(view_, window, batch_.replicas, round, batch_.cuda_stream()),
+          "following replicas");
     batch_.pace();
   }
 }
@@ -89,7 +96,8 @@ void GpuCopies::fetch_rows(RowSign sign) {
   const size_t width = view_.network.columns + size_t{1};
   const size_t words = batch_.replicas.open_count * width;
   auto* written = buffers_.rows.reserve<Length>(words);
-  check(cuda::launch_rows(view_, batch_.replicas, sign == RowSign::minus, written, batch_.cuda_stream()), "writing rows");
+  check(cuda::launch_rows(view_, batch_.replicas, sign == RowSign::minus, written, batch_.cuda_stream()),
+        "writing rows");
   const auto* rows = static_cast<const Length*>(batch_.fetch(written, words * sizeof(Length)));
   for (const Length* row = rows; row < rows + words; row += width) {
     rows_[row[0]].push_back(uint32_t(sign));
@@ -101,8 +109,8 @@ void GpuCopies::emit(RowSign sign) {
   if (task_.yield == Yield::weighted_samples) return fetch_rows(sign);
   const auto negate = [&](uint32_t counted) {
     if (sign == RowSign::minus)
-      check(cuda::launch_negation(batch_.replicas, sums_, task_.measurement.rules.size(), view_.count, counted,
-                                  batch_.cuda_stream()),
+      check(cuda::launch_negation(batch_.replicas, sums_, task_.measurement.rules.size(), view_.count,
+                                  counted, batch_.cuda_stream()),
             "correcting sums");
   };
   negate(nobody);

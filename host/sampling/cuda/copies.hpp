@@ -9,7 +9,8 @@ namespace exactq {
 /// A batch of replicas on a GPU. The rows of an exact method must be its states.
 class GpuCopies final : Copies {
  public:
-  GpuCopies(const CudaTables& tables, CudaBatch& batch) : Copies(tables.task), tables_(tables), batch_(batch) {}
+  GpuCopies(const CudaTables& tables, CudaBatch& batch)
+      : Copies(tables.task), tables_(tables), batch_(batch) {}
 
   /// The device memory that it takes for one replica, while lists keep their first room.
   static size_t replica_bytes(const CudaTables& tables);

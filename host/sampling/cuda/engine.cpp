@@ -14,7 +14,8 @@ constexpr uint64_t largest_batch = 1 << 22;
 
 size_t replica_bytes(const CudaTables& tables) {
   return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
-         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables) : GpuObserver::replica_bytes(tables));
+         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables)
+                                       : GpuObserver::replica_bytes(tables));
 }
 
 /// All that holds device memory for one CUDA stream.
@@ -87,7 +88,8 @@ class CudaEngine final : public Engine {
     if (task_.yield == Yield::samples) {
       work_->batch.append_samples(payload, effort);
     } else if (!total.empty()) {
-      add_tallies(total, work_->observer.tally(work_->copies ? work_->copies->sums() : work_->observer.sums(), summed, effort));
+      add_tallies(total, work_->observer.tally(work_->copies ? work_->copies->sums() : work_->observer.sums(),
+                                               summed, effort));
     }
   }
 

@@ -58,12 +58,13 @@ void GpuObserver::run_excursions(const ExcursionView& plan, uint64_t* sums) {
 void GpuObserver::run_windows(uint64_t* sums) {
   const WindowView& window = tables_.measurement.window;
   const size_t count = batch_.count();
-  cuda::WindowRound round = {batch_.count(),
-                             {0, 0},
-                             buffers_.rows.reserve<Length>(count * cuda::window_row_words(tables_.chain)),
-                             sums,
-                             buffers_.totals.cleared<uint64_t>(count * all_gauges * tables_.chain.places, batch_.cuda_stream()),
-                             buffers_.rates.reserve<double>(count * flow_gauges * tables_.chain.places)};
+  cuda::WindowRound round = {
+      batch_.count(),
+      {0, 0},
+      buffers_.rows.reserve<Length>(count * cuda::window_row_words(tables_.chain)),
+      sums,
+      buffers_.totals.cleared<uint64_t>(count * all_gauges * tables_.chain.places, batch_.cuda_stream()),
+      buffers_.rates.reserve<double>(count * flow_gauges * tables_.chain.places)};
   const uint64_t most =
       1 + thread_slice_steps / (window.spacing + window.program.size + tables_.chain.transition_count);
   while (round.observations.last < window.observations) {
@@ -77,7 +78,8 @@ void GpuObserver::run_windows(uint64_t* sums) {
 
 const uint64_t* GpuObserver::sums() {
   const uint32_t count = batch_.count();
-  auto* sums = buffers_.sums.cleared<uint64_t>(tables_.task.measurement.rules.size() * count, batch_.cuda_stream());
+  auto* sums =
+      buffers_.sums.cleared<uint64_t>(tables_.task.measurement.rules.size() * count, batch_.cuda_stream());
   for (uint32_t number = 0; number < tables_.measurement.restarts.size(); ++number)
     run_restart(number, sums + (tables_.measurement.window.observables + size_t{number}) * count);
   for (const ExcursionView& plan : tables_.measurement.excursions) run_excursions(plan, sums);

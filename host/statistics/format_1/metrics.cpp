@@ -196,7 +196,7 @@ void add_classes(const StateTerms& state, uint32_t queue, Observables& observabl
          class_index});
     departures.add(rate, tickets[place]);
   }
-  std::ranges::sort(metrics.classes, {}, &ClassMetrics::class_index);
+  sort_by_class(metrics.classes);
   const Scaled total = departures.total(divided);
   metrics.throughput = observables.add_denominator(share(total.term, 2 * unit), total.scale, metrics.length);
 }

@@ -42,7 +42,8 @@ struct Station {
   Order order;
   bool lone;  ///< It has one seat, no tasks and no preemption.
   Length servers;
-  uint32_t held;  ///< A word for all who are blocked here, and then one for each class; or the word that is 0.
+  uint32_t
+      held;  ///< A word for all who are blocked here, and then one for each class; or the word that is 0.
   uint32_t first_stage;
   uint32_t stages;
   Line roster;  ///< Those who have begun, where counts do not tell them apart. An entry's kind is its stage.
@@ -114,13 +115,14 @@ struct Ending {
   uint32_t next_phase;  ///< Of a source.
 };
 
-/// An *outcome* is what an event does to whoever it finds in some stage. It is 1 + the next stage, or the next
-/// phase of a source; or this bit and the index of an Ending.
+/// An *outcome* is what an event does to whoever it finds in some stage. It is 1 + the next stage, or the
+/// next phase of a source; or this bit and the index of an Ending.
 inline constexpr uint32_t ends = 1U << 31;
 
 enum class Cause : uint8_t { arrival, lone_service, service, patience };
 
-/// Most events only look a word up in a table: they set it to `outcomes[table + x[word]]`, unless that `ends`.
+/// Most events only look a word up in a table: they set it to `outcomes[table + x[word]]`, unless that
+/// `ends`.
 struct Lookup {
   uint32_t word;
   uint32_t table;

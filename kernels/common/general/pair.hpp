@@ -1,9 +1,10 @@
-// Two copies of a chain that step together until they meet, after Glynn and Rhee, "Exact estimation for Markov
-// chain equilibrium expectations".
+// Two copies of a chain that step together until they meet, after Glynn and Rhee, "Exact estimation for
+// Markov chain equilibrium expectations".
 //
 // Copies in different phases would keep their distance if they took the same events. So each event comes with
 // a coin. The first copy takes it on heads. The second does too if they agree on whom it concerns, and
-// otherwise takes it on tails. Either copy is then the chain at half speed, and a *step* of a pair is two tosses.
+// otherwise takes it on tails. Either copy is then the chain at half speed, and a *step* of a pair is two
+// tosses.
 #pragma once
 
 #include "kernels/common/general/start.hpp"
@@ -18,7 +19,8 @@ EXACTQ_PORTABLE bool agree(const Network& network, uint32_t event, State x, Stat
   bool same = x[word] == y[word];
   for (uint32_t turn = 0; turn < occasion.turns; ++turn)
     same &= x[network.indices[occasion.first_turn + turn]] == y[network.indices[occasion.first_turn + turn]];
-  if (occasion.cause != Cause::service || !same || network.stations[occasion.station].stages == 1) return same;
+  if (occasion.cause != Cause::service || !same || network.stations[occasion.station].stages == 1)
+    return same;
   const auto stage_in = [&](State state) {
     Dice dice(stream, time);
     auto scene = scene_of(network, state, dice);
@@ -48,11 +50,13 @@ EXACTQ_PORTABLE uint64_t events_in_lead(const Stream& stream, uint64_t steps) {
 }
 
 /// Takes both copies through the tosses [first, last), or until it sees that they have met or that one has a
-/// fault. Returns the toss before which it saw them meet, or `end_of_time`. `take(state, event, toss)` steps one.
-/// Copies that have met stay so, and a look costs more than a step, so it looks every `stride` tosses: 2 or 64.
+/// fault. Returns the toss before which it saw them meet, or `end_of_time`. `take(state, event, toss)` steps
+/// one. Copies that have met stay so, and a look costs more than a step, so it looks every `stride` tosses: 2
+/// or 64.
 template <class State, class Events, class Take>
 EXACTQ_PORTABLE uint64_t toss_until_met(const Network& network, State x, State y, Events& events,
-                                        const Stream& stream, uint64_t first, uint64_t last, uint64_t stride, Take take) {
+                                        const Stream& stream, uint64_t first, uint64_t last, uint64_t stride,
+                                        Take take) {
   for (uint64_t toss = first;;) {
     if (alike(network, x, y)) return toss;
     if (toss == last || x[network.fault_word()] != 0 || y[network.fault_word()] != 0) return end_of_time;

@@ -103,7 +103,9 @@ struct Journey {
   bool is_new = false;
 };
 
-EXACTQ_PORTABLE uint32_t entry_of(uint32_t kind, uint32_t family) { return kind | family << Line::family_shift; }
+EXACTQ_PORTABLE uint32_t entry_of(uint32_t kind, uint32_t family) {
+  return kind | family << Line::family_shift;
+}
 EXACTQ_PORTABLE uint32_t family_of(const Line& line, uint32_t entry) {
   return line.has_tasks ? entry >> Line::family_shift : 0;
 }

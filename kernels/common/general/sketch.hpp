@@ -8,8 +8,8 @@
 namespace exactq::general {
 
 template <class Row, class State>
-EXACTQ_PORTABLE void complete_sketch(const Network& network, const SketchView& view, Row row, const Stream& replica,
-                                     State x) {
+EXACTQ_PORTABLE void complete_sketch(const Network& network, const SketchView& view, Row row,
+                                     const Stream& replica, State x) {
   const Sketch sketch = view.sketch;
   if (sketch == Sketch::packed) return unpack(network, view.packed_states + row[network.columns], x);
   const Stream stream = replica.in_phase(phase::sketch);
@@ -34,8 +34,10 @@ EXACTQ_PORTABLE void complete_sketch(const Network& network, const SketchView& v
         ++x[station.waiting + class_index];
         push_back(scene, station.line, class_index);
       } else if (sketch == Sketch::columns) {
-        seat(scene, station,
-             visit.first_stage + dice(visit.stages, [&](uint32_t phase) { return stages[phase].equilibrium; }), 0);
+        seat(
+            scene, station,
+            visit.first_stage + dice(visit.stages, [&](uint32_t phase) { return stages[phase].equilibrium; }),
+            0);
       } else if (row[network.columns + index] != blocked_mark) {
         seat(scene, station, row[network.columns + index], 0);
       } else {

@@ -46,13 +46,15 @@ EXACTQ_PORTABLE void draw_start(const Network& network, const StartView& start, 
   const uint64_t quarters = full ? 4 : 1 + plan.below(4);
 
   // One loop for both, since a GPU has the whole step in line wherever it is called.
-  for (uint64_t time = 1, added = 0; (time <= shakes || next < last) && x[network.fault_word()] == 0; ++time) {
+  for (uint64_t time = 1, added = 0; (time <= shakes || next < last) && x[network.fault_word()] == 0;
+       ++time) {
     Dice dice(stream, time);
     auto scene = scene_of(network, x, dice);
     Journey journey = {nobody, no_class};
     if (time <= shakes) {
       const Prospect& prospect = network.prospects[dice.below(network.prospect_count)];
-      const bool allowed = prospect.cause == Cause::arrival ? time <= start.open_shakes : prospect.owner != frozen;
+      const bool allowed =
+          prospect.cause == Cause::arrival ? time <= start.open_shakes : prospect.owner != frozen;
       if (!allowed || rate_in(network, prospect, x) == 0) continue;
       journey = begin_prospect(scene, prospect);
     } else {

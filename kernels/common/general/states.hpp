@@ -36,7 +36,8 @@ EXACTQ_PORTABLE void unpack(const Network& network, Packed packed, State x) {
     const Line line = network.lines[next];
     x[line.head] = 0;
     if (x[line.size] > line.mask + 1) x[network.fault_word()] = 1;
-    for (uint32_t position = 0; position < x[line.size]; ++position) entry_at(line, x, position) = packed[read++];
+    for (uint32_t position = 0; position < x[line.size]; ++position)
+      entry_at(line, x, position) = packed[read++];
   }
   const Families& families = network.families;
   if (families.pool == nobody) return;
@@ -53,7 +54,8 @@ EXACTQ_PORTABLE bool pair_families(const Families& families, State x, uint32_t o
   for (; own != 0 && other != 0;) {
     const uint32_t first = record_of(families, own);
     const uint32_t second = record_of(families, other);
-    if (x[first + record::twin] != 0 || y[second + record::twin] != 0) return x[first + record::twin] == other;
+    if (x[first + record::twin] != 0 || y[second + record::twin] != 0)
+      return x[first + record::twin] == other;
     x[first + record::twin] = other;
     y[second + record::twin] = own;
     for (uint32_t word = record::class_index; word < families.record_words; ++word)
@@ -82,8 +84,10 @@ EXACTQ_PORTABLE bool alike(const Network& network, State x, State y) {
     }
   }
   if (families.pool == nobody) return same;
-  for (uint32_t family = 1; family <= x[families.pool]; ++family) x[record_of(families, family) + record::twin] = 0;
-  for (uint32_t family = 1; family <= y[families.pool]; ++family) y[record_of(families, family) + record::twin] = 0;
+  for (uint32_t family = 1; family <= x[families.pool]; ++family)
+    x[record_of(families, family) + record::twin] = 0;
+  for (uint32_t family = 1; family <= y[families.pool]; ++family)
+    y[record_of(families, family) + record::twin] = 0;
   return same;
 }
 

@@ -14,7 +14,8 @@ namespace exactq::general {
 template <class S>
 EXACTQ_PORTABLE uint32_t draw_route(S& scene, const Destination& from) {
   const double* chances = scene.network.chances + from.first;
-  return scene.network.indices[from.first + scene.choose(from.count, [&](uint32_t route) { return chances[route]; })];
+  return scene.network
+      .indices[from.first + scene.choose(from.count, [&](uint32_t route) { return chances[route]; })];
 }
 
 /// Takes a customer to the next node. Returns whether it goes on from there.
@@ -22,9 +23,10 @@ template <class S>
 EXACTQ_PORTABLE bool hop(S& scene, Journey& journey, OpenForks& forks) {
   const Network& network = scene.network;
   const Destination& asked = network.destinations[journey.destination];
-  const uint32_t found = asked.stop == Stop::router                                      ? dispatch(scene, asked)
-                         : asked.stop != Stop::queue || has_room(network, scene.x, asked) ? journey.destination
-                                                                                          : nobody;
+  const uint32_t found = asked.stop == Stop::router ? dispatch(scene, asked)
+                         : asked.stop != Stop::queue || has_room(network, scene.x, asked)
+                             ? journey.destination
+                             : nobody;
   if (found == nobody && journey.ending != nobody && asked.refusal != Refusal::drop) {
     stay(scene, journey.ending, asked);
     return false;
@@ -122,7 +124,8 @@ EXACTQ_PORTABLE Journey attend(S& scene, const Occasion& occasion) {
   const Served served = on_server(scene, occasion);
   if (served.stage == nobody) return {nobody, no_class};
   if (station.order == Order::sharing || station.order == Order::longest)
-    scene.count(Count::attended, station.first_column + network.stages[station.first_stage + served.stage].class_index);
+    scene.count(Count::attended,
+                station.first_column + network.stages[station.first_stage + served.stage].class_index);
   const uint32_t outcome = network.outcomes[occasion.row + 1 + served.stage - occasion.first_stage];
   const double pace = pace_of(network, station, scene.x);
   if (outcome == served.stage + 1 ||
@@ -146,8 +149,8 @@ EXACTQ_PORTABLE void finish_event(S& scene, uint32_t event, uint32_t outcome) {
 
 /// Takes the event that a stream has at `time`. `on_count(gauge)` hears what becomes of customers.
 template <class State, class OnCount = IgnoreCounts>
-EXACTQ_PORTABLE void step(const Network& network, uint32_t event, State x, const Stream& stream, uint64_t time,
-                          OnCount on_count = {}) {
+EXACTQ_PORTABLE void step(const Network& network, uint32_t event, State x, const Stream& stream,
+                          uint64_t time, OnCount on_count = {}) {
   const Lookup lookup = network.lookups[event];
   const uint32_t outcome = network.outcomes[lookup.table + x[lookup.word]];
   if (outcome < ends) {

@@ -19,7 +19,8 @@ struct WindowView {
   template <class Totals, class Sums>
   EXACTQ_PORTABLE void close(Totals totals, Sums sums) const {
     for (const Meter& meter : meters)
-      for (uint32_t next = 0; next < meter.count; ++next) sums[meter.observable] += totals[gauges[meter.first + next]];
+      for (uint32_t next = 0; next < meter.count; ++next)
+        sums[meter.observable] += totals[gauges[meter.first + next]];
   }
 };
 

@@ -7,8 +7,9 @@ namespace exactq::general {
 
 /// The words of a record.
 namespace record {
-inline constexpr uint32_t parent = 0;  ///< The family in which it is a task, or 0. If free, the next free one.
-inline constexpr uint32_t twin = 1;    ///< Scratch, and 0 between uses.
+inline constexpr uint32_t parent =
+    0;                               ///< The family in which it is a task, or 0. If free, the next free one.
+inline constexpr uint32_t twin = 1;  ///< Scratch, and 0 between uses.
 inline constexpr uint32_t class_index = 2;  ///< At the fork.
 inline constexpr uint32_t come = 3;         ///< The tasks at the join, and then those of each class.
 inline constexpr uint32_t fixed_words = 4;

@@ -31,7 +31,8 @@ EXACTQ_PORTABLE void admit(S& scene, uint32_t index, uint32_t class_index, uint3
 
 /// Takes out the waiting customer of a class who has `ordinal` such before it, and returns its family.
 template <class State>
-EXACTQ_PORTABLE uint32_t take_waiting(const Station& station, State x, uint32_t class_index, uint32_t ordinal) {
+EXACTQ_PORTABLE uint32_t take_waiting(const Station& station, State x, uint32_t class_index,
+                                      uint32_t ordinal) {
   const Line& line = station.line;
   --x[station.waiting + class_index];
   return family_of(line, take_at(line, x, line.kept() ? position_of(line, x, class_index, 1, ordinal) : 0));
@@ -61,13 +62,14 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
   for (uint32_t next = 0; next < station.visitors && x[station.line.size] != 0;) {
     uint32_t class_index = visitors[next];
     uint32_t ordinal = 0;
-    if (station.order != Order::preemptive && x[station.length] - x[station.line.size] >= station.seats) return;
+    if (station.order != Order::preemptive && x[station.length] - x[station.line.size] >= station.seats)
+      return;
     if (station.order == Order::latest) {
       class_index = kind_of(station.line, entry_at(station.line, x, x[station.line.size] - 1));
       ordinal = x[station.waiting + class_index] - 1;
     } else if (station.order == Order::random) {
-      class_index = visitors[scene.choose(station.visitors,
-                                          [&](uint32_t k) { return double(x[station.waiting + visitors[k]]); })];
+      class_index = visitors[scene.choose(
+          station.visitors, [&](uint32_t k) { return double(x[station.waiting + visitors[k]]); })];
       if (station.line.kept()) ordinal = scene.choose.below(x[station.waiting + class_index]);
     } else if (x[station.waiting + class_index] == 0 ||
                (station.order == Order::preemptive &&
@@ -83,7 +85,8 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
 template <class State>
 EXACTQ_PORTABLE double claim_of(const Network& network, const Station& station, State x, uint32_t stage) {
   const Length present = x[station.serving + stage];
-  if (station.order == Order::sharing) return int32_t(present) * network.stages[station.first_stage + stage].weight;
+  if (station.order == Order::sharing)
+    return int32_t(present) * network.stages[station.first_stage + stage].weight;
   for (uint32_t other = 0; other < station.stages; ++other)
     if (x[station.serving + other] > present) return 0;
   return present != 0;
@@ -111,9 +114,10 @@ EXACTQ_PORTABLE Served on_server(S& scene, const Occasion& occasion) {
   }
   // A delay station has servers for each class, so that a quick one does not set the pace of all.
   const Stage& first = network.stages[station.first_stage + occasion.first_stage];
-  const uint32_t last = station.order == Order::delay
-                            ? occasion.first_stage + network.visits[station.first_column + first.class_index].stages
-                            : station.stages;
+  const uint32_t last =
+      station.order == Order::delay
+          ? occasion.first_stage + network.visits[station.first_column + first.class_index].stages
+          : station.stages;
   for (uint32_t stage = occasion.first_stage; stage < last; rank -= x[station.serving + stage++])
     if (rank < x[station.serving + stage]) return {stage, rank};
   return {};

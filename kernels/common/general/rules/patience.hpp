@@ -7,7 +7,8 @@ namespace exactq::general {
 
 /// Those of a class who are neither in service nor blocked.
 template <class State>
-EXACTQ_PORTABLE Length unserved(const Network& network, const Station& station, State x, uint32_t class_index) {
+EXACTQ_PORTABLE Length unserved(const Network& network, const Station& station, State x,
+                                uint32_t class_index) {
   if (station.order != Order::preemptive) return x[station.waiting + class_index];
   return unfinished(station, x, class_index) - servers_won(network, station, x, class_index);
 }

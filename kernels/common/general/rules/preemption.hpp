@@ -9,7 +9,8 @@ namespace exactq::general {
 /// The customers of a class who still need service.
 template <class State>
 EXACTQ_PORTABLE Length unfinished(const Station& station, State x, uint32_t class_index) {
-  return x[station.first_column + class_index] - (x[station.held] != 0 ? x[station.held + 1 + class_index] : 0);
+  return x[station.first_column + class_index] -
+         (x[station.held] != 0 ? x[station.held + 1 + class_index] : 0);
 }
 
 template <class State>

@@ -43,8 +43,9 @@ EXACTQ_PORTABLE bool let_in(S& scene, Journey& journey) {
       const uint32_t entry = take_first(region.line, scene.x);
       const uint32_t destination = network.indices[region.first_entry + kind_of(region.line, entry)];
       const uint32_t class_index = network.destinations[destination].class_index;
-      journey = {destination, class_index, family_of(region.line, entry), nobody, region.first_column + class_index,
-                 index};
+      journey = {
+          destination, class_index, family_of(region.line, entry), nobody, region.first_column + class_index,
+          index};
       count_outside(scene, region, class_index, journey.family, -1);
       return true;
     }
