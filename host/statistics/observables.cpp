@@ -101,7 +101,7 @@ uint32_t Observables::spacing(uint64_t window, size_t transitions) const {
 uint32_t Observables::general_spacing(uint64_t window) const {
   constexpr double shortest = 16;
   constexpr double bare_stretch = 128;
-  const double ideal = densest_spacing * double(program_.size());
+  const auto ideal = double(program_.size());
   return window == 0 ? uint32_t(std::max(ideal, bare_stretch))
                      : spacing_near(std::max(ideal, shortest), window, greatest_signed_sum);
 }

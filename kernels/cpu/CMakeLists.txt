@@ -2,11 +2,11 @@ find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
   SOURCES cascade.cpp diagrams.cpp envelope.cpp fleet.cpp general_fleet.cpp implication.cpp innovations.cpp
-          least_states.cpp simd.cpp states.cpp
+          least_states.cpp shortcuts.cpp simd.cpp states.cpp
   LIBRARIES hwy::hwy)
 
-# Packing the spans' scalar stores into vectors costs more than it saves.
-set_source_files_properties(implication.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+# Packing the scalar stores of these into vectors costs more than it saves.
+set_source_files_properties(general_fleet.cpp implication.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 # These targets add build time and no width, or have vectors whose width is not a constant.
 set(skipped HWY_SSSE3 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV)

@@ -1,12 +1,15 @@
 // Replicas of a general chain that step together on one thread.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "kernels/common/general/start.hpp"
 #include "kernels/cpu/fleet.hpp"
 
 namespace exactq::cpu {
+
+struct Shortcuts;
 
 class GeneralFleet {
  public:
@@ -20,7 +23,7 @@ class GeneralFleet {
   void advance(uint64_t first, uint64_t last);
   /// By gauge.
   [[nodiscard]] const uint64_t* totals(uint32_t place) const {
-    return &totals_[size_t{place} * network_.gauges()];
+    return &totals_[size_t{place} * (network_.gauges() + 1)];
   }
   [[nodiscard]] bool outgrown() const;
 
@@ -29,6 +32,8 @@ class GeneralFleet {
 
  private:
   static constexpr uint32_t drawn_times = 128;
+  /// Not a power of two, or the lanes would compete for the same few lines of the cache.
+  static constexpr uint32_t drawn_stride = drawn_times + 16;
 
   struct Lane {
     Length* state;
@@ -37,8 +42,15 @@ class GeneralFleet {
   };
 
   void finish(const Lane& lane, uint32_t event, uint32_t outcome, uint64_t time) const;
+  void end(const Lane& lane, uint32_t event, uint32_t outcome, uint32_t stage, uint64_t time) const;
+  /// Returns the outcome of a server's event, if it ends a service in `stage`; otherwise it is done.
+  uint32_t serve(const Lane& lane, uint32_t event, uint32_t& stage, uint64_t time) const;
+  template <bool HasServers>
+  void step_all(const uint32_t* events, uint64_t time) const;
 
   const general::Network network_;
+  std::shared_ptr<const Shortcuts> shortcuts_;
+  bool has_servers_;  ///< Whether any event is not a lookup.
   std::vector<Lane> lanes_;
   std::vector<uint64_t> totals_;
   std::vector<uint32_t> events_;  ///< [place][time], from `first_drawn_`.

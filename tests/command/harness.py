@@ -31,6 +31,7 @@ WORK = {
     "samples": (f"sample {SWITCH} --seed 1", 6000),
     "estimate": (f"estimate {WEB} --seed 2 --json --mean 'web1 - web2' --distributions --window 512", 2000),
     "rare": (f"estimate {TANDEM} --seed 3 --json --rare --prob 'second >= 5'", 80),
+    "signed": (f"estimate {WEB} --seed 5 --json --method pairs --lag 200 --window 256", 600),
     "precision": (f"estimate {CLASSES} --seed 4 --json --rel-error 0.01 --window 256", 10**6),
 }
 

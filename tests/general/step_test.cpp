@@ -1,6 +1,7 @@
 // The general step, through the solver and through windows, against a plain implementation.
 #include "host/chain/general/general_chain.hpp"
 #include "host/solver/solver.hpp"
+#include "kernels/cpu/general_fleet.hpp"
 #include "tests/general/support.hpp"
 #include "tests/support/plain_network.hpp"
 #include "tests/support/random_networks.hpp"
@@ -64,6 +65,36 @@ TEST(GeneralStep, DrawsItsEventsAtTheRatesThatTheSolverLists) {
   for (uint64_t seed = 1000; seed < 1100 && !HasFailure(); ++seed) {
     const Model model = small_general_model(seed, 2000);
     expect_all_held(estimate(model, replicas(192, 512), on_cpu(seed, Method::direct)), solve(model), model);
+  }
+}
+
+TEST(GeneralStep, IsWhatFleetsAndTheirShortcutsDo) {
+  constexpr uint64_t steps = 3000;
+  RandomNetworks basic(9);
+  std::vector<Model> models = {bench_model("shop-10"), bench_model("shop-25"), bench_model("tiers-50"),
+                               bench_model("line-10")};
+  for (int seed = 0; seed < 400; ++seed)
+    models.push_back(seed % 8 == 0 ? basic.any(seed / 8) : RandomGeneral(seed).next());
+  for (const Model& model : models) {
+    const Chain chain(model, 1 << 30, GeneralTables::wanted);
+    const HostNetwork network(*chain.general, 1024);
+    cpu::GeneralFleet fleet(*network);
+    std::vector<std::vector<Length>> states(3, std::vector<Length>(network->width));
+    for (uint64_t lane = 0; lane < states.size(); ++lane) {
+      cpu::draw_start(*network, network.start(), general::Crowding::random, {1, lane, phase::start},
+                      states[lane].data());
+      fleet.enlist(states[lane].data(), {1, lane, phase::window});
+    }
+    std::vector<Length> alone = states[1];
+    std::vector<uint64_t> totals(network->gauges());
+    const Stream stream = {1, 1, phase::window};
+    EventReader events(network->alias, stream);
+    for (uint64_t time = 0; time < steps; ++time)
+      general::step(*network, events(time), alone.data(), stream, time,
+                    general::AddCounts<uint64_t*>{totals.data()});
+    fleet.advance(0, steps);
+    ASSERT_TRUE(general::alike(*network, alone.data(), states[1].data())) << to_toml(model);
+    ASSERT_TRUE(std::equal(totals.begin(), totals.end(), fleet.totals(1))) << to_toml(model);
   }
 }
 

@@ -32,7 +32,7 @@ general::Network GeneralChain::place(Arena& arena, uint32_t room) const {
   auto own_regions = regions;
   auto own_gates = gates;
   std::vector<general::Line> lines;
-  uint32_t next = counts;
+  uint32_t next = counts + 1;
   for_each_kept_line(own_stations, own_regions, own_gates, [&](general::Line& line) {
     line.head = next;
     line.mask = std::min(line.mask, room - 1);
@@ -68,6 +68,8 @@ general::Network GeneralChain::place(Arena& arena, uint32_t room) const {
           uint32_t(gates.size()),
           uint32_t(lines.size()),
           uint32_t(prospects.size()),
+          uint32_t(endings.size()),
+          uint32_t(occasions.size()),
           classes,
           columns,
           counts,
@@ -80,7 +82,7 @@ general::StartView GeneralChain::place_start(Arena& arena) const {
 }
 
 double GeneralChain::width(uint32_t room) const {
-  double words = counts;
+  double words = counts + 1.0;
   for_each_kept_line(stations, regions, gates,
                      [&](const general::Line& line) { words += std::min(line.mask, room - 1) + 2.0; });
   return words +

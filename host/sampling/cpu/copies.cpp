@@ -144,21 +144,31 @@ void CpuCopies::run_windows(uint32_t copy) {
     general::copy_state(**network_, state(lane, copy), state(lane, followed));
     fleet_->enlist(state(lane, followed), stream(lane, phase::window));
   }
+  // A few replicas fill the vectors with several observations each. The first batch may be short.
+  const auto lanes = uint32_t(open_.size());
+  const uint32_t slots = fleet_size / lanes * lanes;
   window_sums_.assign(sums_.size(), 0);
+  uint32_t slot = (slots - uint64_t{window.observations} * lanes % slots) % slots;
+  uint32_t unused = slot;
   for (uint64_t time = 0; time < window.steps() && !outgrown_; time += window.spacing) {
-    for (size_t place = 0; place < open_.size(); ++place) {
-      const Length* x = state(open_[place], followed);
-      for (const uint32_t word : observed_words_) observed_[word * fleet_size + place] = x[word];
+    for (const uint32_t lane : open_) {
+      const Length* x = state(lane, followed);
+      for (const uint32_t word : observed_words_) observed_[word * fleet_size + slot] = x[word];
+      ++slot;
     }
-    cpu::fleet_observe(window.program, observed_.data(), window_sums_.data());
+    if (slot == slots) {
+      cpu::fleet_observe(window.program, observed_.data(), window_sums_.data());
+      for (size_t row = 0; unused > 0 && row < sums_.size(); row += fleet_size)
+        std::fill_n(&window_sums_[row], unused, 0);
+      slot = unused = 0;
+    }
     advance(time, time + window.spacing);
   }
   outgrown_ |= fleet_->outgrown();
-  for (uint32_t place = 0; place < open_.size(); ++place) {
-    window.close(fleet_->totals(place), Strided<uint64_t>{&window_sums_[place], fleet_size});
-    for (size_t row = 0; row < sums_.size(); row += fleet_size)
-      sums_[row + open_[place]] += window_sums_[row + place];
-  }
+  for (uint32_t place = 0; place < lanes; ++place)
+    window.close(fleet_->totals(place), Strided<uint64_t>{&sums_[open_[place]], fleet_size});
+  for (size_t row = 0; row < sums_.size(); row += fleet_size)
+    for (slot = 0; slot < slots; ++slot) sums_[row + open_[slot % lanes]] += window_sums_[row + slot];
 }
 
 }  // namespace exactq

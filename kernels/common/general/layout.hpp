@@ -193,6 +193,8 @@ struct Network {
   uint32_t gate_count;
   uint32_t line_count;
   uint32_t prospect_count;
+  uint32_t ending_count;
+  uint32_t event_count;
   uint32_t classes;
   uint32_t columns;
   uint32_t counts;  ///< The words before the lists.
@@ -201,6 +203,8 @@ struct Network {
 
   /// It is not 0 once a list has outgrown its room. The state then stands still, and is worthless.
   [[nodiscard]] EXACTQ_PORTABLE uint32_t fault_word() const { return columns + 1; }
+  /// It may hold anything, and spares a CPU some branches.
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t scratch_word() const { return counts; }
   [[nodiscard]] EXACTQ_PORTABLE uint32_t class_place(uint32_t class_index) const {
     return places - classes + class_index;
   }
