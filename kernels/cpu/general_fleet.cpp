@@ -7,6 +7,14 @@
 #include "kernels/cpu/shortcuts.hpp"
 
 namespace exactq::cpu {
+namespace {
+
+template <class Use>
+void for_each_bit(uint32_t bits, Use use) {
+  for (; bits != 0; bits &= bits - 1) use(uint32_t(__builtin_ctz(bits)));
+}
+
+}  // namespace
 
 GeneralFleet::GeneralFleet(const general::Network& network)
     : network_(network),
@@ -39,68 +47,76 @@ EXACTQ_SELDOM void GeneralFleet::finish(const Lane& lane, uint32_t event, uint32
   general::finish_event(scene, event, outcome);
 }
 
-inline void GeneralFleet::end(const Lane& lane, uint32_t event, uint32_t outcome, uint32_t stage,
-                              uint64_t time) const {
-  if (!shortcuts_->take(network_, outcome - general::ends, stage, lane.state, lane.totals, lane.stream, time))
-    finish(lane, event, outcome, time);
-}
-
-inline uint32_t GeneralFleet::serve(const Lane& lane, uint32_t event, uint32_t& stage, uint64_t time) const {
-  const ServerEvent& server = shortcuts_->servers[event];
-  if (!server.exists) {
-    finish(lane, event, general::ends, time);
-    return 0;
-  }
-  Length* x = lane.state;
-  uint32_t passed = 0;
-  Length served = 0;
-  for (const uint32_t word : server.words) passed += server.rank >= (served += x[word]);
-  const uint32_t is_busy = -uint32_t(server.rank < served);
-  const uint32_t outcome = network_.outcomes[server.row + ((passed + 1) & is_busy)];
-  stage = server.first_stage + (passed & is_busy);
-  const uint32_t moves_on = outcome - 1 < general::ends - 1;
-  x[server.serving + stage] -= moves_on;
-  x[server.serving + ((outcome - 1) & -moves_on)] += moves_on;
-  return outcome;
-}
-
-// What an event does cannot be predicted, so the lanes are first sorted into lists, without a branch.
+// What an event does cannot be predicted, so the lanes are sorted without a branch, into sets of bits.
 template <bool HasServers>
 __attribute__((flatten)) void GeneralFleet::step_all(const uint32_t* events, uint64_t time) const {
+  constexpr uint32_t group = 4;
+  const Shortcuts& shortcuts = *shortcuts_;
+  const Lane* const lanes = lanes_.data();
+  const auto count = uint32_t(lanes_.size());
   const general::Lookup* const lookups = network_.lookups;
-  const uint32_t* const outcomes = network_.outcomes;
-  struct Pending {
-    const Lane* lane;
-    uint32_t event;
-    uint32_t outcome;
-    uint32_t stage;
-  };
-  Pending ending[fleet_size];
-  Pending serving[fleet_size];
-  Pending* last_ending = ending;
-  Pending* last_serving = serving;
-  for (const Lane& lane : lanes_) {
-    const uint32_t event = *events;
-    events += drawn_stride;
-    const general::Lookup lookup = lookups[event];
-    Length& word = lane.state[lookup.word];
-    const uint32_t outcome = outcomes[lookup.table + word];
+  const uint32_t* const table = network_.outcomes;
+  uint32_t outcomes[fleet_size];
+  uint32_t stages[fleet_size];
+  Length* words[fleet_size + group];
+  Length values[fleet_size + group];
+  uint32_t ending = 0;
+  uint32_t serving = 0;
+  for (uint32_t place = count; place-- > 0;) {
+    const general::Lookup lookup = lookups[events[place * drawn_stride]];
+    const Length word = *(words[place] = lanes[place].state + lookup.word);
+    const uint32_t outcome = outcomes[place] = table[lookup.table + word];
     const uint32_t ends = outcome / general::ends;
-    const uint32_t is_server = HasServers && lookup.table == 0;
-    word = (word & -ends) | (outcome & (ends - 1));
-    *last_ending = {&lane, event, outcome, 0};
-    last_ending += ends - is_server;
-    if (HasServers) *last_serving = {&lane, event, 0, 0};
-    last_serving += is_server;
+    values[place] = (word & -ends) | (outcome & (ends - 1));
+    ending = 2 * ending + ends;
+    if (HasServers) serving = 2 * serving + (lookup.table == 0);
+    if (HasServers) stages[place] = 0;
   }
-  for (Pending* next = serving; next != last_serving; ++next) {
-    uint32_t stage = 0;
-    const uint32_t outcome = serve(*next->lane, next->event, stage, time);
-    *last_ending = {next->lane, next->event, outcome, stage};
-    last_ending += outcome / general::ends;
+  std::fill_n(words + count, group, values + count);
+  std::fill_n(values + count, group, 0);
+  for (uint32_t place = 0; place < count; place += group) {
+    const auto store = [&](auto... word) {
+      uint32_t next = place;
+      ((*word = values[next++]), ...);
+    };
+    store(words[place], words[place + 1], words[place + 2], words[place + 3]);
   }
-  for (const Pending* next = ending; next != last_ending; ++next)
-    end(*next->lane, next->event, next->outcome, next->stage, time);
+
+  uint32_t others = 0;
+  ending -= serving;
+  for_each_bit(serving, [&](uint32_t place) {
+    const ServerEvent& server = shortcuts.servers[events[place * drawn_stride]];
+    if (!server.exists) return void(others |= 1U << place);
+    outcomes[place] = server.find(table, lanes[place].state, stages[place]);
+    ending |= outcomes[place] / general::ends << place;
+    server.change_stage(lanes[place].state, stages[place], outcomes[place]);
+  });
+
+  PlannedMove planned[fleet_size];
+  for_each_bit(ending, [&](uint32_t place) {
+    if (!shortcuts.plan(network_, outcomes[place] - general::ends, HasServers ? stages[place] : 0, lanes[place].state,
+                        lanes[place].stream, time, planned[place]))
+      others |= 1U << place;
+  });
+  for_each_bit(ending & ~others, [&](uint32_t place) { planned[place].commit(lanes[place].state, lanes[place].totals); });
+  for_each_bit(others, [&](uint32_t place) { finish(lanes[place], events[place * drawn_stride], outcomes[place], time); });
+}
+
+inline void GeneralFleet::step_one(const Lane& lane, uint32_t event, uint64_t time) const {
+  const general::Lookup lookup = network_.lookups[event];
+  uint32_t outcome = network_.outcomes[lookup.table + lane.state[lookup.word]];
+  if (outcome < general::ends) return void(lane.state[lookup.word] = outcome);
+  uint32_t stage = 0;
+  if (lookup.table == 0) {
+    const ServerEvent& server = shortcuts_->servers[event];
+    if (!server.exists) return finish(lane, event, outcome, time);
+    outcome = server.find(network_.outcomes, lane.state, stage);
+    if (outcome < general::ends) return server.change_stage(lane.state, stage, outcome);
+  }
+  PlannedMove planned;
+  if (!shortcuts_->plan(network_, outcome - general::ends, stage, lane.state, lane.stream, time, planned))
+    return finish(lane, event, outcome, time);
+  planned.commit(lane.state, lane.totals);
 }
 
 void GeneralFleet::advance(uint64_t first, uint64_t last) {
@@ -123,13 +139,8 @@ uint64_t GeneralFleet::toss(Length* x, Length* y, const Stream& stream, TimeSlic
   EventBuffer events(network_.alias, stream);
   Lane lane = {nullptr, &totals_[size_t{fleet_size} * (network_.gauges() + 1)], stream};
   const auto take = [&](Length* state, uint32_t event, uint64_t time) {
-    const general::Lookup lookup = network_.lookups[event];
     lane.state = state;
-    uint32_t stage = 0;
-    const uint32_t outcome = lookup.table == 0 ? serve(lane, event, stage, time)
-                                               : network_.outcomes[lookup.table + state[lookup.word]];
-    if (outcome >= general::ends) return end(lane, event, outcome, stage, time);
-    if (lookup.table != 0) state[lookup.word] = outcome;
+    step_one(lane, event, time);
   };
   return general::toss_until_met(network_, x, y, events, stream, tosses.first, tosses.last, stride, take);
 }

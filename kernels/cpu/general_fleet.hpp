@@ -42,11 +42,9 @@ class GeneralFleet {
   };
 
   void finish(const Lane& lane, uint32_t event, uint32_t outcome, uint64_t time) const;
-  void end(const Lane& lane, uint32_t event, uint32_t outcome, uint32_t stage, uint64_t time) const;
-  /// Returns the outcome of a server's event, if it ends a service in `stage`; otherwise it is done.
-  uint32_t serve(const Lane& lane, uint32_t event, uint32_t& stage, uint64_t time) const;
   template <bool HasServers>
   void step_all(const uint32_t* events, uint64_t time) const;
+  void step_one(const Lane& lane, uint32_t event, uint64_t time) const;
 
   const general::Network network_;
   std::shared_ptr<const Shortcuts> shortcuts_;

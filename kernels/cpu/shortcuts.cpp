@@ -37,7 +37,6 @@ void describe_departure(const Network& network, const general::Ending& end, Shor
   const uint32_t zero = network.columns;
   move.from = post_of(network, end.station, end.class_index);
   move.blocked = zero;
-  move.source_phase = network.scratch_word();
   move.next_phase = end.next_phase;
   if (move.from.ring == network.scratch_word()) move.from.ring = zero;
   if (end.station == nobody) {
@@ -74,11 +73,12 @@ Shortcut shortcut_of(const Network& network, const general::Ending& end) {
              : to.stop != general::Stop::queue || !is_simple(network.stations[to.index]) ||
                    network.stations[to.index].capacity == 0))
     return move;
+  if (!exits && to.index == end.station) return move;
   describe_departure(network, end, move);
   describe_arrival(network, to, move);
   move.gauges[0] =
       is_new ? general::gauge_of(Count::entered, network.class_place(to.class_index))
-             : general::gauge_of(to.place == end.column ? Count::returned : Count::departed, end.column);
+             : general::gauge_of(Count::departed, end.column);
   move.gauges[1] = exits ? general::gauge_of(Count::departed, to.place)
                    : to.class_index != end.class_index
                        ? general::gauge_of(Count::switched, network.class_place(to.class_index))
@@ -97,7 +97,7 @@ ServerEvent server_event_of(const Network& network, const general::Occasion& occ
   if (!is_simple(station) || station.order == Order::sharing || station.speeds != 0 ||
       stages > ServerEvent::most_stages)
     return {};
-  ServerEvent event = {{}, occasion.rank, occasion.row, occasion.first_stage, station.serving, true};
+  ServerEvent event = {{}, occasion.rank, occasion.row, occasion.first_stage, station.serving, station.stages > station.visitors, true};
   for (uint32_t stage = 0; stage < ServerEvent::most_stages; ++stage)
     event.words[stage] = stage < stages ? station.serving + occasion.first_stage + stage : network.columns;
   return event;
@@ -115,7 +115,7 @@ Shortcuts::Shortcuts(const Network& network) {
     if (prospect.cause != general::Cause::arrival || prospect.outcome < general::ends) continue;
     const uint32_t ending = prospect.outcome - general::ends;
     moves[ending].exists &= phase_words[ending] == nobody || phase_words[ending] == prospect.owner;
-    moves[ending].source_phase = phase_words[ending] = prospect.owner;
+    moves[ending].from.serving = phase_words[ending] = prospect.owner;
   }
   for (uint32_t event = 0; event < network.event_count; ++event)
     servers.push_back(server_event_of(network, network.occasions[event]));
