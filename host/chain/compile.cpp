@@ -64,7 +64,7 @@ void settle_traffic(Chain& chain, uint64_t max_memory) {
   for (size_t index = 0; index < model.queues.size(); ++index) {
     const Queue& queue = model.queues[index];
     if (queue.capacity == unlimited && !chain.traffic[index].stable)
-      throw InputError(fmt::format(
+      throw NoSteadyState(fmt::format(
           "{}: queue \"{}\" is unlimited and unstable: with no losses and no negative customers "
           "its load is {:.6g}, and must be below {}; give it a capacity, a higher rate or more servers",
           where(model, queue.line), queue.name, chain.traffic[index].load, greatest_stable_load));

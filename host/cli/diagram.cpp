@@ -9,6 +9,7 @@ namespace {
 struct DiagramCommand {
   void define(CLI::App& command) {
     model.define(command);
+    command.add_flag("--network", itself, "Draw the network itself, with its loads; it may be of any kind");
     add_value(command, "--after", "EVENTS", drawing.after, read_whole, "Apply this many random events first");
     command.add_flag("--animate", drawing.animate,
                      "Show the events at work, until one path is left or up to --after");
@@ -18,21 +19,24 @@ struct DiagramCommand {
   }
 
   void run() {
+    if (itself && (drawing.after || drawing.animate))
+      throw InputError("--network draws no events; leave out --after and --animate");
     const Model network = model.load();
     results.open(model.path);
-    results.write(draw_diagram(network, drawing));
+    results.write(itself ? draw_network(network) : draw_diagram(network, drawing));
   }
 
   ModelArguments model;
   Results results;
   DrawingOptions drawing = {random_seed(), std::nullopt, false};
+  bool itself = false;
 };
 
 }  // namespace
 
 void add_diagram(CLI::App& app) {
   add_command<DiagramCommand>(app, "diagram",
-                              "Draw a closed network's diagram as SVG, or animate its collapse");
+                              "Draw a network as SVG; or a closed one's diagram of states, and its collapse");
 }
 
 }  // namespace exactq::cli

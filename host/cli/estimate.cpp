@@ -22,10 +22,11 @@ struct EstimateCommand {
   }
 
   void run() {
-    const SolveOptions asked = questions.asked(results);
+    const Model network = model.load();
+    const SolveOptions asked = questions.asked(network, results);
     what.queries = asked.queries;
     what.distributions = asked.distributions;
-    const Model network = model.load();
+    what.target = asked.target;
     results.open(model.path, {sampling.options.job});
     const RunOptions options = sampling.wired(model.quiet, !results.is_csv());
     questions.answer(

@@ -5,6 +5,7 @@
 
 #include "host/cli/console.hpp"
 #include "host/cli/results.hpp"
+#include "host/output/measures.hpp"
 
 namespace exactq::cli {
 namespace {
@@ -27,7 +28,8 @@ struct MergeCommand {
               "Refuse any other total; a missing first or last shard leaves no gap to see");
     command.add_flag("-q,--quiet")->description("Accepted as elsewhere; a merge shows no progress");
     results.define(command, {"csv", "npy", "text", "json"});
-    results.define_plot(command, "Draw an estimate's queue-length distributions");
+    results.define_plot(command, "Draw an estimate's queue-length distributions and tails");
+    results.define_log_plot(command);
   }
 
   void run() {
@@ -44,7 +46,7 @@ struct MergeCommand {
       results.restrict({"text", "json", "csv"});
       results.open("", paths);
       const Estimate found = jobs.estimate(confidence);
-      if (results.plots() && found.queues.at(0).distribution.empty())
+      if (results.plots() && found.queues.at(0).distribution.empty() && !has_tails(found))
         throw InputError("these jobs were run without --distributions, so have no plot; leave --plot out");
       return results.write_report(found);
     }

@@ -6,6 +6,7 @@
 #include "host/jobs/job.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
+#include "host/output/measures.hpp"
 
 namespace exactq::cli {
 namespace {
@@ -68,7 +69,13 @@ void Results::define_plot(CLI::App& command, const std::string& help) {
   add_text(command, "--plot", "FILE.svg", plot_path_, help);
 }
 
+void Results::define_log_plot(CLI::App& command) {
+  command.add_flag("--plot-log", plot_options.logarithmic,
+                   "Draw on logarithmic axes, and distributions as tails");
+}
+
 void Results::settle_format() {
+  if (plot_options.logarithmic && !plots()) throw InputError("--plot-log needs a file; add --plot FILE.svg");
   format_ = folded(format_);
   if (json_ && !format_.empty() && format_ != "json")
     throw InputError("--json contradicts --format; give one of them");
@@ -99,6 +106,8 @@ void Results::warn_of_notes(const Estimate& estimate, const std::string& lead) {
 void Results::warn_of_notes(const Sweep& sweep) {
   for (const SweepPoint& point : sweep.points)
     warn_of_notes(point.estimate, printable(sweep.key + "=" + point.value) + ": ");
+  for (const std::string& failure : failures_of(sweep)) warn("no answer " + failure);
+  if (sweep.search) say("target: " + finding_text(sweep));
 }
 
 void Results::open(const std::string& input, const std::vector<std::filesystem::path>& jobs) {

@@ -14,6 +14,7 @@ class Results {
   /// The first format is the default, unless the file's extension names another.
   void define(CLI::App& command, std::vector<std::string> formats);
   void define_plot(CLI::App& command, const std::string& help);
+  void define_log_plot(CLI::App& command);
   /// Narrows the formats, once it is known what there is to write.
   void restrict(std::vector<std::string> formats) { formats_ = std::move(formats); }
 
@@ -21,6 +22,7 @@ class Results {
   /// the `jobs`.
   void open(const std::string& input = "", const std::vector<std::filesystem::path>& jobs = {});
   [[nodiscard]] bool is_csv() const { return format_ == "csv"; }
+  [[nodiscard]] bool is_text() const { return format_ == "text"; }
   [[nodiscard]] bool plots() const { return !plot_path_.empty(); }
 
   void write(const std::string& text);
@@ -32,6 +34,11 @@ class Results {
 
   template <class Report>
   void write_report(const Report& report) {
+    write_report(report, report);
+  }
+
+  template <class Report>
+  void write_report(const Report& report, const Report& drawn) {
     std::string text = format_ == "json" ? to_json(report) : to_text(report);
     if constexpr (requires { to_csv(report); }) {
       if (is_csv()) {
@@ -40,9 +47,14 @@ class Results {
       }
     }
     write(text);
-    if constexpr (requires { to_svg(report); })
-      if (plots()) write_plot(to_svg(report));
+    if constexpr (requires { to_svg(drawn, plot_options); }) {
+      if (plots()) write_plot(to_svg(drawn, plot_options));
+    } else if constexpr (requires { to_svg(drawn); }) {
+      if (plots()) write_plot(to_svg(drawn));
+    }
   }
+
+  PlotOptions plot_options;
 
  private:
   /// CSV has no place for them.

@@ -11,8 +11,8 @@ struct SolveCommand {
   }
 
   void run() {
-    const SolveOptions what = questions.asked(results);
     const Model network = model.load();
+    const SolveOptions what = questions.asked(network, results);
     results.open(model.path);
     const RunOptions options = limits.wired(model.quiet);
     questions.answer(

@@ -51,7 +51,7 @@ Model parse_model(std::string_view bytes, const std::string& source,
       message += ")";
     }
     if (is_encoding_assumed) message += " (the file is not UTF-8 and was read as Windows-1252)";
-    throw InputError(message);
+    rethrow_as(error, message);
   }
 }
 

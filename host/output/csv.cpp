@@ -16,6 +16,7 @@ constexpr const char* csv_columns = "name,class,metric,value,low,high\n";
 std::string csv_number(double value) { return std::isfinite(value) ? fmt::format("{}", value) : ""; }
 
 std::string csv_rows(const Estimate& estimate, const std::string& lead) {
+  if (!estimate.error.empty()) return lead + ",,error,,,\n";
   std::string text;
   for (const auto& [name, class_name, metric, found] : named_intervals(estimate))
     text += fmt::format("{}{},{},{},{},{},{}\n", lead, csv_text(name), csv_text(class_name), metric,

@@ -6,6 +6,7 @@
 
 #include "host/output/measures.hpp"
 #include "host/output/metric_tables.hpp"
+#include "host/output/page.hpp"
 
 namespace exactq {
 namespace {
@@ -16,6 +17,7 @@ const char* stop_text(StopReason reason) {
     case StopReason::relative_error: return "the relative error";
     case StopReason::time: return "the time";
     case StopReason::solved: return "its solution";
+    case StopReason::target: return "a clear miss of the target";
     default: return "an interrupt";
   }
 }
@@ -31,39 +33,59 @@ std::string guarantee_text(Guarantee guarantee, const std::vector<std::string>& 
   return caveats.empty() ? text + "\n" : fmt::format("{} {}.\n", text, fmt::join(caveats, "; "));
 }
 
-std::string metrics_text(const Row& lead, const std::vector<LedEstimate>& estimates) {
-  const auto [tables, explanation] = metric_tables(lead, estimates);
-  std::string text;
-  for (const std::vector<Row>& table : tables) text += (text.empty() ? "" : "\n") + table_text(table);
-  return explanation.empty() ? text : text + "\n" + explanation;
+Page metrics_page(const Row& lead, const std::vector<LedEstimate>& estimates) {
+  auto [tables, explanation] = metric_tables(lead, estimates);
+  Page page;
+  for (std::vector<Row>& table : tables) page.push_back({std::move(table)});
+  page.push_back({{}, explanation});
+  return page;
 }
 
 std::string percent_text(double share) { return rounded(100 * share, 2) + "%"; }
 
-std::string distribution_text(const Estimate& estimate, const std::string& where) {
-  std::string text;
+/// Lengths that were never seen share a row, at each end: their bound holds for all of them together.
+std::vector<Bin> rows_of_distribution(const QueueEstimate& queue) {
+  std::vector<Bin> bins = bins_of(queue);
+  const auto seen = [](const Bin& bin) { return bin.probability.value != 0; };
+  const auto join = [&](auto first, auto end) {
+    if (end - first < 3) return;
+    for (auto bin = first; bin != end; ++bin)
+      first->probability.high = std::max(first->probability.high, bin->probability.high);
+    first->last = (end - 1)->last;
+    bins.erase(first + 1, end);
+  };
+  join(std::find_if(bins.rbegin(), bins.rend(), seen).base(), bins.end());
+  join(bins.begin(), std::ranges::find_if(bins, seen));
+  return bins;
+}
+
+void add_distributions(const Estimate& estimate, const std::string& where, Page& page) {
   for (const QueueEstimate& queue : estimate.queues) {
     if (queue.distribution.empty()) continue;
-    std::vector<Row> rows = {{queue.name + where, "probability"}};
-    for (size_t length = 0; length < queue.distribution.size(); ++length)
-      rows.push_back({fmt::format("{}{}", length, length + 1 == queue.distribution.size() ? " or more" : ""),
-                      interval_text(queue.distribution[length])});
-    text += "\n" + table_text(rows);
+    std::vector<Row> rows = {{"length of " + queue.name + where, "probability"}};
+    for (const Bin& bin : rows_of_distribution(queue))
+      rows.push_back({lengths_of(bin), interval_text(bin.probability)});
+    page.push_back({std::move(rows)});
   }
-  return text;
 }
 
-std::string notes_text(const Estimate& estimate, const std::string& where) {
-  std::string text;
+/// Each follows the word "Note".
+std::vector<std::string> query_notes(const Estimate& estimate) {
+  std::vector<std::string> notes;
   for (const QueryEstimate& found : estimate.estimates)
-    if (!found.note.empty()) text += fmt::format("{}{}: {}.\n", query_label(found.query), where, found.note);
-  return text;
+    if (!found.note.empty()) notes.push_back(fmt::format(" on {}: {}", query_label(found.query), found.note));
+  return notes;
 }
 
-std::string remarks_text(const Estimate& estimate, const std::string& where) {
-  std::string text;
-  for (const std::string& note : estimate.notes) text += fmt::format("Note{}: {}.\n", where, note);
-  return text;
+std::vector<std::string> other_notes(const Estimate& estimate) {
+  std::vector<std::string> notes;
+  notes.reserve(estimate.notes.size());
+  for (const std::string& note : estimate.notes) notes.push_back(": " + note);
+  return notes;
+}
+
+std::string notes_text(const std::vector<std::string>& notes) {
+  return notes.empty() ? "" : fmt::format("Note{}.\n", fmt::join(notes, ".\nNote"));
 }
 
 std::string work_text(const Estimate& estimate) {
@@ -85,71 +107,88 @@ std::string work_text(const Estimate& estimate) {
                             rounded(estimate.seconds, 2));
 }
 
-/// How each point of a sweep was run, after its queries.
+/// A sweep's queries, and how each point was run. A column that is blank throughout is left out.
 std::vector<Row> runs_table(const Sweep& sweep) {
-  const auto any_has = [&](std::optional<std::uint64_t> RunInfo::* field) {
-    return std::ranges::any_of(
-        sweep.points, [&](const SweepPoint& point) { return (point.estimate.run.*field).has_value(); });
-  };
   const auto count_text = [](const std::optional<std::uint64_t>& count) {
-    return count ? grouped(*count) : "";
+    return count.value_or(0) > 0 ? grouped(*count) : "";
   };
-  const bool lagged = any_has(&RunInfo::lag);
-  const bool warmed = any_has(&RunInfo::warm_up);
-  std::vector<Row> rows;
-  Row header = {sweep.key};
-  for (const auto& [value, estimate] : sweep.points) {
-    Row& row = rows.emplace_back(Row{value});
+  const bool sampled = !weakest_of(sweep).states;
+  std::vector<Row> rows = {{sweep.key}};
+  for (const SweepPoint* point : answered(sweep)) {
+    const Estimate& estimate = point->estimate;
+    rows.push_back({point->value});
     const auto add = [&](const std::string& title, const std::string& cell) {
-      if (header.size() == row.size()) header.push_back(title);
-      row.push_back(cell);
+      if (rows.size() == 2) rows[0].push_back(title);
+      rows.back().push_back(cell);
     };
     for (const QueryEstimate& found : estimate.estimates)
       add(query_label(found.query), interval_text(found.interval));
-    add("samples", grouped(estimate.samples));
-    add("window", grouped(estimate.window));
-    if (lagged) add("lag", count_text(estimate.run.lag));
-    if (lagged) add("corrected", estimate.corrected ? percent_text(*estimate.corrected) : "");
-    if (warmed) add("warm-up", count_text(estimate.run.warm_up));
-    add("method", to_string(estimate.run.method));
-    add("stopped by", stop_text(estimate.stopped_by));
+    add("samples", count_text(estimate.samples));
+    add("window", count_text(estimate.window));
+    add("lag", count_text(estimate.run.lag));
+    add("corrected", estimate.corrected ? percent_text(*estimate.corrected) : "");
+    add("warm-up", count_text(estimate.run.warm_up));
+    add("method", sampled ? to_string(estimate.run.method) : "");
+    add("stopped by", sampled ? stop_text(estimate.stopped_by) : "");
   }
-  rows.insert(rows.begin(), header);
-  return rows;
+  for (size_t column = rows[0].size() - 1; column > 0; --column)
+    if (std::all_of(rows.begin() + 1, rows.end(), [&](const Row& row) { return row[column].empty(); }))
+      for (Row& row : rows) row.erase(row.begin() + std::ptrdiff_t(column));
+  return rows[0].size() > 1 ? rows : std::vector<Row>();
+}
+
+std::string search_text(const Sweep& sweep) {
+  if (!sweep.search) return "";
+  std::string text = fmt::format("Target: {}.\n", finding_text(sweep));
+  if (sweep.search->skipped > 0)
+    text += fmt::format("Values between those shown were taken to miss it too: {} were skipped.\n",
+                        grouped(sweep.search->skipped));
+  return text;
+}
+
+Page page_of(const Estimate& estimate) {
+  if (!estimate.error.empty()) return {{{}, fmt::format("No answer: {}.\n", estimate.error)}};
+  Page page = metrics_page({}, {{{}, &estimate}});
+  add_distributions(estimate, "", page);
+  Section& queries = page.emplace_back(Section{{}, notes_text(query_notes(estimate)), false});
+  for (const QueryEstimate& found : estimate.estimates)
+    queries.table.push_back({query_label(found.query), interval_text(found.interval)});
+  page.push_back({{}, notes_text(other_notes(estimate))});
+  page.push_back({{}, work_text(estimate) + guarantee_text(estimate.guarantee, estimate.caveats)});
+  return page;
+}
+
+Page page_of(const Sweep& sweep) {
+  std::vector<LedEstimate> estimates;
+  for (const SweepPoint* point : answered(sweep)) estimates.push_back({{point->value}, &point->estimate});
+  if (estimates.empty()) return {};
+  Page page = metrics_page({sweep.key}, estimates);
+  for (const auto& [lead, estimate] : estimates)
+    add_distributions(*estimate, fmt::format(" at {}={}", sweep.key, lead[0]), page);
+  std::string notes;
+  for (const std::string& failure : failures_of(sweep)) notes += fmt::format("No answer {}.\n", failure);
+  for (const auto notes_of : {query_notes, other_notes})
+    for (const auto& [text, where] : remarks_on(sweep, notes_of))
+      notes += fmt::format("Note{}{}{}.\n", where.empty() ? "" : " ", where, text);
+  page.push_back({runs_table(sweep), notes});
+  page.push_back({{}, search_text(sweep)});
+  const Estimate& weakest = weakest_of(sweep);
+  page.push_back(
+      {{},
+       fmt::format(
+           "{}{}.\n{}",
+           weakest.states ? "Solved at each point"
+                          : fmt::format("{:.10g}% intervals, on {}, seed {}", 100 * weakest.confidence,
+                                        weakest.run.device, weakest.run.seed),
+           sweep.interrupted ? "; interrupted" : "", guarantee_text(weakest.guarantee, caveats_of(sweep)))});
+  return page;
 }
 
 }  // namespace
 
-std::string to_text(const Estimate& estimate) {
-  std::string text = metrics_text({}, {{{}, &estimate}}) + distribution_text(estimate, "") + "\n";
-  std::vector<Row> queries;
-  queries.reserve(estimate.estimates.size());
-  for (const QueryEstimate& found : estimate.estimates)
-    queries.push_back({query_label(found.query), interval_text(found.interval)});
-  if (!queries.empty()) text += table_text(queries) + notes_text(estimate, "") + "\n";
-  if (!estimate.notes.empty()) text += remarks_text(estimate, "") + "\n";
-  return text + work_text(estimate) + guarantee_text(estimate.guarantee, estimate.caveats);
-}
-
-std::string to_text(const Sweep& sweep) {
-  if (sweep.points.empty()) return "";
-  std::vector<LedEstimate> estimates;
-  std::string distributions;
-  std::string notes;
-  for (const auto& [value, estimate] : sweep.points) {
-    estimates.push_back({{value}, &estimate});
-    const std::string where = fmt::format(" at {}={}", sweep.key, value);
-    distributions += distribution_text(estimate, where);
-    notes += notes_text(estimate, where) + remarks_text(estimate, where);
-  }
-  const Estimate& weakest = weakest_of(sweep);
-  const std::string work = weakest.states
-                               ? "Solved at each point"
-                               : fmt::format("{:.10g}% intervals, on {}, seed {}", 100 * weakest.confidence,
-                                             weakest.run.device, weakest.run.seed);
-  return fmt::format("{}{}\n{}{}\n{}{}.\n{}", metrics_text({sweep.key}, estimates), distributions,
-                     table_text(runs_table(sweep)), notes, work, sweep.interrupted ? "; interrupted" : "",
-                     guarantee_text(weakest.guarantee, caveats_of(sweep)));
-}
+std::string to_text(const Estimate& estimate) { return page_text(page_of(estimate)); }
+std::string to_text(const Sweep& sweep) { return page_text(page_of(sweep)); }
+std::string to_html(const Estimate& estimate) { return page_html(page_of(estimate)); }
+std::string to_html(const Sweep& sweep) { return page_html(page_of(sweep)); }
 
 }  // namespace exactq

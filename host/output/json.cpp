@@ -56,6 +56,10 @@ Json queue_json(const QueueEstimate& queue) {
   Json object = part_json(queue);
   if (!queue.classes.empty()) object["classes"] = list_of(queue.classes, part_json<ClassEstimate>);
   if (!queue.distribution.empty()) object["distribution"] = list_of(queue.distribution, interval_json);
+  const auto bin_json = [](const Bin& bin) {
+    return joined({{"first", bin.first}, {"last", or_null(bin.last)}}, interval_json(bin.probability));
+  };
+  if (!queue.bins.empty()) object["bins"] = list_of(queue.bins, bin_json);
   return object;
 }
 
@@ -74,6 +78,7 @@ Json query_json(const QueryEstimate& found) {
 }
 
 Json estimate_json(const Estimate& estimate) {
+  if (!estimate.error.empty()) return {{"error", estimate.error}};
   const auto gap = [](IndexRange range) { return Json{{"first", range.first}, {"count", range.count}}; };
   Json object =
       joined(run_json(estimate.run), {{"guarantee", keyword(estimate.guarantee)},
@@ -143,14 +148,21 @@ Json device_bench_json(const DeviceBench& found) {
 std::string to_json(const Estimate& estimate) { return dumped(estimate_json(estimate)); }
 
 std::string to_json(const Sweep& sweep) {
-  const auto point = [](const SweepPoint& at) {
-    const Json number = Json::parse(at.value, nullptr, false);
-    return joined({{"value", number.is_number() ? number : Json(at.value)}}, estimate_json(at.estimate));
+  const auto value_json = [](const std::string& value) {
+    const Json number = Json::parse(value, nullptr, false);
+    return number.is_number() ? number : Json(value);
   };
-  return dumped({{"key", sweep.key},
-                 {"interrupted", sweep.interrupted},
-                 {"caveats", caveats_of(sweep)},
-                 {"points", list_of(sweep.points, point)}});
+  const auto point = [&](const SweepPoint& at) {
+    return joined({{"value", value_json(at.value)}}, estimate_json(at.estimate));
+  };
+  Json object = {{"key", sweep.key}, {"interrupted", sweep.interrupted}, {"caveats", caveats_of(sweep)}};
+  if (const std::optional<Search>& search = sweep.search)
+    object.update(Json{{"target", target_text(sweep)},
+                       {"found", search->found ? value_json(*search->found) : Json()},
+                       {"certain", search->certain},
+                       {"skipped", search->skipped}});
+  object["points"] = list_of(sweep.points, point);
+  return dumped(object);
 }
 
 std::string to_json(const Inspection& inspection) {

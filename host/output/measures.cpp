@@ -4,77 +4,13 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 #include "host/output/table.hpp"
 
 namespace exactq {
-namespace {
-
-template <class Part>
-Measures occupancy_measures(const Part& part, const Measures& own) {
-  Measures all = {{"length", part.length},
-                  {"utilization", part.utilization},
-                  {"throughput", part.throughput},
-                  {"response_time", part.response_time}};
-  all.insert(all.end(), own.begin(), own.end());
-  if (part.details) std::ranges::move(measures(*part.details), std::back_inserter(all));
-  return all;
-}
-
-}  // namespace
-
-Measures measures(const ClassEstimate& part) { return occupancy_measures(part, {}); }
-
-Measures measures(const QueueEstimate& queue) {
-  return occupancy_measures(queue, {{"full", queue.full}, {"loss_rate", queue.loss_rate}});
-}
-
-Measures measures(const QueueDetails& details) {
-  return {{"waiting", details.waiting},       {"waiting_time", details.waiting_time},
-          {"visit_rate", details.visit_rate}, {"visit_time", details.visit_time},
-          {"blocked", details.blocked},       {"abandon_rate", details.abandon_rate}};
-}
-
-Measures measures(const RouterEstimate& router) { return {{"loss_rate", router.loss_rate}}; }
-
-Measures measures(const JoinEstimate& join) { return {{"length", join.length}}; }
-
-Measures measures(const RegionEstimate& region) {
-  return {{"length", region.length}, {"loss_rate", region.loss_rate}};
-}
-
-Measures measures(const NetworkEstimate& network) {
-  return {{"customers", network.customers},
-          {"throughput", network.throughput},
-          {"response_time", network.response_time},
-          {"loss_rate", network.loss_rate}};
-}
-
-std::vector<NamedInterval> named_intervals(const Estimate& estimate) {
-  std::vector<NamedInterval> all;
-  const auto add = [&](const std::string& name, const std::string& class_name, const auto& part,
-                       const char* prefix = "") {
-    for (const auto& [metric, interval] : measures(part))
-      all.push_back({name, class_name, prefix + metric, interval});
-  };
-  for (const QueueEstimate& queue : estimate.queues) {
-    add(queue.name, "", queue);
-    for (const ClassEstimate& part : queue.classes) add(queue.name, part.name, part);
-    for (size_t length = 0; length < queue.distribution.size(); ++length)
-      all.push_back({queue.name, "", fmt::format("p{}", length), queue.distribution[length]});
-  }
-  for (const RouterEstimate& router : estimate.routers) add(router.name, "", router);
-  for (const JoinEstimate& join : estimate.joins) add(join.name, "", join);
-  for (const RegionEstimate& region : estimate.regions) add(region.name, "", region);
-  if (estimate.system) {
-    add("system", "", *estimate.system, "system_");
-    for (const NetworkEstimate& part : estimate.system->classes) add("system", part.name, part, "system_");
-  }
-  for (const QueryEstimate& found : estimate.estimates)
-    all.push_back({found.query.expression, "", keyword(found.query.kind), found.interval});
-  return all;
-}
 
 std::string query_label(const Query& query) {
   return fmt::format("{}({})", query.kind == QueryKind::probability ? "P" : keyword(query.kind),
@@ -90,31 +26,88 @@ std::string replicas_text(const Estimate& estimate) {
   return fmt::format("{} {}{}", grouped(estimate.samples), noun, estimate.samples == 1 ? "" : "s");
 }
 
+std::vector<const SweepPoint*> answered(const Sweep& sweep) {
+  std::vector<const SweepPoint*> points;
+  for (const SweepPoint& point : sweep.points)
+    if (point.estimate.error.empty()) points.push_back(&point);
+  return points;
+}
+
 const Estimate& weakest_of(const Sweep& sweep) {
-  return std::ranges::max_element(sweep.points, {},
-                                  [](const SweepPoint& point) { return point.estimate.guarantee; })
+  return std::ranges::max(answered(sweep), {},
+                          [](const SweepPoint* point) { return point->estimate.guarantee; })
       ->estimate;
 }
 
-std::vector<std::string> caveats_of(const Sweep& sweep) {
-  std::vector<std::pair<std::string, std::vector<std::string>>> found;
-  for (const SweepPoint& point : sweep.points) {
-    for (const std::string& caveat : point.estimate.caveats) {
-      auto known = std::ranges::find_if(found, [&](const auto& entry) { return entry.first == caveat; });
-      if (known == found.end()) known = found.insert(known, {caveat, {}});
-      known->second.push_back(point.value);
+std::vector<Remark> remarks_on(const Sweep& sweep,
+                               const std::function<std::vector<std::string>(const Estimate&)>& said_of) {
+  const std::vector<const SweepPoint*> points = answered(sweep);
+  std::vector<Remark> remarks;
+  std::map<std::string, std::vector<size_t>> places;
+  for (size_t index = 0; index < points.size(); ++index) {
+    for (const std::string& text : said_of(points[index]->estimate)) {
+      if (!places.contains(text)) remarks.push_back({text, ""});
+      places[text].push_back(index);
     }
   }
+  for (Remark& remark : remarks) {
+    const std::vector<size_t>& at = places[remark.text];
+    if (at.size() == points.size()) continue;
+    std::vector<std::string> values;
+    values.reserve(at.size());
+    for (const size_t index : at) values.push_back(points[index]->value);
+    remark.where = at.size() > 4 && at.back() - at.front() + 1 == at.size()
+                       ? fmt::format("at {}={} to {}", sweep.key, values.front(), values.back())
+                       : fmt::format("at {}={}", sweep.key, fmt::join(values, ","));
+  }
+  return remarks;
+}
+
+std::vector<std::string> caveats_of(const Sweep& sweep) {
   std::vector<std::string> caveats;
-  caveats.reserve(found.size());
-  for (const auto& [caveat, values] : found)
-    caveats.push_back(values.size() == sweep.points.size()
-                          ? caveat
-                          : fmt::format("at {}={}, {}", sweep.key, fmt::join(values, ","), caveat));
+  for (const auto& [text, where] : remarks_on(sweep, &Estimate::caveats))
+    caveats.push_back(where.empty() ? text : fmt::format("{}, {}", where, text));
   return caveats;
 }
 
-const char* keyword(QueryKind kind) { return std::array{"probability", "mean", "quantile"}[size_t(kind)]; }
+std::vector<std::string> failures_of(const Sweep& sweep) {
+  const auto wording = [&](size_t index) {
+    std::string words = sweep.points[index].estimate.error;
+    std::erase_if(words, [](char c) { return is_digit(c) || c == '.'; });
+    return words;
+  };
+  std::vector<std::string> failures;
+  for (size_t first = 0, last = 0; first < sweep.points.size(); first = ++last) {
+    if (sweep.points[first].estimate.error.empty()) continue;
+    while (last + 1 < sweep.points.size() && wording(last + 1) == wording(first)) ++last;
+    // The one next to those that have an answer says how near it came.
+    const SweepPoint& shown = sweep.points[first == 0 ? last : first];
+    failures.push_back(
+        fmt::format("at {}={}{}: {}", sweep.key, sweep.points[first].value,
+                    first == last ? "" : fmt::format(" to {}; at {}", sweep.points[last].value, shown.value),
+                    shown.estimate.error));
+  }
+  return failures;
+}
+
+std::string target_text(const Sweep& sweep) {
+  const Search& search = sweep.search.value();
+  return fmt::format(
+      "{} {} {:.12g}",
+      search.metric.empty() ? query_label(weakest_of(sweep).estimates.at(0).query) : search.metric,
+      search.relation, search.level);
+}
+
+std::string finding_text(const Sweep& sweep) {
+  const Search& search = sweep.search.value();
+  std::string text = search.found
+                         ? fmt::format("{} first at {}={}", target_text(sweep), sweep.key, *search.found)
+                         : fmt::format("{} at none of the values", target_text(sweep));
+  if (!search.certain)
+    text += sweep.interrupted ? ", as far as the search had come"
+                              : "; but the intervals do not decide it, and a longer run may";
+  return text;
+}
 
 const char* keyword(StopReason reason) {
   return std::array{"samples", "relative_error", "time", "interrupted", "solved", "target"}.at(

@@ -152,8 +152,12 @@ void WeightedWriter::commit() {
   }
   if (spool_) {
     std::vector<char> piece(1 << 20);
-    for (std::uint64_t done = 0; const std::size_t count = spool_->read_at(done, piece); done += count)
+    for (std::uint64_t done = 0;;) {
+      const std::size_t count = spool_->read_at(done, piece);
+      if (count == 0) break;
       file_.write({piece.data(), count});
+      done += count;
+    }
   }
   file_.commit();
 }

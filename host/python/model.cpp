@@ -91,6 +91,7 @@ void bind_model(nb::module_& module) {
                    })
       .def("to_toml", &to_toml, "A file that reads back to the same model, bit for bit.")
       .def("to_dict", [](nb::handle self) { return view("from_toml")(self); })
+      .def("_repr_svg_", [](nb::handle self) { return view("show_model")(self); })
       .def("__repr__", [](nb::handle self) { return view("describe_model")(self); })
       .def(
           "__eq__", [](const Model& a, const Model& b) { return to_toml(a) == to_toml(b); },

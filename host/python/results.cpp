@@ -21,8 +21,23 @@ nb::class_<T> report(nb::module_& module, const char* name) {
       .def("to_json", nb::overload_cast<const T&>(&to_json))
       .def("to_dict", [](nb::handle self) { return view("from_json")(self); })
       .def("to_pandas", [](nb::handle self) { return view("to_frame")(self); });
-  if constexpr (requires(const T& result) { to_svg(result); })
-    type.def("to_svg", nb::overload_cast<const T&>(&to_svg));
+  if constexpr (requires(const T& result) { to_html(result); }) {
+    type.def("to_html", nb::overload_cast<const T&>(&to_html))
+        .def("_repr_html_", [](nb::handle self) { return view("show")(self); })
+        .def("plot",
+             [](nb::handle self, const nb::kwargs& keywords) { return view("plot")(self, **keywords); })
+        .def(
+            "to_svg",
+            [](const T& result, nb::handle metrics, bool log) {
+              return to_svg(result,
+                            {nb::cast<std::vector<std::string>>(view("texts")("metrics", metrics)), log});
+            },
+            nb::kw_only(), "metrics"_a = nb::tuple(), "log"_a = false);
+  } else if constexpr (requires(const T& result) { to_svg(result); }) {
+    type.def("to_svg", nb::overload_cast<const T&>(&to_svg)).def("_repr_html_", [](nb::handle self) {
+      return view("show")(self);
+    });
+  }
   if constexpr (requires(const T& result) { to_csv(result); })
     type.def("to_csv", nb::overload_cast<const T&>(&to_csv));
   return type;
@@ -81,12 +96,17 @@ void bind_estimates(nb::module_& module) {
       .def_ro("low", &Interval::low)
       .def_ro("high", &Interval::high)
       .def("__float__", [](const Interval& interval) { return interval.value; });
+  record<Bin>(module, "Bin")
+      .def_ro("first", &Bin::first)
+      .def_ro("last", &Bin::last)
+      .def_ro("probability", &Bin::probability);
   with_metrics(record<ClassEstimate>(module, "ClassEstimate"));
   with_metrics(record<QueueEstimate>(module, "QueueEstimate"))
       .def_ro("full", &QueueEstimate::full)
       .def_ro("loss_rate", &QueueEstimate::loss_rate)
       .def_ro("classes", &QueueEstimate::classes)
-      .def_ro("distribution", &QueueEstimate::distribution);
+      .def_ro("distribution", &QueueEstimate::distribution)
+      .def_ro("bins", &QueueEstimate::bins);
   record<RouterEstimate>(module, "RouterEstimate")
       .def_ro("name", &RouterEstimate::name)
       .def_ro("loss_rate", &RouterEstimate::loss_rate);
@@ -102,6 +122,8 @@ void bind_estimates(nb::module_& module) {
   with_network_metrics(record<SystemEstimate>(module, "SystemEstimate"))
       .def_ro("classes", &SystemEstimate::classes);
   module.def("interval_rows", &interval_rows);
+  module.def("found_text",
+             [](const Sweep& sweep) { return sweep.search ? sweep.search->found : std::nullopt; });
   record<QueryEstimate>(module, "QueryEstimate")
       .def_prop_ro("kind", [](const QueryEstimate& e) { return keyword(e.query.kind); })
       .def_prop_ro("expression", [](const QueryEstimate& e) { return e.query.expression; })
@@ -139,11 +161,25 @@ void bind_estimates(nb::module_& module) {
           "name"_a);
   record<SweepPoint>(module, "SweepPoint")
       .def_ro("value", &SweepPoint::value)
-      .def_ro("estimate", &SweepPoint::estimate);
+      .def_prop_ro(
+          "estimate",
+          [](const SweepPoint& point) { return point.estimate.error.empty() ? &point.estimate : nullptr; })
+      .def_prop_ro("error", [](const SweepPoint& point) {
+        return point.estimate.error.empty() ? nb::none() : nb::object(to_message(point.estimate.error));
+      });
   report<Sweep>(module, "Sweep")
       .def_ro("key", &Sweep::key)
       .def_ro("interrupted", &Sweep::interrupted)
       .def_prop_ro("caveats", &caveats_of)
+      .def_prop_ro(
+          "target",
+          [](const Sweep& sweep) { return sweep.search ? std::optional(target_text(sweep)) : std::nullopt; })
+      .def_prop_ro("found", [](nb::handle self) { return view("found_value")(self); })
+      .def_prop_ro("certain",
+                   [](const Sweep& sweep) {
+                     return sweep.search ? std::optional(sweep.search->certain) : std::nullopt;
+                   })
+      .def_prop_ro("skipped", [](const Sweep& sweep) { return sweep.search ? sweep.search->skipped : 0; })
       .def_ro("points", &Sweep::points);
 }
 

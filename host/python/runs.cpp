@@ -81,7 +81,7 @@ class Run {
 };
 
 /// From an EstimateSettings of _arguments.py.
-EstimateOptions estimate_options(nb::handle settings) {
+EstimateOptions estimate_options(const Model& model, nb::handle settings) {
   EstimateOptions what;
   Run::read(settings, "n", what.samples);
   Run::read(settings, "rel_error", what.relative_error);
@@ -96,6 +96,9 @@ EstimateOptions estimate_options(nb::handle settings) {
     what.queries.push_back({QueryKind::mean, nb::cast<std::string>(expression)});
   for (const nb::handle quantile : settings.attr("quantile"))
     what.queries.push_back({QueryKind::quantile, nb::cast<std::string>(quantile)});
+  for (const nb::handle tail : settings.attr("tail"))
+    std::ranges::move(tail_queries(model, nb::cast<std::string>(tail)), std::back_inserter(what.queries));
+  Run::read(settings, "target", what.target);
   return what;
 }
 
@@ -159,20 +162,20 @@ void bind_runs(nb::module_& module) {
   module.def("sample_weighted", &sample_weighted);
   module.def("stream", &stream);
   module.def("estimate", [](const Model& model, nb::handle goals, nb::handle settings) {
-    const EstimateOptions what = estimate_options(goals);
+    const EstimateOptions what = estimate_options(model, goals);
     return Run(settings)([&](const RunOptions& options) { return estimate(model, what, options); });
   });
   module.def(
       "sweep", [](const Model& model, const std::string& setting, nb::handle goals, nb::handle settings) {
-        const EstimateOptions what = estimate_options(goals);
+        const EstimateOptions what = estimate_options(model, goals);
         return Run(settings)([&](const RunOptions& options) { return sweep(model, setting, what, options); });
       });
   module.def(
       "solve",
       [](const Model& model, const std::optional<std::string>& setting, nb::handle goals,
          nb::handle settings) {
-        const EstimateOptions asked = estimate_options(goals);
-        const SolveOptions what = {asked.queries, asked.distributions};
+        const EstimateOptions asked = estimate_options(model, goals);
+        const SolveOptions what = {asked.queries, asked.distributions, asked.target};
         Run run(settings);
         if (setting)
           return nb::cast(
@@ -193,6 +196,7 @@ void bind_runs(nb::module_& module) {
       },
       "model"_a, "n"_a.none(), "time"_a.none(), "repeats"_a.none(), "settings"_a);
   module.def("inspect", &inspect, WithoutGil());
+  module.def("draw_network", &draw_network, WithoutGil());
   module.def("devices", &devices, WithoutGil(), "The CPU, and each GPU that this build can use.");
   module.def("merge", &merge);
   module.def("read_bytes", &read_bytes);

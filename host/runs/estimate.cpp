@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/runs/automatic.hpp"
+#include "host/runs/goal.hpp"
 #include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 #include "host/runs/solve.hpp"
@@ -71,12 +72,15 @@ class Estimation {
   Estimation(const Model& model, const EstimateOptions& asked, const RunOptions& options)
       : what_(with_budget(asked)),
         options_(options),
-        watches_losses_(!has_budget(asked) && asked.queries.empty() && !asked.rare),
+        has_budget_(has_budget(asked)),
+        watches_losses_(!has_budget_ && asked.queries.empty() && !asked.rare),
         watch_(options, deadline_of(what_)),
         range_(range_of(options, what_.samples)),
         chain_(chain_of(model, options, &what_)),
         estimator_(std::in_place, *chain_, what_),
-        progress_{0, what_.samples, 0, INFINITY} {}
+        progress_{0, what_.samples, 0, INFINITY} {
+    if (!asked.target.empty() && !asked.samples) goal_.emplace(asked.target, chain_->model, asked.queries);
+  }
 
   Estimate result() {
     try {
@@ -115,7 +119,7 @@ class Estimation {
     total_.assign(estimator_->measurement().rules.size(), Tally::none());
     Schedule schedule = {range_, [&](Range done, const Payload& payload) { return deliver(done, payload); },
                          [&] { return tick(); }};
-    if (what_.relative_error || !options_.job.empty())
+    if (what_.relative_error || goal_ || !options_.job.empty())
       schedule.boundary = [&](uint64_t index) {
         return range_.first + checkpoint_after(index - range_.first);
       };
@@ -178,10 +182,18 @@ class Estimation {
   Verdict deliver(Range done, const Payload& payload) {
     add_tallies(total_, from_payload<Tally>(payload));
     progress_.done += done.count;
-    if (!what_.relative_error || progress_.done != checkpoint_after(progress_.done - 1))
+    if (!(what_.relative_error || goal_) || progress_.done != checkpoint_after(progress_.done - 1))
       return Verdict::proceed;
     const Reading now = reading();
-    if (!(now.relative_error() <= *what_.relative_error) ||
+    if (goal_) {
+      const Estimate so_far = now.report();
+      if (goal_->is_clear(so_far) && !goal_->is_met(so_far)) {
+        reason_ = StopReason::target;
+        return Verdict::stop;
+      }
+      if (!has_budget_ && !goal_->is_clear(so_far)) return Verdict::proceed;
+    }
+    if (!what_.relative_error || !(now.relative_error() <= *what_.relative_error) ||
         (watches_losses_ && now.error_of_losses() > default_error_of_losses))
       return Verdict::proceed;
     reason_ = StopReason::relative_error;
@@ -202,11 +214,13 @@ class Estimation {
 
   EstimateOptions what_;
   const RunOptions& options_;
+  bool has_budget_;
   bool watches_losses_;
   Watch watch_;
   Range range_;
   std::shared_ptr<const Chain> chain_;
   std::optional<Estimator> estimator_;
+  std::optional<Goal> goal_;
   Method method_ = Method::automatic;
   std::vector<Tally> total_;
   Progress progress_;

@@ -10,6 +10,7 @@
 #include "host/chain/general/general_chain.hpp"
 #include "host/chain/memory.hpp"
 #include "host/chain/state_space.hpp"
+#include "host/model/text/messages.hpp"
 #include "host/solver/balance.hpp"
 #include "host/solver/general_states.hpp"
 #include "kernels/common/step.hpp"
@@ -168,7 +169,7 @@ Solution solve_chain(const Chain& chain, uint64_t max_memory, const Heartbeat& h
                                       : list_general(chain, max_memory, solution, heartbeat),
                           within_memory, heartbeat);
   if (!found.unique)
-    throw InputError(fmt::format(
+    throw NoSteadyState(fmt::format(
         "{} can settle in more than one steady state; change its routes so that every state can be left",
         source));
   if (found.error > limits.tolerance)

@@ -27,6 +27,7 @@ struct Expression {
   std::optional<std::pair<Ways, Ways>> ways = {};
   /// If the value is the least or the greatest of some terms, which, and those terms.
   std::optional<std::pair<Op, std::vector<Term>>> extreme = {};
+  double parts = 1;  ///< Of a whole query: what it asks for is the value over this.
 };
 
 /// Of numbers: a sum, difference, product, least or greatest.

@@ -48,7 +48,8 @@ Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job
   if (options.rare && chain.general) throw InputError("`rare` cannot search a general chain");
   for (const Query& query : options.queries) {
     Expression expression = parse_expression(query, state_);
-    Asked& asked = asked_.emplace_back(Asked{observables_.add(expression.value), std::nullopt});
+    Asked& asked =
+        asked_.emplace_back(Asked{observables_.add(expression.value, 1 / expression.parts), std::nullopt});
     if (!options.rare || query.kind != QueryKind::probability || expression.value.is_constant()) continue;
     asked.search = events_.size();
     events_.push_back({std::move(expression.ways->first)});

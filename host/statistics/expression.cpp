@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 
 #include <exactq/error.hpp>
 
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
+#include "host/statistics/fraction.hpp"
 #include "host/statistics/tokens.hpp"
 
 namespace exactq {
@@ -32,12 +32,12 @@ class Parser {
 
   Expression parse(QueryKind kind) {
     try {
-      Expression result = disjunction();
+      Fraction result = disjunction();
       if (next().kind != TokenKind::end)
         fail(next(), "expected an operator, or the end; a name with spaces needs quotes");
-      if (kind == QueryKind::probability && !result.ways)
+      if (kind == QueryKind::probability && !result.top.ways)
         fail(next(), "a probability needs a condition; add a comparison such as >= 5, or ask for the mean");
-      return result;
+      return in_units(std::move(result));
     } catch (const TermOverflow& overflow) {
       fail(tokens_[position_ - 1], fmt::format("{}; simplify it", overflow.what()));
     }
@@ -68,128 +68,163 @@ class Parser {
   }
 
   template <class Rule>
-  Expression nested(Rule rule) {
+  Fraction nested(Rule rule) {
     if (++depth_ > deepest_nesting)
       fail(next(), fmt::format("it is nested over {} deep; simplify it", deepest_nesting));
-    Expression result = (this->*rule)();
+    Fraction result = (this->*rule)();
     --depth_;
     return result;
   }
 
-  void require_condition(const Expression& part, const Token& start) const {
-    if (!part.ways) fail(start, "and, or and not need conditions; compare this with something, as in > 0");
+  void require_condition(const Fraction& part, const Token& start) const {
+    if (!part.top.ways)
+      fail(start, "and, or and not need conditions; compare this with something, as in > 0");
   }
 
   template <class Rule>
-  Expression connective(const char* word, bool both, Rule rule) {
+  Fraction connective(const char* word, bool both, Rule rule) {
     const Token* start = &next();
-    Expression result = (this->*rule)();
+    Fraction result = (this->*rule)();
     while (accept(word)) {
       require_condition(result, *start);
       start = &next();
-      const Expression right = (this->*rule)();
+      const Fraction right = (this->*rule)();
       require_condition(right, *start);
-      result = connected(std::move(result), right, both);
+      result.top = connected(std::move(result.top), right.top, both);
     }
     return result;
   }
 
-  Expression disjunction() { return connective("or", false, &Parser::conjunction); }
-  Expression conjunction() { return connective("and", true, &Parser::negation); }
+  Fraction disjunction() { return connective("or", false, &Parser::conjunction); }
+  Fraction conjunction() { return connective("and", true, &Parser::negation); }
 
-  Expression negation() {
+  Fraction negation() {
     if (!accept("not")) return comparison();
     const Token& start = next();
-    Expression inner = nested(&Parser::negation);
+    Fraction inner = nested(&Parser::negation);
     require_condition(inner, start);
-    return negated(std::move(inner));
+    return {negated(std::move(inner.top))};
   }
 
   /// A chain such as 2 <= a < 5 holds if each link does.
-  Expression comparison() {
-    Expression left = sum();
+  Fraction comparison() {
+    Fraction left = sum();
     std::optional<Expression> chain;
     for (;;) {
       const std::string& relation = next().text;
       if (!std::ranges::any_of(std::array{"<", "<=", ">", ">=", "==", "!="},
                                [&](const char* word) { return accept(word); }))
         break;
-      Expression right = sum();
+      Fraction right = sum();
       Expression link = compared(relation, left, right);
       charge(link.value);
       chain = chain ? connected(std::move(*chain), link, true) : std::move(link);
       left = std::move(right);
     }
-    return chain ? std::move(*chain) : std::move(left);
+    return chain ? Fraction{std::move(*chain)} : std::move(left);
   }
 
-  Expression sum() {
-    Expression result = product();
+  Fraction applied(Op op, Fraction left, const Fraction& right) {
+    // A divisor that varies is copied into the other side.
+    for (const Term* bottom : {&std::as_const(left).bottom, &right.bottom})
+      if (!bottom->is_constant()) charge(*bottom);
+    return calculated(op, std::move(left), right);
+  }
+
+  Fraction sum() {
+    Fraction result = product();
     for (bool adds = false; (adds = accept("+")) || accept("-");)
-      result = calculated(adds ? Op::add : Op::subtract, std::move(result), product());
+      result = applied(adds ? Op::add : Op::subtract, std::move(result), product());
     return result;
   }
 
-  Expression product() {
-    Expression result = factor();
-    while (accept("*")) result = calculated(Op::multiply, std::move(result), factor());
+  Fraction product() {
+    Fraction result = factor();
+    for (bool divides = false; (divides = accept("/")) || accept("*");) {
+      const Token& start = next();
+      const Fraction right = factor();
+      if (const auto [low, high] = right.top.value.possible; divides && low <= 0 && high >= 0)
+        fail(start, "this divisor could be 0; keep it from that, as in a / max(b, 1)");
+      result = applied(divides ? Op::divide : Op::multiply, std::move(result), right);
+    }
     return result;
   }
 
-  Expression factor() {
-    if (accept("-")) return calculated(Op::multiply, nested(&Parser::factor), {-1});
+  Fraction factor() {
+    if (accept("-")) return applied(Op::multiply, nested(&Parser::factor), {{-1}});
     if (accept("(")) {
-      Expression inner = nested(&Parser::disjunction);
+      Fraction inner = nested(&Parser::disjunction);
       expect(")");
       return inner;
     }
     const Token& token = next();
-    if (token.kind == TokenKind::integer) return {integer(), {}};
+    if (token.kind == TokenKind::number && !(may_be_name(token) && nodes_.contains(token.text)))
+      return fraction_of(tokens_[position_++].text);
     if (token.kind == TokenKind::name && tokens_[position_ + 1].kind == TokenKind::symbol &&
         tokens_[position_ + 1].text == "(")
       return call();
     Term term = length();
     charge(term);
-    return {std::move(term), {}};
+    return {{std::move(term)}};
   }
 
-  int64_t integer() {
-    const Token& token = tokens_[position_++];
-    int64_t value = 0;
-    if (std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc() ||
-        value > 1'000'000'000'000'000'000)
-      fail(token, "this number is over 1e18; use a smaller one");
-    return value;
-  }
-
-  Expression call() {
+  Fraction call() {
     const Token& name = next();
     position_ += 2;
     std::string function = name.text;
     for (char& letter : function) letter |= 32;
+    Fraction result;
     if (function == "full") {
-      const uint32_t index = queue();
-      expect(")");
-      if (model().queues[index].capacity == unlimited) return compared("<", {1}, {0});
-      Expression full = compared(">=", {state_.queue(index)}, {model().queues[index].capacity});
-      charge(full.value);
-      return full;
+      result.top = full(queue());
+    } else if (function == "servers" || function == "capacity") {
+      result.top = {limit(function)};
+    } else if (function == "min" || function == "max") {
+      result = nested(&Parser::disjunction);
+      result.top.ways.reset();
+      while (accept(","))
+        result =
+            applied(function == "min" ? Op::min : Op::max, std::move(result), nested(&Parser::disjunction));
+    } else {
+      fail(name, fmt::format("unknown function {}; the functions are min, max, full, servers and capacity",
+                             in_quotes(name.text)));
     }
-    if (function != "min" && function != "max")
-      fail(name,
-           fmt::format("unknown function {}; the functions are min, max and full", in_quotes(name.text)));
-    Expression result = nested(&Parser::disjunction);
-    result.ways.reset();
-    while (accept(","))
-      result =
-          calculated(function == "min" ? Op::min : Op::max, std::move(result), nested(&Parser::disjunction));
     expect(")");
     return result;
   }
 
+  Expression full(uint32_t index) {
+    const int capacity = model().queues[index].capacity;
+    if (capacity == unlimited) return compared("<", Expression{1}, Expression{0});
+    Expression result = compared(">=", Expression{state_.queue(index)}, Expression{capacity});
+    charge(result.value);
+    return result;
+  }
+
+  /// The servers of a queue, or the capacity of a queue or a region.
+  int limit(const std::string& key) {
+    const Token& token = next();
+    const size_t index = node();
+    const size_t first_region = model().queues.size() + model().joins.size();
+    int found = unlimited;
+    if (index < model().queues.size()) {
+      found = key == "servers" ? model().queues[index].servers : model().queues[index].capacity;
+    } else if (index >= first_region && key == "capacity") {
+      found = model().regions[index - first_region].capacity;
+    }
+    if (found == unlimited)
+      fail(token,
+           fmt::format("{} has no limit on its {}; write a number instead", in_quotes(token.text), key));
+    return found;
+  }
+
+  /// A name such as 1e3 reads as a number too.
+  static bool may_be_name(const Token& token) {
+    return token.kind == TokenKind::name || token.kind == TokenKind::quoted ||
+           (token.kind == TokenKind::number && token.text.find_first_of("eE") != std::string::npos);
+  }
+
   const Token& name(const char* what) {
-    if (next().kind != TokenKind::name && next().kind != TokenKind::quoted)
-      fail(next(), fmt::format("expected {}", what));
+    if (!may_be_name(next())) fail(next(), fmt::format("expected {}", what));
     return tokens_[position_++];
   }
 

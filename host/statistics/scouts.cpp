@@ -94,7 +94,7 @@ void refuse_drift(const Task& task, const Heartbeat& heartbeat) {
     }
     const uint32_t longest =
         std::ranges::max(tables.may_drift, {}, [&](uint32_t column) { return scouts.length(0, column); });
-    throw InputError(
+    throw NoSteadyState(
         fmt::format("{} appears to be unstable: {} grew steadily, to {} customers in {} steps; give it a "
                     "capacity, or give the "
                     "network higher rates or more servers",

@@ -5,7 +5,7 @@
 
 namespace exactq {
 
-/// Throws InputError if a queue that the loads leave in doubt grows steadily. Two copies of such a chain can
+/// Throws NoSteadyState if a queue that the loads leave in doubt grows steadily. Two copies of such a chain can
 /// still meet.
 void refuse_drift(const Task& task, const Heartbeat& heartbeat);
 

@@ -80,8 +80,9 @@ Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t m
   std::vector<std::pair<Quantity, Quantity>> asked;
   for (const Query& query : what.queries) {
     // Its two signs apart, since a sum that counted from its least value would lose a small mean's digits.
-    const Term value = parse_expression(query, state).value;
-    asked.emplace_back(observables.add(greatest_of(value, 0)), observables.add(greatest_of(value * -1, 0)));
+    const Expression parsed = parse_expression(query, state);
+    asked.emplace_back(observables.add(greatest_of(parsed.value, 0), 1 / parsed.parts),
+                       observables.add(greatest_of(parsed.value * -1, 0), 1 / parsed.parts));
   }
   const Solution solution = solve_chain(chain, max_memory, heartbeat);
   const Metrics metrics = chain_metrics(state, what.distributions, observables);

@@ -21,9 +21,10 @@ std::size_t characters(std::string_view text) {
 
 /// Symbols as they are typed or pasted, and what each stands for. Longer ones come first.
 constexpr std::pair<std::string_view, std::string_view> symbols[] = {
-    {"<=", "<="}, {">=", ">="},  {"==", "=="}, {"!=", "!="}, {"≤", "<="},  {"≥", ">="}, {"≠", "!="},
-    {"−", "-"},   {"&&", "and"}, {"||", "or"}, {"=", "=="},  {"!", "not"}, {"<", "<"},  {">", ">"},
-    {"+", "+"},   {"-", "-"},    {"*", "*"},   {"(", "("},   {")", ")"},   {",", ","},  {".", "."}};
+    {"<=", "<="}, {">=", ">="}, {"==", "=="},  {"!=", "!="}, {"≤", "<="}, {"≥", ">="},
+    {"≠", "!="},  {"−", "-"},   {"&&", "and"}, {"||", "or"}, {"=", "=="}, {"!", "not"},
+    {"<", "<"},   {">", ">"},   {"+", "+"},    {"-", "-"},   {"*", "*"},  {"(", "("},
+    {")", ")"},   {",", ","},   {".", "."},    {"/", "/"}};
 
 const std::pair<std::string_view, std::string_view>* symbol_at(std::string_view rest) {
   const auto* found =
@@ -43,16 +44,31 @@ Token read_quoted(std::string_view expression, std::size_t& offset) {
   return token;
 }
 
+/// The bytes of the number with which `rest` starts, as in "12", ".5" or "1e-3"; 0 if there is none.
+std::size_t number_length(std::string_view rest) {
+  const auto after_digits = [&](std::size_t from) {
+    return std::min(rest.find_first_not_of("0123456789", from), rest.size());
+  };
+  const auto has = [&](std::size_t at, std::string_view set) {
+    return at < rest.size() && set.find(rest[at]) != std::string_view::npos;
+  };
+  std::size_t end = after_digits(0);
+  if (has(end, ".") && after_digits(end + 1) > end + 1) end = after_digits(end + 1);
+  if (end > 0 && has(end, "eE")) {
+    const std::size_t exponent = end + 1 + std::size_t{has(end + 1, "+-")};
+    if (after_digits(exponent) > exponent) end = after_digits(exponent);
+  }
+  const bool starts_a_name =
+      end < rest.size() && in_name(rest[end]) && symbol_at(rest.substr(end)) == nullptr;
+  return starts_a_name ? 0 : end;
+}
+
 Token read_word(std::string_view expression, std::size_t& offset) {
   const std::size_t start = offset;
   while (offset < expression.size() && in_name(expression[offset]) &&
          symbol_at(expression.substr(offset)) == nullptr)
     ++offset;
-  const std::string word(expression.substr(start, offset - start));
-  if (!std::ranges::all_of(word, is_digit)) return {TokenKind::name, word, start};
-  if (expression.substr(offset).starts_with('.'))
-    refuse_expression(expression, start, "numbers must be whole; multiply both sides to clear the fraction");
-  return {TokenKind::integer, word, start};
+  return {TokenKind::name, std::string(expression.substr(start, offset - start)), start};
 }
 
 }  // namespace
@@ -66,6 +82,10 @@ std::vector<Token> tokenize(std::string_view expression) {
     const char c = expression[offset];
     if (c == ' ' || c == '\t' || c == '\n' || c == '\r') {
       ++offset;
+    } else if (const std::size_t length = number_length(expression.substr(offset));
+               length > 0 && (c != '.' || tokens.empty() || tokens.back().kind == TokenKind::symbol)) {
+      tokens.push_back({TokenKind::number, std::string(expression.substr(offset, length)), offset});
+      offset += length;
     } else if (const auto* symbol = symbol_at(expression.substr(offset))) {
       tokens.push_back({TokenKind::symbol, std::string(symbol->second), offset});
       offset += symbol->first.size();
@@ -75,8 +95,7 @@ std::vector<Token> tokenize(std::string_view expression) {
       tokens.push_back(read_word(expression, offset));
     } else {
       refuse_expression(expression, offset,
-                        c == '/' ? "there is no division; multiply the other side instead"
-                                 : "this character has no meaning here; a name that holds it needs quotes");
+                        "this character has no meaning here; a name that holds it needs quotes");
     }
   }
   tokens.push_back({TokenKind::end, "", expression.size()});

@@ -6,7 +6,7 @@
 
 namespace exactq {
 
-enum class TokenKind { integer, name, quoted, symbol, end };
+enum class TokenKind { number, name, quoted, symbol, end };
 
 struct Token {
   TokenKind kind;

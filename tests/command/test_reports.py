@@ -107,6 +107,19 @@ def test_convert_keeps_the_samples(model):
     assert run("sample out.toml -n 50 --seed 1") == run(f"sample {model} -n 50 --seed 1")
 
 
+def test_a_delay_station_has_no_utilization():
+    delay = ONE_QUEUE.replace("capacity = 10", "servers = 'inf'")
+    header = run("estimate - -n 100 --seed 1", stdin=delay).splitlines()[0]
+    assert re.split("  +", header) == ["queue", "length", "throughput", "response time"]
+
+
+@pytest.mark.parametrize("path", sorted(CHECKOUT.glob("examples/*.toml")), ids=lambda path: path.stem)
+def test_a_network_is_drawn_with_all_its_names(path):
+    picture = ElementTree.fromstring(run("diagram - --network", stdin=path.read_text()))
+    texts = " ".join(node.text for node in picture.iter() if node.tag.endswith("}text"))
+    assert all(name in texts for name in re.findall(r'^name = "(.*?)"', path.read_text(), re.MULTILINE))
+
+
 def test_a_diagram_thins_with_events():
     line = f"diagram {SWITCH} --set customers=6 --seed 1"
     assert run(f"{line} --after 40") == run(f"{line} --after 40")
@@ -138,12 +151,13 @@ def keys_of(value):
     [
         f"estimate {CLASSES} -n 2 --distributions --mean cpu",
         f"estimate {WEB} -n 2 --sweep web1.rate=60",
+        f"estimate {TANDEM} -n 2 --set first.capacity=inf --sweep first.rate=1,9 --target 'first.length < 9'",
         "inspect -",
         "coupling - -n 2",
         "bench - -n 2",
         "devices",
     ],
-    ids=["estimate", "sweep", "inspect", "coupling", "bench", "devices"],
+    ids=["estimate", "sweep", "target", "inspect", "coupling", "bench", "devices"],
 )
 def test_the_manual_has_every_json_key(line):
     documented = set(re.findall(r"`(\w+)`", (CHECKOUT / "docs/commands.md").read_text()))

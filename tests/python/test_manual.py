@@ -14,7 +14,7 @@ from support import CHECKOUT, EXAMPLES, SWITCH
 
 STUB = ast.parse(Path(exactq.__file__).with_name("_core.pyi").read_text())
 CLASSES = {node.name: node for node in STUB.body if isinstance(node, ast.ClassDef)}
-UNSEEN = {"Queue", "JoinEstimate", "RegionEstimate", "NetworkEstimate", "SystemEstimate", "RuledOut"}
+UNSEEN = {"Queue", "Bin", "JoinEstimate", "RegionEstimate", "NetworkEstimate", "SystemEstimate", "RuledOut"}
 
 
 def declared(node):

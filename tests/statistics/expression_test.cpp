@@ -1,5 +1,8 @@
 #include "host/statistics/expression.hpp"
 
+#include <cmath>
+#include <random>
+
 #include "tests/support/runs.hpp"
 
 namespace exactq::test {
@@ -9,9 +12,10 @@ using testing::HasSubstr;
 
 class Expressions : public testing::Test {
  protected:
-  int64_t value(const std::string& text, std::vector<Length> lengths = {3, 5, 2}) const {
-    const Code code = parse_expression({QueryKind::mean, text}, state_).value.code;
-    return evaluate({code.data(), uint32_t(code.size())}, lengths.data());
+  double value(const std::string& text, std::vector<Length> lengths = {3, 5, 2}) const {
+    const Expression parsed = parse_expression({QueryKind::mean, text}, state_);
+    const Code& code = parsed.value.code;
+    return double(evaluate({code.data(), uint32_t(code.size())}, lengths.data())) / parsed.parts;
   }
 
   std::string refusal(const std::string& text, QueryKind kind = QueryKind::mean) const {
@@ -43,6 +47,42 @@ TEST_F(Expressions, Values) {
   for (const auto& [text, expected] : cases) EXPECT_EQ(value(text), expected) << text;
 }
 
+TEST_F(Expressions, FractionsAndLimits) {
+  const std::pair<const char*, double> cases[] = {{"cpu / 2", 1.5},
+                                                  {"0.1 * cpu + .2 == 1 / 2", 1},
+                                                  {"cpu > 2.5 and cpu < 35e-1", 1},
+                                                  {"cpu * 0.3333333333333333 == 1", 1},
+                                                  {"cpu * 0.7071067811865476", 3 * std::sqrt(0.5)},
+                                                  {"cpu / capacity(cpu) + servers(né)", 4.0 / 3},
+                                                  {"cpu / -(né + 5)", -3.0 / 7},
+                                                  {"cpu / max(né, 1) >= 1.5", 1},
+                                                  {"(cpu > 1) / 4", 0.25}};
+  for (const auto& [text, expected] : cases) EXPECT_NEAR(value(text), expected, 1e-11) << text;
+}
+
+TEST_F(Expressions, RandomArithmeticEqualsThatOfDoubles) {
+  std::mt19937 random(1);
+  const std::function<std::pair<std::string, double>(int)> draw = [&](int depth) {
+    const std::pair<std::string, double> leaves[] = {
+        {"cpu", 3}, {"né", 2}, {"0.75", 0.75}, {"-1.2", -1.2}, {"4", 4}};
+    if (depth == 0) return leaves[random() % std::size(leaves)];
+    const auto [left, a] = draw(depth - 1);
+    const auto [right, b] = draw(int(random() % depth));
+    const std::pair<std::string, double> results[] = {
+        {"(" + left + " + " + right + ")", a + b},
+        {"(" + left + " - " + right + ")", a - b},
+        {"(" + left + " * " + right + ")", a * b},
+        {"(" + left + " / max(" + right + ", 0.5))", a / std::max(b, 0.5)},
+        {"min(" + left + ", " + right + ")", std::min(a, b)}};
+    return results[random() % std::size(results)];
+  };
+  for (int trial = 0; trial < 500; ++trial) {
+    const auto [text, expected] = draw(1 + trial % 2);
+    EXPECT_NEAR(value(text), expected, 1e-7) << text;
+    EXPECT_EQ(value(text + " < 1.01"), expected < 1.01) << text;
+  }
+}
+
 TEST_F(Expressions, MistakesAreShownByPosition) {
   const std::pair<const char*, const char*> cases[] = {
       {"né + cpv",
@@ -50,8 +90,11 @@ TEST_F(Expressions, MistakesAreShownByPosition) {
        "^"},
       {"cpu +", "position 6"},
       {"(cpu", "expected \")\""},
-      {"cpu / 2", "no division"},
-      {"cpu > 0.5", "must be whole"},
+      {"cpu / né", "could be 0"},
+      {"cpu / (1 - 1)", "could be 0"},
+      {"cpu > 1e19", "over 1e18"},
+      {"cpu > 1e-400", "1e-18"},
+      {"1 / (cpu + 1) / 1e15", "too few digits"},
       {"Web server", "with its quotes"},
       {"cpu and né", "need conditions"},
       {"cpu.gold", "no classes"},
@@ -68,6 +111,9 @@ TEST_F(Expressions, LongOnesWorkAndDeepOnesAreRefused) {
   for (int term = 1; term < 10'000; ++term) sum += " + cpu";
   EXPECT_EQ(value(sum), 30'000);
   EXPECT_THAT(refusal(std::string(50'000, '(') + "cpu" + std::string(50'000, ')')), HasSubstr("nested"));
+  std::string continued = "cpu + 1";
+  for (int level = 0; level < 80; ++level) continued = "1 + 1 / (" + continued + ")";
+  EXPECT_THAT(refusal(continued), HasSubstr("simplify"));
   EXPECT_THAT(refusal(std::string(50'000, '-') + "cpu"), HasSubstr("nested"));
 }
 

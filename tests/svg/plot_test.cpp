@@ -4,6 +4,7 @@
 #include <exactq/report.hpp>
 
 #include "host/output/svg/labels.hpp"
+#include "tests/support/random_general.hpp"
 #include "tests/svg/picture.hpp"
 
 namespace exactq::svg {
@@ -60,6 +61,63 @@ TEST(Plots, AnEventNeverSeenIsABoundAndNotAPoint) {
   EXPECT_EQ(picture.count("//circle"), 2);
   EXPECT_EQ(picture.count("//path[@class='bounds']"), 1);
   EXPECT_THAT(picture.texts(), Contains(HasSubstr("upper bound")));
+}
+
+TEST(Plots, ABoundIsAnOpenPointOffTheCurve) {
+  Sweep sweep = sweep_of({near(0.4), near(0.2), {0.01, 0.001, 0.05}});
+  sweep.points[2].estimate.estimates[0].note = "this is only a bound";
+  const Picture picture(to_svg(sweep));
+  EXPECT_EQ(picture.count("//circle[@stroke]"), 1);
+  EXPECT_EQ(picture.points("//path[@class='curve']").size(), 2);
+}
+
+TEST(Plots, TheTargetIsALineAtItsLevel) {
+  Sweep sweep = sweep_of({near(0.4), near(0.3), near(0.2)});
+  sweep.points.insert(sweep.points.begin(), {"-1", {}})->estimate.error = "unstable";
+  sweep.search = {"", "<=", 0.3, "1", true};
+  const Picture picture(to_svg(sweep));
+  const Point met = picture.points("//circle").at(1);
+  const std::vector<Point> lines = picture.points("//path[@class='target']");
+  EXPECT_EQ(lines.at(0).y, met.y);
+  EXPECT_EQ(lines.at(3).x, met.x);
+}
+
+TEST(Plots, AGeometricTailIsStraight) {
+  const Estimate estimate =
+      distributions_of({"a"}, {near(0.9), near(0.09), near(0.01), {0, 0, 1e-4}, {0, 0, 1e-4}});
+  const Picture picture(to_svg(estimate, {{}, true}));
+  const std::vector<Point> dots = picture.points("//circle");
+  ASSERT_EQ(dots.size(), 3);
+  EXPECT_NEAR(dots[2].y - dots[1].y, dots[1].y - dots[0].y, 0.2);
+  EXPECT_EQ(picture.points("//path[@class='arrowheads']").size(), 3);
+}
+
+TEST(Networks, RandomOnesHaveEveryNameAndNoRouteThroughABox) {
+  test::RandomGeneral random(1);
+  for (int trial = 0; trial < 60; ++trial) {
+    SCOPED_TRACE(trial);
+    const Model model = random.next();
+    const Picture picture(draw_network(model));
+    for (const Queue& queue : model.queues) EXPECT_THAT(picture.texts(), Contains(queue.name));
+    const std::vector<Point> corners = picture.points("//g/rect");
+    const std::vector<std::string> widths = picture.texts("//g/rect/@width");
+    const std::vector<std::string> heights = picture.texts("//g/rect/@height");
+    std::vector<Point> others = picture.points("//path[@class='route']");
+    others.insert(others.end(), corners.begin(), corners.end());
+    for (size_t box = 0; box < corners.size(); ++box)
+      EXPECT_TRUE(std::ranges::none_of(others, [&](Point point) {
+        const Point within = {point.x - corners[box].x, point.y - corners[box].y};
+        return within.x > 1 && within.x < std::stod(widths[box]) - 1 && within.y > 1 &&
+               within.y < std::stod(heights[box]) - 1;
+      }));
+  }
+}
+
+TEST(Networks, LoadsAreShownAndAnUnstableOneIsStillDrawn) {
+  const std::string text = "queue = [{ name = '<x>', arrivals = 3, rate = 4, route = { exit = 1 } }]";
+  EXPECT_THAT(Picture(draw_network(parse_model(text))).texts(), IsSupersetOf({"<x>", "load 0.75", "rate 3"}));
+  EXPECT_THAT(Picture(draw_network(parse_model(text, "model", {"<x>.rate=2"}))).texts(),
+              Contains(HasSubstr("No loads")));
 }
 
 TEST(Plots, NamesStayText) {

@@ -186,7 +186,7 @@ class LoadFinder {
   void refuse_overloads(const StopFlows& certain) const {
     for (int queue = 0; queue < std::ssize(model_.queues); ++queue)
       if (const double load = work(queue, certain, true) / strength(queue); load >= greatest_stable_load)
-        throw InputError(
+        throw NoSteadyState(
             fmt::format("{}: {} is unstable: it loses nobody, and its load is at least {:.6g}, which must be "
                         "below {}; give it "
                         "a capacity, a higher rate or more servers",
@@ -201,7 +201,7 @@ class LoadFinder {
                     : INFINITY;
       const Router& router = model_.routers[stops_[stop].index];
       if (certain[stop] >= most * greatest_stable_load)
-        throw InputError(
+        throw NoSteadyState(
             fmt::format("{}: the queues of {} are unstable: they lose nobody, and their load together is at "
                         "least {:.6g}; give "
                         "them capacities, higher rates or more servers",

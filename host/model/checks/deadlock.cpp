@@ -221,11 +221,11 @@ class DeadlockSearch {
     for (std::vector<bool> seen(queues_.size()); !seen[start]; start = after(start)) seen[start] = true;
     std::vector<std::string> names;
     for (int k = start; names.empty() || k != start; k = after(k)) names.push_back(model_.queues[k].name);
-    refuse(stops_.locator.of(model_.queues[start], "when_full"),
-           "queues {} can deadlock: once full, each holds up the one before it for ever; {}",
-           list_in_quotes(names, 12),
-           demand.closed_customers > 0 ? "raise a capacity, or have fewer customers"
-                                       : "remove a capacity, or let one of them drop");
+    refuse_unsteady(stops_.locator.of(model_.queues[start], "when_full"),
+                    "queues {} can deadlock: once full, each holds up the one before it for ever; {}",
+                    list_in_quotes(names, 12),
+                    demand.closed_customers > 0 ? "raise a capacity, or have fewer customers"
+                                                : "remove a capacity, or let one of them drop");
   }
 
   const Stops& stops_;

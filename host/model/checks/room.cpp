@@ -126,10 +126,11 @@ class RoomChecks {
     for (std::size_t group = 0; group < elsewhere.size(); ++group)
       residents += elsewhere[group] == 0 ? stops_.populations[group] : 0;
     if (residents < part.capacity) return;
-    refuse(stops_.locator.of(part, "capacity"),
-           "{} can deadlock: {} closed customers never leave it, and its capacity is {}, so the others never "
-           "get in; raise the capacity",
-           title_of(part), residents, part.capacity);
+    refuse_unsteady(
+        stops_.locator.of(part, "capacity"),
+        "{} can deadlock: {} closed customers never leave it, and its capacity is {}, so the others never "
+        "get in; raise the capacity",
+        title_of(part), residents, part.capacity);
   }
 
   const Stops& stops_;

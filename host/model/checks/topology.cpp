@@ -88,7 +88,8 @@ void check_starvation(Model& model, int c) {
       fmt::format("customers of class {} wait for ever at {}, behind a class that never leaves",
                   in_quotes(victim.name), list_in_quotes(traps));
   if (traps.size() > 1 && victim.customers < starved) {
-    refuse(place, "{}, so the network has no single steady state; use discipline = \"sharing\" there", cause);
+    refuse_unsteady(
+        place, "{}, so the network has no single steady state; use discipline = \"sharing\" there", cause);
   }
   add_warning(model.warnings, place + ": " + cause);
 }
@@ -187,16 +188,18 @@ class OpenTopology {
       std::vector<std::string> names;
       names.reserve(locked.size());
       for (const int k : locked) names.push_back(model_.queues[k].name);
-      refuse(locator_.of(model_.queues[locked.front()], "route"),
-             "queues {} can deadlock: once full, they block each other for ever; give them a route to `exit`",
-             list_in_quotes(names));
+      refuse_unsteady(
+          locator_.of(model_.queues[locked.front()], "route"),
+          "queues {} can deadlock: once full, they block each other for ever; give them a route to `exit`",
+          list_in_quotes(names));
     }
     const Queue& queue = model_.queues[trapped];
-    refuse(locator_.of(queue, "route"), "queue {} has no way out of the network{}; give it a route to `exit`",
-           in_quotes(queue.name),
-           all_paths_.reaching(outlets)[trapped]
-               ? " for its last customer, whom a router always sends to its first queue"
-               : "");
+    refuse_unsteady(locator_.of(queue, "route"),
+                    "queue {} has no way out of the network{}; give it a route to `exit`",
+                    in_quotes(queue.name),
+                    all_paths_.reaching(outlets)[trapped]
+                        ? " for its last customer, whom a router always sends to its first queue"
+                        : "");
   }
 
   Model& model_;

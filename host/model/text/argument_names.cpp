@@ -39,6 +39,9 @@ constexpr ArgumentNames argument_names[] = {
     {"repeats", "--repeats", "repeats"},
     {"after", "--after", "after"},
     {"animate", "--animate", "animate"},
+    {"target", "--target", "target"},
+    {"tail", "--tail", "tail"},
+    {"metrics", "--plot-metric", "metrics"},
     {"settings", "--set", "set"},
     {"setting", "--sweep", "values"},  // The argument of sweep().
 };

@@ -57,4 +57,10 @@ void throw_input_error(const std::string& place, const std::string& problem) {
   throw InputError(place + ": " + problem);
 }
 
+void rethrow_as(const Error& error, const std::string& message) {
+  if (dynamic_cast<const NoSteadyState*>(&error) != nullptr) throw NoSteadyState(message);
+  if (dynamic_cast<const LimitError*>(&error) != nullptr) throw LimitError(message);
+  throw InputError(message);
+}
+
 }  // namespace exactq

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "exactq/error.hpp"
 #include "exactq/model.hpp"
 
 namespace exactq {
@@ -32,5 +33,21 @@ template <typename... Args>
 [[noreturn]] void refuse(const std::string& place, fmt::format_string<Args...> problem, Args&&... args) {
   throw_input_error(place, fmt::format(problem, std::forward<Args>(args)...));
 }
+
+/// A well-formed model that is unstable, can deadlock, or can settle in several ways. A sweep goes on past
+/// it.
+class NoSteadyState : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+template <typename... Args>
+[[noreturn]] void refuse_unsteady(const std::string& place, fmt::format_string<Args...> problem,
+                                  Args&&... args) {
+  throw NoSteadyState(place + ": " + fmt::format(problem, std::forward<Args>(args)...));
+}
+
+/// Throws an error of the same kind as `error`, with another message.
+[[noreturn]] void rethrow_as(const Error& error, const std::string& message);
 
 }  // namespace exactq

@@ -3,7 +3,8 @@ find_package(pugixml REQUIRED)
 exactq_component(svg
   SOURCES
     axis.cpp bar_chart.cpp bench_plot.cpp canvas.cpp coupling_plot.cpp diagram_picture.cpp
-    distribution_plot.cpp draw_diagram.cpp labels.cpp panel.cpp sweep_plot.cpp
+    distribution_plot.cpp draw_diagram.cpp labels.cpp layout.cpp network_graph.cpp network_picture.cpp
+    panel.cpp series.cpp sweep_plot.cpp tails.cpp
   LIBRARIES pugixml::pugixml)
 
 # Drawing is never where a run's time goes, so favour the build's.

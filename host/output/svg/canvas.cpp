@@ -40,8 +40,8 @@ Path& Path::box(Point corner, Point opposite) {
   return move(corner).line({opposite.x, corner.y}).line(opposite).line({corner.x, opposite.y});
 }
 
-Path& Path::arrowhead(Point tip) {
-  const double base = tip.y - 8;
+Path& Path::arrowhead(Point tip, bool down) {
+  const double base = tip.y + (down ? -8 : 8);
   return move(tip).line({tip.x - 4.5, base}).line({tip.x + 4.5, base});
 }
 
@@ -61,11 +61,26 @@ void Layer::fill(const char* role, const Path& path, const char* colour) const {
     add_element(node_, "path", {{"class", role}, {"fill", colour}, {"d", path.data()}});
 }
 
-void Layer::dot(Point centre, double radius, const char* colour, std::string_view tooltip) const {
-  const pugi::xml_node node = add_element(
-      node_, "circle",
-      {{"cx", pixels(centre.x)}, {"cy", pixels(centre.y)}, {"r", pixels(radius)}, {"fill", colour}});
+void Layer::dot(Point centre, double radius, const char* colour, std::string_view tooltip, bool open) const {
+  const pugi::xml_node node = add_element(node_, "circle",
+                                          {{"cx", pixels(centre.x)},
+                                           {"cy", pixels(centre.y)},
+                                           {"r", pixels(radius)},
+                                           {"fill", open ? colour::paper : colour}});
+  if (open) set_attributes(node, {{"stroke", colour}});
   if (!tooltip.empty()) add_title(node, tooltip);
+}
+
+void Layer::rectangle(Point corner, Point size, double rounding, const Pen& pen, const char* colour) const {
+  add_element(node_, "rect",
+              {{"x", pixels(corner.x)},
+               {"y", pixels(corner.y)},
+               {"width", pixels(size.x)},
+               {"height", pixels(size.y)},
+               {"rx", pixels(rounding)},
+               {"fill", colour},
+               {"stroke", pen.colour},
+               {"stroke-width", pixels(pen.width)}});
 }
 
 void Layer::text(Point baseline, std::string_view text, const Lettering& style) const {

@@ -47,8 +47,8 @@ class Path {
   Path& line(Point to) { return add('L', to); }
   Path& segment(Point from, Point to) { return move(from).line(to); }
   Path& box(Point corner, Point opposite);
-  /// A triangle with its tip at a point, pointing down.
-  Path& arrowhead(Point tip);
+  /// A triangle with its tip at a point, pointing down, or else up.
+  Path& arrowhead(Point tip, bool down = true);
   [[nodiscard]] const std::string& data() const { return data_; }
 
  private:
@@ -64,7 +64,9 @@ class Layer {
   [[nodiscard]] Layer group(const char* role) const;
   void stroke(const char* role, const Path& path, const Pen& pen) const;
   void fill(const char* role, const Path& path, const char* colour) const;
-  void dot(Point centre, double radius, const char* colour, std::string_view tooltip = "") const;
+  void dot(Point centre, double radius, const char* colour, std::string_view tooltip = "",
+           bool open = false) const;
+  void rectangle(Point corner, Point size, double rounding, const Pen& pen, const char* colour) const;
   void text(Point baseline, std::string_view text, const Lettering& style = {}) const;
 
   /// Shows the layer for one part of a loop, and in a viewer that does not animate only if `still`.

@@ -86,8 +86,7 @@ std::string draw_diagram(const Model& model, const DrawingOptions& options) {
   using namespace svg;
   if (model.kind() == NetworkKind::open)
     refuse(where(model, 0),
-           "the network is open, and only closed ones have diagrams; an estimate's plot draws its queue "
-           "lengths");
+           "the network is open, and only closed ones have diagrams; --network draws the network itself");
   require_few_queues(model.queues.size());
   const Chain chain(model, default_memory_limit());
   if (!chain.basic)

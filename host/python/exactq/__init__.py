@@ -8,6 +8,7 @@ print(exactq.estimate(model, rel_error=0.01, prob="cpu >= 4"))
 from exactq import _core
 from exactq._core import (
     BenchReport,
+    Bin,
     ClassEstimate,
     CouplingReport,
     CouplingTime,
@@ -38,6 +39,7 @@ from exactq._core import (
     devices,
     state_space,
 )
+from exactq._notebook import Picture
 from exactq.errors import Error, ExactqWarning, InputError, Interrupted, LimitError, SystemFailure
 from exactq.models import closed_network, from_dict, load, loads, multiclass_network, network, open_network
 from exactq.parts import Class, Fork, Join, Queue, Region, Router, Source
@@ -45,6 +47,7 @@ from exactq.runs import (
     bench,
     coupling,
     draw_diagram,
+    draw_network,
     estimate,
     inspect,
     merge,
@@ -59,6 +62,7 @@ __version__ = _core.version()
 
 __all__ = [
     "BenchReport",
+    "Bin",
     "Class",
     "ClassEstimate",
     "CouplingReport",
@@ -81,6 +85,7 @@ __all__ = [
     "MethodInspection",
     "Model",
     "NetworkEstimate",
+    "Picture",
     "Prediction",
     "Progress",
     "QueryEstimate",
@@ -104,6 +109,7 @@ __all__ = [
     "coupling",
     "devices",
     "draw_diagram",
+    "draw_network",
     "estimate",
     "from_dict",
     "inspect",

@@ -43,6 +43,7 @@ class EstimateOptions(RunOptions, total=False):
     prob: str | Iterable[str]
     mean: str | Iterable[str]
     quantile: str | Iterable[str]
+    tail: str | Iterable[str]
     window: float | None
     rare: bool
     distributions: bool
@@ -55,6 +56,7 @@ class SolveOptions(TypedDict, total=False):
     prob: str | Iterable[str]
     mean: str | Iterable[str]
     quantile: str | Iterable[str]
+    tail: str | Iterable[str]
     distributions: bool
     approximate: bool
     set: Settings | None
@@ -147,13 +149,15 @@ class RunSettings:
 
 
 class EstimateSettings:
-    def __init__(self, n: float | None, options: EstimateOptions) -> None:
+    def __init__(self, n: float | None, options: EstimateOptions, target: str | None = None) -> None:
         self.n = optional_whole("n", n)
         self.rel_error = optional_real("rel_error", options.get("rel_error"))
         self.time = optional_real("time", options.get("time"))
         self.prob = texts("prob", options.get("prob", ()))
         self.mean = texts("mean", options.get("mean", ()))
         self.quantile = texts("quantile", options.get("quantile", ()))
+        self.tail = texts("tail", options.get("tail", ()))
+        self.target = None if target is None else text("target", target)
         self.window = optional_whole("window", options.get("window"))
         self.rare = bool(options.get("rare"))
         self.distributions = bool(options.get("distributions"))

@@ -1,6 +1,6 @@
 # The native module, built from the C++ files of host/python. include/exactq explains each field.
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, Final, Literal, TypeAlias, overload, type_check_only
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas
 from numpy.typing import NDArray
 
 from exactq._arguments import EstimateSettings, RunSettings
+from exactq._notebook import Picture
 
 _Rows: TypeAlias = NDArray[np.int32]
 _WeightedRows: TypeAlias = NDArray[np.int64]
@@ -71,6 +72,11 @@ class _Metrics:
     blocked: Final[Interval | None]
     abandon_rate: Final[Interval | None]
 
+class Bin:
+    first: Final[int]
+    last: Final[int | None]
+    probability: Final[Interval]
+
 class ClassEstimate(_Metrics): ...
 
 class QueueEstimate(_Metrics):
@@ -78,6 +84,7 @@ class QueueEstimate(_Metrics):
     loss_rate: Final[Interval]
     classes: Final[list[ClassEstimate]]
     distribution: Final[list[Interval]]
+    bins: Final[list[Bin]]
 
 class RouterEstimate:
     name: Final[str]
@@ -113,7 +120,14 @@ class QueryEstimate:
     high: Final[float]
     note: Final[str]
 
-class Estimate(_Report, _Run):
+@type_check_only
+class _Figures(_Report):
+    def to_csv(self) -> str: ...
+    def to_html(self) -> str: ...
+    def to_svg(self, *, metrics: str | Iterable[str] = (), log: bool = False) -> str: ...
+    def plot(self, *, metrics: str | Iterable[str] = (), log: bool = False) -> Picture: ...
+
+class Estimate(_Figures, _Run):
     first: Final[int]
     samples: Final[int]
     window: Final[int]
@@ -133,20 +147,21 @@ class Estimate(_Report, _Run):
     estimates: Final[list[QueryEstimate]]
     gaps: Final[list[range]]
     def queue(self, name: str) -> QueueEstimate: ...
-    def to_csv(self) -> str: ...
-    def to_svg(self) -> str: ...
 
 class SweepPoint:
     value: Final[str]
-    estimate: Final[Estimate]
+    estimate: Final[Estimate | None]
+    error: Final[str | None]
 
-class Sweep(_Report):
+class Sweep(_Figures):
     key: Final[str]
     interrupted: Final[bool]
     caveats: Final[list[str]]
     points: Final[list[SweepPoint]]
-    def to_csv(self) -> str: ...
-    def to_svg(self) -> str: ...
+    target: Final[str | None]
+    found: Final[int | float | str | None]
+    certain: Final[bool | None]
+    skipped: Final[int]
 
 class Prediction:
     name: Final[str]
@@ -279,6 +294,8 @@ def make_queue(
 def make_model(queues: list[Queue], customers: int | None, classes: list[tuple[str, int]]) -> Model: ...
 def without_lines(model: Model, warnings: list[str], /) -> Model: ...
 def interval_rows(estimate: Estimate, /) -> list[tuple[str, str, str, float, float, float]]: ...
+def found_text(sweep: Sweep, /) -> str | None: ...
+def draw_network(model: Model, /) -> str: ...
 def load_model(path: str, settings: list[str], /) -> Model: ...
 def parse_model(text: bytes, settings: list[str], /) -> Model: ...
 def sample(model: Model, n: int, settings: RunSettings, /) -> _Rows: ...

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from exactq._arguments import texts as texts
 from exactq._core import (
     BenchReport,
     CouplingReport,
@@ -19,8 +20,12 @@ from exactq._core import (
     Model,
     QueueEstimate,
     Sweep,
+    found_text,
     interval_rows,
 )
+from exactq._notebook import plot as plot
+from exactq._notebook import show as show
+from exactq._notebook import show_model as show_model
 from exactq.errors import ExactqWarning
 
 if TYPE_CHECKING:
@@ -90,13 +95,22 @@ def _number_or_text(value: str) -> float | str:
     return value
 
 
+def found_value(sweep: Sweep) -> float | str | None:
+    text = found_text(sweep)
+    return None if text is None else _number_or_text(text)
+
+
 def _rows(report: Report) -> Any:
     if isinstance(report, Estimate):
         return list(_intervals(report))
     if isinstance(report, Sweep):
+        for point in report.points:
+            if point.error:
+                warnings.warn(f"{report.key}={point.value}: {point.error}", ExactqWarning, stacklevel=3)
         return [
             {report.key: _number_or_text(point.value), **row}
             for point in report.points
+            if point.estimate
             for row in _intervals(point.estimate)
         ]
     table = {Inspection: "queues", CouplingReport: "methods"}.get(type(report), "devices")

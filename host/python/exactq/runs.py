@@ -19,6 +19,7 @@ from exactq._arguments import (
     optional_real,
     optional_whole,
     real,
+    texts,
     warn,
     whole,
 )
@@ -35,8 +36,10 @@ def _prepare(model: ModelLike, options: RunOptions, known: type[RunOptions] = Ru
     return as_model(model, options.get("set"))
 
 
-def _setting(key: str, values: Iterable[float | str] | str) -> str:
-    return f"{key}={values if isinstance(values, str) else ','.join(map(str, values))}"
+def _setting(key: str | Iterable[str], values: Iterable[float | str] | str) -> str:
+    return (
+        f"{','.join(texts('key', key))}={values if isinstance(values, str) else ','.join(map(str, values))}"
+    )
 
 
 @overload
@@ -80,8 +83,8 @@ def stream(
 def estimate(model: ModelLike, n: float | None = None, **options: Unpack[EstimateOptions]) -> Estimate:
     """Estimates steady-state metrics, until the first of the budgets n, rel_error and time is reached.
 
-    `prob` and `mean` each take an expression over queue lengths, or a list of them. The other keywords
-    are window, rare, distributions, confidence, and those of `sample`.
+    `prob`, `mean`, `quantile` and `tail` each take what their flag does, or a list of such. The other
+    keywords are window, rare, distributions, confidence, and those of `sample`.
     """
     model = _prepare(model, options, EstimateOptions)
     return _core.estimate(model, EstimateSettings(n, options), RunSettings(options))
@@ -89,37 +92,50 @@ def estimate(model: ModelLike, n: float | None = None, **options: Unpack[Estimat
 
 def sweep(
     model: ModelLike,
-    key: str,
+    key: str | Iterable[str],
     values: Iterable[float | str] | str,
     n: float | None = None,
+    *,
+    target: str | None = None,
     **options: Unpack[EstimateOptions],
 ) -> Sweep:
-    """An `estimate` for each value of a key such as "cpu.rate". A string of values may be "5:30:5"."""
+    """An `estimate` for each value of a key such as "cpu.rate", or of several keys together.
+
+    A string of values may be "5:30:5". With a `target` such as ">= 0.8", it searches for the first value at
+    which the first query meets that.
+    """
     model = _prepare(model, options, EstimateOptions)
-    return _core.sweep(model, _setting(key, values), EstimateSettings(n, options), RunSettings(options))
+    return _core.sweep(
+        model, _setting(key, values), EstimateSettings(n, options, target), RunSettings(options)
+    )
 
 
-def _solving(options: SolveOptions) -> tuple[EstimateSettings, RunSettings]:
+def _solving(options: SolveOptions, target: str | None = None) -> tuple[EstimateSettings, RunSettings]:
     check_keywords(options, SolveOptions)
     # Each of its keywords is one of an estimate's.
     shared = cast("EstimateOptions", options)
-    return EstimateSettings(None, shared), RunSettings(shared)
+    return EstimateSettings(None, shared, target), RunSettings(shared)
 
 
 def solve(model: ModelLike, **options: Unpack[SolveOptions]) -> Estimate:
     """Solves a small finite model numerically, for the figures of `estimate` with no sampling error.
 
-    The keywords are prob, mean, distributions, approximate, set, max_memory and progress.
+    The keywords are prob, mean, quantile, tail, distributions, approximate, set, max_memory and progress.
     """
     goals, settings = _solving(options)
     return _core.solve(as_model(model, options.get("set")), None, goals, settings)
 
 
 def solve_sweep(
-    model: ModelLike, key: str, values: Iterable[float | str] | str, **options: Unpack[SolveOptions]
+    model: ModelLike,
+    key: str | Iterable[str],
+    values: Iterable[float | str] | str,
+    *,
+    target: str | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Sweep:
     """A `solve` for each value of a key, as in `sweep`."""
-    goals, settings = _solving(options)
+    goals, settings = _solving(options, target)
     return _core.solve(as_model(model, options.get("set")), _setting(key, values), goals, settings)
 
 
@@ -149,6 +165,11 @@ def bench(
 def merge(*folders: FilePath, confidence: float = 0.95) -> Estimate | NDArray[Any]:
     """Joins job folders into what one run of `sample` or `estimate` would have returned."""
     return _core.merge([os.fspath(folder) for folder in folders], real("confidence", confidence), warn)
+
+
+def draw_network(model: ModelLike, *, set: Settings | None = None) -> str:
+    """The network itself as SVG, with its loads. A notebook shows a Model in this way."""
+    return _core.draw_network(as_model(model, set))
 
 
 def draw_diagram(
