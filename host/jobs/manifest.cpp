@@ -24,6 +24,7 @@ void from_json(const Json& list, CellEntry& cell) {
       list.template get<std::tuple<uint64_t, double, double, int64_t>>();
 }
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SpreadChoices, quantiles, bins)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Approach, lead, doubt)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coordinates, key_weights, distance, feed_weights, usual_feed, banded)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExcursionPlan, coordinates, cells, speeds, watched, event, loss_place,
@@ -36,6 +37,7 @@ namespace {
 using nlohmann::json;
 
 constexpr uint64_t deepest_manifest = 16;
+constexpr const char* query_keys[] = {"prob", "mean", "quantile"};
 
 std::string hex(uint64_t value) { return fmt::format("{:016x}", value); }
 uint64_t from_hex(const json& text) { return std::strtoull(text.get<std::string>().c_str(), nullptr, 16); }
@@ -46,6 +48,7 @@ json pilot_json(const EstimateRecipe& estimate) {
   if (estimate.format == 1) object["splittings"] = choices.restarts;
   if (estimate.format > 1) object["searches"] = choices.rare;
   if (estimate.format > 2) object["signed"] = choices.is_signed;
+  if (choices.spreads != SpreadChoices()) object["levels"] = choices.spreads;
   return object;
 }
 
@@ -55,13 +58,14 @@ PilotChoices pilot_from(const json& object, int format) {
   if (format == 1) object.at("splittings").get_to(choices.restarts);
   if (format > 1) object.at("searches").get_to(choices.rare);
   if (format > 2) object.at("signed").get_to(choices.is_signed);
+  if (object.contains("levels")) object.at("levels").get_to(choices.spreads);
   return choices;
 }
 
 json estimate_json(const EstimateRecipe& estimate) {
   json queries = json::array();
   for (const Query& query : estimate.asked.queries)
-    queries.push_back(json{{query.kind == QueryKind::mean ? "mean" : "prob", query.expression}});
+    queries.push_back(json{{query_keys[size_t(query.kind)], query.expression}});
   return {{"queries", queries},
           {"rare", estimate.asked.rare},
           {"distributions", estimate.asked.distributions},
@@ -74,9 +78,10 @@ EstimateRecipe estimate_from(const json& object, int format) {
   EstimateRecipe estimate = {
       {}, pilot_from(object.at("pilot"), format), from_hex(object.at("layout")), format};
   for (const json& query : object.at("queries")) {
-    const bool mean = query.contains("mean");
-    estimate.asked.queries.push_back({mean ? QueryKind::mean : QueryKind::probability,
-                                      query.at(mean ? "mean" : "prob").get<std::string>()});
+    const QueryKind kind = query.contains("mean")       ? QueryKind::mean
+                           : query.contains("quantile") ? QueryKind::quantile
+                                                        : QueryKind::probability;
+    estimate.asked.queries.push_back({kind, query.at(query_keys[size_t(kind)]).get<std::string>()});
   }
   estimate.asked.rare = object.at("rare").get<bool>();
   estimate.asked.distributions = object.at("distributions").get<bool>();

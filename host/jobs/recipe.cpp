@@ -14,7 +14,8 @@ namespace {
 std::string describe(const EstimateOptions& asked) {
   std::string words;
   for (const Query& query : asked.queries)
-    words += fmt::format(" {} '{}'", query.kind == QueryKind::mean ? "the mean of" : "the probability of",
+    words += fmt::format(" {} '{}'",
+                         std::array{"the probability of", "the mean of", "the quantile"}[size_t(query.kind)],
                          query.expression);
   if (asked.rare) words += " with `rare`";
   if (asked.distributions) words += " with `distributions`";

@@ -44,10 +44,10 @@ std::string queue_table(const Inspection& inspection) {
   return table_text(rows);
 }
 
-/// The methods that do not apply, a row for each reason.
-std::string ruled_out_table(const std::vector<RuledOut>& ruled_out) {
+/// The methods that do not apply, a sentence for each reason.
+std::string ruled_out_text(const std::vector<RuledOut>& ruled_out) {
   if (ruled_out.empty()) return "";
-  std::vector<Row> rows = {{"ruled out", "since"}};
+  std::vector<Row> rows;
   for (const auto& [method, reason] : ruled_out) {
     const auto same = std::ranges::find(rows, reason, [](const Row& row) { return row[1]; });
     if (same == rows.end()) {
@@ -56,7 +56,9 @@ std::string ruled_out_table(const std::vector<RuledOut>& ruled_out) {
       same->front() += ", " + to_string(method);
     }
   }
-  return "\n" + table_text(rows);
+  std::string text = "\n";
+  for (const Row& row : rows) text += fmt::format("Ruled out, since {}: {}.\n", row[1], row[0]);
+  return text;
 }
 
 std::string prediction_table(const std::vector<Prediction>& predictions) {
@@ -114,7 +116,7 @@ std::string to_text(const Inspection& inspection) {
   for (const MethodInspection& method : inspection.methods)
     methods.push_back({to_string(method.method), format_bytes(method.bytes)});
   return fmt::format("{}\n{}\n{}{}{}", table_text(facts), queue_table(inspection), table_text(methods),
-                     ruled_out_table(inspection.ruled_out), prediction_table(inspection.predictions));
+                     ruled_out_text(inspection.ruled_out), prediction_table(inspection.predictions));
 }
 
 std::string to_text(const CouplingReport& report) {

@@ -2,5 +2,6 @@ exactq_component(statistics COLD
   SOURCES condition.cpp estimator.cpp expression.cpp figures.cpp fraction.cpp intervals.cpp metrics.cpp observables.cpp
           pilot.cpp quantiles.cpp reading.cpp term.cpp tokens.cpp)
 exactq_component(general_statistics COLD SOURCES approach.cpp details.cpp general_metrics.cpp scouts.cpp)
+exactq_component(spreads COLD SOURCES levels.cpp spreads.cpp)
 exactq_component(format_1 COLD SOURCES format_1/doubts.cpp format_1/metrics.cpp)
 exactq_component(solved SOURCES solved.cpp)

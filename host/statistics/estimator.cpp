@@ -47,6 +47,10 @@ Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job
                                   : chain_metrics)(state_, options.distributions, observables_)) {
   if (options.rare && chain.general) throw InputError("`rare` cannot search a general chain");
   for (const Query& query : options.queries) {
+    if (query.kind == QueryKind::quantile) {
+      asked_.emplace_back().spread = spreads_.add(query, state_);
+      continue;
+    }
     Expression expression = parse_expression(query, state_);
     Asked& asked =
         asked_.emplace_back(Asked{observables_.add(expression.value, 1 / expression.parts), std::nullopt});
@@ -95,14 +99,21 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
       window = std::min(window, std::bit_floor(uint64_t(a_replica / search_nanoseconds_a_window_event)));
   }
   choices.is_signed = pilot.draws_signed_samples();
-  choices.spacing = chain().general ? observables_.general_spacing(window)
-                                    : observables_.spacing(window, chain().table.transitions.size());
+  choices.spreads =
+      spreads_.tune(state_, metrics_, [&](const std::vector<Term>& all) { return pilot.chances(all); });
+  // The spacing must allow for the cost of their levels.
+  Observables observed = observables_;
+  Metrics scratch = metrics_;
+  Spreads(spreads_).adopt(choices.spreads, state_, scratch, observed);
+  choices.spacing = chain().general ? observed.general_spacing(window)
+                                    : observed.spacing(window, chain().table.transitions.size());
   choices.observations = 1 + window / choices.spacing;
   return choices;
 }
 
 const Measurement& Estimator::adopt(const PilotChoices& choices) {
   EXACTQ_ASSERT(choices.restarts.size() + choices.rare.size() == events_.size());
+  spreads_.adopt(choices.spreads, state_, metrics_, observables_);
   measurement_ = observables_.measure(choices.spacing, choices.observations, choices.is_signed);
   measurement_.restarts = choices.restarts;
   measurement_.rare = choices.rare;

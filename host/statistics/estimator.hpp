@@ -3,6 +3,7 @@
 #include "host/rare/planning.hpp"
 #include "host/statistics/expression.hpp"
 #include "host/statistics/metrics.hpp"
+#include "host/statistics/spreads.hpp"
 
 namespace exactq {
 
@@ -17,6 +18,7 @@ struct PilotChoices {
   std::vector<RestartPlan> restarts;  ///< In job format 1,
   std::vector<RarePlan> rare;         ///< and from format 2.
   bool is_signed = false;
+  SpreadChoices spreads = {};
 
   [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
   bool operator==(const PilotChoices&) const = default;
@@ -27,7 +29,8 @@ class Estimator {
  public:
   struct Asked {
     Quantity quantity;
-    std::optional<uint32_t> search;  ///< If it is a rare event, which.
+    std::optional<uint32_t> search;       ///< If it is a rare event, which.
+    std::optional<uint32_t> spread = {};  ///< Likewise, if it is a quantile of lengths.
   };
 
   /// The event that a queue is full, or all those of a router are.
@@ -48,6 +51,7 @@ class Estimator {
   [[nodiscard]] const EstimateOptions& options() const { return options_; }
   [[nodiscard]] const Observables& observables() const { return observables_; }
   [[nodiscard]] const Metrics& metrics() const { return metrics_; }
+  [[nodiscard]] const Spreads& spreads() const { return spreads_; }
   [[nodiscard]] const std::vector<Asked>& asked() const { return asked_; }
   [[nodiscard]] const std::vector<Overflow>& overflows() const { return overflows_; }
   [[nodiscard]] const Measurement& measurement() const { return measurement_; }
@@ -59,6 +63,7 @@ class Estimator {
   StateTerms state_;
   Observables observables_;
   Metrics metrics_;
+  Spreads spreads_;
   std::vector<Asked> asked_;
   std::vector<Overflow> overflows_;
   std::vector<RareEvent> events_;

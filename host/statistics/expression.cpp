@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <map>
 
-#include <exactq/error.hpp>
-
+#include "host/model/document/scalars.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/spelling.hpp"
+#include "host/model/text/text.hpp"
 #include "host/statistics/fraction.hpp"
 #include "host/statistics/tokens.hpp"
 
@@ -283,9 +283,20 @@ class Parser {
 }  // namespace
 
 Expression parse_expression(const Query& query, const StateTerms& state) {
-  if (query.kind == QueryKind::quantile)
-    throw InputError("there are no quantiles of lengths; ask for probabilities");
   return Parser(query.expression, state).parse(query.kind);
+}
+
+std::pair<double, Expression> parse_quantile(const std::string& text, const StateTerms& state) {
+  const size_t colon = text.find(':');
+  if (colon == std::string::npos)
+    refuse_expression(text, 0, "a quantile starts with its share and a colon, as in 0.99:cpu");
+  std::string_view number = trimmed(std::string_view(text).substr(0, colon));
+  const bool percent = number.ends_with('%');
+  number.remove_suffix(size_t{percent});
+  const double share = parse_number(trimmed(number)).value_or(0) / (percent ? 100 : 1);
+  if (!(share > 0 && share < 1))
+    refuse_expression(text, 0, "the share must lie between 0 and 1, as in 0.99 or 99%");
+  return {share, Parser(std::string_view(text).substr(colon + 1), state).parse(QueryKind::mean)};
 }
 
 }  // namespace exactq

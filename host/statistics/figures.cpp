@@ -70,6 +70,10 @@ Estimate tabulate(const Model& model, const Metrics& metrics, const Figures& fig
     for (const ClassMetrics& part : own.classes)
       queue.classes.push_back(occupancy_of(model.classes[part.class_index].name, part, figures));
     for (const Quantity& share : own.distribution) queue.distribution.push_back(figures.mean(share));
+    for (const auto& [first, share] : own.bins) {
+      if (!queue.bins.empty()) queue.bins.back().last = first - 1;
+      queue.bins.push_back({first, std::nullopt, figures.mean(share)});
+    }
     result.queues.push_back(std::move(queue));
   }
   for (const Quantity& loss : metrics.router_losses)

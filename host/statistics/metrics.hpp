@@ -46,6 +46,7 @@ struct QueueMetrics : Occupancy {
   Quantity loss_rate;
   std::vector<ClassMetrics> classes;
   std::vector<Quantity> distribution;
+  std::vector<std::pair<int64_t, Quantity>> bins = {};  ///< Each after its least length.
 };
 
 struct Metrics {

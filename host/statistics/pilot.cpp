@@ -7,6 +7,7 @@
 #include "host/methods/choice.hpp"
 #include "host/sampling/devices.hpp"
 #include "host/sampling/scheduler.hpp"
+#include "host/statistics/observables.hpp"
 
 namespace exactq {
 namespace {
@@ -105,6 +106,38 @@ uint64_t Pilot::window(bool stops_at_precision) {
   const uint64_t affordable = std::bit_floor(uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event));
   const uint64_t ideal = std::bit_ceil(uint64_t(coupling_steps()) * window_over_coupling);
   return std::clamp(std::min(ideal, affordable), shortest_window, longest_window);
+}
+
+std::vector<double> Pilot::chances(const std::vector<Term>& conditions) {
+  constexpr double bare_samples = 2048;
+  constexpr uint32_t observations_a_window = 256;
+  constexpr double rounds = 3;
+  Observables observables;
+  std::vector<Quantity> quantities;
+  quantities.reserve(conditions.size());
+  for (const Term& condition : conditions) quantities.push_back(observables.add(condition));
+  const uint64_t events = window(true);
+  Task task = task_;
+  task.measurement = observables.measure(std::max<uint64_t>(1, events / observations_a_window),
+                                         events == 0 ? 1 : observations_a_window, draws_signed_samples());
+  const double affordable =
+      pilot_share * nanoseconds_ / rounds / (sample_nanoseconds() + nanoseconds_an_event * double(events));
+  const auto count =
+      uint64_t(std::clamp(affordable, 1.0, events == 0 ? bare_samples : double(pilot_replicas)));
+  std::vector<double> means(task.measurement.rules.size());
+  if (!means.empty()) {
+    const auto tallies = from_payload<Tally>(
+        run_pilot(task, Yield::tallies, {first_pilot_index, count}, threads_, heartbeat_));
+    // Whole sums first, so that the way in which the ranges fell does not matter.
+    for (size_t index = 0; index < tallies.size(); ++index)
+      means[index % means.size()] += double(tallies[index].total());
+    for (double& mean : means) mean /= double(count * task.measurement.observations);
+  }
+  std::vector<double> found;
+  found.reserve(quantities.size());
+  for (const Quantity& quantity : quantities)
+    found.push_back(quantity.least + (quantity.observable == nobody ? 0 : means[quantity.observable]));
+  return found;
 }
 
 const Payload& Pilot::samples() {

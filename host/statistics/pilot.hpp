@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/sampling/task.hpp"
+#include "host/statistics/term.hpp"
 
 namespace exactq {
 
@@ -20,6 +21,8 @@ class Pilot {
   [[nodiscard]] const Payload& samples();
   /// The rough cost of one.
   [[nodiscard]] double sample_nanoseconds();
+  /// How often each condition holds, in the same few thousand states every time.
+  [[nodiscard]] std::vector<double> chances(const std::vector<Term>& conditions);
 
   [[nodiscard]] double nanoseconds() const { return nanoseconds_; }
   [[nodiscard]] const Chain& chain() const { return *task_.chain; }

@@ -156,6 +156,10 @@ Reading::Answer Reading::searched(const Quantity& plain, uint32_t search, bool l
 }
 
 Reading::Answer Reading::answer(const Estimator::Asked& asked, bool probability) const {
+  if (asked.spread) {
+    Spreads::Answer found = estimator_.spreads().answer(*asked.spread, *this);
+    return {found.interval, std::move(found.note)};
+  }
   if (asked.search)
     return measurement_.restarts.empty() ? searched(asked.quantity, *asked.search, false)
                                          : restarted(asked.quantity, *asked.search);
@@ -271,8 +275,13 @@ double Reading::relative_error() const {
     worst = std::max(worst,
                      searched_for && !found.note.empty() ? INFINITY : exactq::relative_error(found.interval));
   };
-  for (const Estimator::Asked& asked : estimator_.asked())
-    judge(answer(asked, false), asked.search.has_value());
+  for (const Estimator::Asked& asked : estimator_.asked()) {
+    if (asked.spread) {
+      worst = std::max(worst, estimator_.spreads().answer(*asked.spread, *this).relative_error);
+    } else {
+      judge(answer(asked, false), asked.search.has_value());
+    }
+  }
   bool judged = !estimator_.asked().empty();
   // No time would help where the pilot found no way.
   for_each_overflow([&](const Estimator::Overflow& overflow, bool /*losses*/, const Answer& found) {

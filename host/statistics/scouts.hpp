@@ -5,8 +5,8 @@
 
 namespace exactq {
 
-/// Throws NoSteadyState if a queue that the loads leave in doubt grows steadily. Two copies of such a chain can
-/// still meet.
+/// Throws NoSteadyState if a queue that the loads leave in doubt grows steadily. Two copies of such a chain
+/// can still meet.
 void refuse_drift(const Task& task, const Heartbeat& heartbeat);
 
 inline constexpr uint32_t scout_count = 32;

@@ -7,6 +7,7 @@
 #include "host/solver/general_states.hpp"
 #include "host/statistics/expression.hpp"
 #include "host/statistics/figures.hpp"
+#include "host/statistics/spreads.hpp"
 #include "kernels/common/window.hpp"
 
 namespace exactq {
@@ -35,7 +36,7 @@ class SolvedFigures final : public Figures {
         std::ranges::copy(solution.state(first + lane), x.begin());
         for (uint32_t column = 0; column < solution.columns; ++column)
           states[column * width + lane] = x[column];
-        add_exact_rates(view, x.data(), chances[lane], rates);
+        if (!measurement.rate_meters.empty()) add_exact_rates(view, x.data(), chances[lane], rates);
       }
       std::ranges::fill(values, 0);
       run_program<width>(
@@ -47,7 +48,7 @@ class SolvedFigures final : public Figures {
     }
     for (const Meter& meter : measurement.rate_meters)
       means_[meter.observable] = read_meter(meter, rates.data()) * meter.units;
-    if (chain.basic) return;
+    if (measurement.count_meters.empty()) return;
     rates = solved_count_rates(chain, solution, max_memory, heartbeat);
     for (const Meter& meter : measurement.count_meters)
       for (uint32_t next = 0; next < meter.count; ++next)
@@ -71,6 +72,20 @@ class SolvedFigures final : public Figures {
   std::vector<double> means_;
 };
 
+std::vector<double> solved_chances(const Chain& chain, const Solution& solution,
+                                   const std::vector<Term>& conditions, uint64_t max_memory,
+                                   const Heartbeat& heartbeat) {
+  Observables observables;
+  std::vector<Quantity> quantities;
+  quantities.reserve(conditions.size());
+  for (const Term& condition : conditions) quantities.push_back(observables.add(condition));
+  const SolvedFigures figures(chain, solution, observables.measure(1, 1), max_memory, heartbeat);
+  std::vector<double> chances;
+  chances.reserve(quantities.size());
+  for (const Quantity& quantity : quantities) chances.push_back(figures.mean(quantity).value);
+  return chances;
+}
+
 }  // namespace
 
 Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t max_memory,
@@ -78,20 +93,33 @@ Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t m
   const StateTerms state(chain);
   Observables observables;
   std::vector<std::pair<Quantity, Quantity>> asked;
+  Spreads quantiles;
   for (const Query& query : what.queries) {
+    if (query.kind == QueryKind::quantile) {
+      quantiles.add(query, state);
+      asked.emplace_back();
+      continue;
+    }
     // Its two signs apart, since a sum that counted from its least value would lose a small mean's digits.
     const Expression parsed = parse_expression(query, state);
     asked.emplace_back(observables.add(greatest_of(parsed.value, 0), 1 / parsed.parts),
                        observables.add(greatest_of(parsed.value * -1, 0), 1 / parsed.parts));
   }
   const Solution solution = solve_chain(chain, max_memory, heartbeat);
-  const Metrics metrics = chain_metrics(state, what.distributions, observables);
+  const Census census = [&](const std::vector<Term>& conditions) {
+    return solved_chances(chain, solution, conditions, max_memory, heartbeat);
+  };
+  Metrics metrics = chain_metrics(state, what.distributions, observables);
+  Spreads bins;
+  bins.adopt(bins.tune(state, metrics, census), state, metrics, observables);
   const SolvedFigures figures(chain, solution, observables.measure(1, 1), max_memory, heartbeat);
 
   Estimate result = tabulate(chain.model, metrics, figures);
+  uint32_t next_quantile = 0;
   for (size_t index = 0; index < asked.size(); ++index) {
     double value = figures.mean(asked[index].first).value - figures.mean(asked[index].second).value;
     if (what.queries[index].kind == QueryKind::probability) value = std::min(value, 1.0);
+    if (what.queries[index].kind == QueryKind::quantile) value = quantiles.solved(next_quantile++, census);
     result.estimates.push_back({what.queries[index], {value, value, value}, ""});
   }
   result.guarantee = Guarantee::solved;

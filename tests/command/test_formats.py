@@ -15,6 +15,7 @@ from harness import CLASSES, SWITCH, WEB, attempt, report, run, started
 
 NAMES = ["=1+1", "a,b", "<x>", 'say "é"']
 METRICS = ["length", "utilization", "throughput", "response_time", "full", "loss_rate"]
+METRICS += ["waiting", "waiting_time", "visit_rate", "visit_time", "blocked", "abandon_rate"]
 
 
 def table(text):
@@ -106,9 +107,11 @@ def test_estimate_csv_has_the_numbers_of_the_json():
     run(f"{line} -o out.csv")
     header, *rows = table(Path("out.csv").read_text())
     assert header == ["name", "class", "metric", "value", "low", "high"]
+    found = report(line)
     expected = [
-        [queue["name"], "", key, *queue[key].values()] for queue in report(line)["queues"] for key in METRICS
+        [queue["name"], "", key, *queue[key].values()] for queue in found["queues"] for key in METRICS
     ]
+    expected += [["system", "", f"system_{key}", *ends.values()] for key, ends in found["system"].items()]
     assert [[*row[:3], *(float(cell) if cell else None for cell in row[3:])] for row in rows] == expected
 
 

@@ -152,12 +152,14 @@ def keys_of(value):
         f"estimate {CLASSES} -n 2 --distributions --mean cpu",
         f"estimate {WEB} -n 2 --sweep web1.rate=60",
         f"estimate {TANDEM} -n 2 --set first.capacity=inf --sweep first.rate=1,9 --target 'first.length < 9'",
+        f"estimate {CHECKOUT}/examples/tiers.toml -n 2 --method pairs",
+        "solve - --set q.capacity=2000 --distributions",
         "inspect -",
         "coupling - -n 2",
         "bench - -n 2",
         "devices",
     ],
-    ids=["estimate", "sweep", "target", "inspect", "coupling", "bench", "devices"],
+    ids=["estimate", "sweep", "target", "general", "bins", "inspect", "coupling", "bench", "devices"],
 )
 def test_the_manual_has_every_json_key(line):
     documented = set(re.findall(r"`(\w+)`", (CHECKOUT / "docs/commands.md").read_text()))

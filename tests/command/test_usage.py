@@ -68,6 +68,8 @@ ESTIMATE = f"estimate {SWITCH} --seed 1"
         (f"{ESTIMATE} --sweep customers=2,4 --target 'length < 1'", 2, "several nodes"),
         (f"{ESTIMATE} --sweep customers=2,4 --plot a.svg --plot-metric parser.lenght", 2, '"parser.length"'),
         (f"{ESTIMATE} --plot-metric length", 2, "needs --sweep and --plot"),
+        (f"{ESTIMATE} --quantile parser", 2, "0.99:cpu"),
+        (f"{ESTIMATE} --quantile 99:parser", 2, "between 0 and 1"),
         (f"{ESTIMATE} --plot-log", 2, "add --plot"),
         (f"{ESTIMATE} --tail 'parser + lookup'", 2, "needs levels"),
         (f"{ESTIMATE} --tail 'parser >= 2'", 2, "db=0:40:4"),

@@ -14,7 +14,6 @@ from support import CHECKOUT, EXAMPLES, SWITCH
 
 STUB = ast.parse(Path(exactq.__file__).with_name("_core.pyi").read_text())
 CLASSES = {node.name: node for node in STUB.body if isinstance(node, ast.ClassDef)}
-UNSEEN = {"Queue", "Bin", "JoinEstimate", "RegionEstimate", "NetworkEstimate", "SystemEstimate", "RuledOut"}
 
 
 def declared(node):
@@ -52,6 +51,8 @@ def test_stubs_give_each_field_its_type():
     ]
     found += [exactq.bench(SWITCH, 8, repeats=1), exactq.estimate(EXAMPLES / "two-classes.toml", 8)]
     found += [exactq.sweep(EXAMPLES / "web-service.toml", "web1.rate", [60], 8, prob="web1 > 0")]
+    found += [exactq.estimate(EXAMPLES / name, 8, window=0) for name in ("tiers.toml", "fork-join.toml")]
+    found += [exactq.solve(CHECKOUT / "bench/models/mm1c.toml", set={"q.capacity": 2000}, distributions=True)]
     stop = {"started": found.append, "progress": lambda progress: found.append(progress) or False}
     with pytest.raises(exactq.Interrupted):
         exactq.stream(SWITCH, 1e15, len, **stop)
@@ -64,7 +65,7 @@ def test_stubs_give_each_field_its_type():
                 assert has_type(value, eval(annotation, names)), (record, field)
                 parts = value if isinstance(value, list) else [value]
                 found += [part for part in parts if type(part).__name__ in CLASSES]
-    assert {type(record).__name__ for record in found} == {n for n in CLASSES if n[0] != "_"} - UNSEEN
+    assert {type(record).__name__ for record in found} == {n for n in CLASSES if n[0] != "_"} - {"Queue"}
     assert all(repr(record) and "object at" not in repr(record) for record in found)
 
 

@@ -1,3 +1,3 @@
-exactq_test(statistics_test SOURCES coverage_test.cpp estimate_test.cpp expression_test.cpp rare_test.cpp
+exactq_test(statistics_test SOURCES coverage_test.cpp estimate_test.cpp expression_test.cpp rare_test.cpp spread_test.cpp
   LIBRARIES exact_law)
 set_target_properties(statistics_test PROPERTIES UNITY_BUILD ON)

@@ -47,6 +47,8 @@ Histogram histogram_of(const QueueEstimate& queue) {
   }
   const std::vector<Interval>& law = shown.bars;
   shown.last = law.size();
+  // One bound says all of the lengths beyond those seen.
+  while (shown.last > 2 && law[shown.last - 1].value == 0 && law[shown.last - 2].value == 0) --shown.last;
   for (double mass = 0; shown.last > few_lengths; --shown.last)
     if (mass += finite_or_zero(law[shown.last - 1].value); mass > hidden_mass) break;
   for (double mass = 0; shown.last - shown.first > few_lengths; ++shown.first)

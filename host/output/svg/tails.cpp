@@ -50,6 +50,8 @@ Series tail_of(const QueueEstimate& queue) {
                            std::min(sum.high + unseen, 1.0)};
     if (tail.high > 0) series.marks.push_back({std::to_string(bin->first), tail, trust_of(tail)});
   }
+  // The first bin may span most of the axis.
+  if (!queue.bins.empty() && series.marks.size() > 2) series.marks.pop_back();
   if (series.marks.empty()) series.marks.push_back({"0", {}});
   return series;
 }
