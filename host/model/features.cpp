@@ -32,14 +32,23 @@ class FeatureFinder {
       note_queue(queue);
     }
     for (const Router& router : model_.routers) note_router(router);
-    for (const Fork& fork : model_.forks)
+    for (const Fork& fork : model_.forks) {
       note(true, ModelFeature::forks, fork, "splits customers into tasks");
+      note(std::ranges::any_of(fork.to, [](const Branch& branch) { return branch.to_class.has_value(); }),
+           ModelFeature::class_switching, fork, "switches classes");
+    }
     for (const Join& join : model_.joins) {
       note(std::ranges::any_of(join.routes, switches_class), ModelFeature::class_switching, join,
            "switches classes");
+      note(join.quorum > 0 || !join.class_quorum.empty(), ModelFeature::quorum, join, "has a quorum");
     }
-    for (const Region& region : model_.regions)
-      note(true, ModelFeature::regions, region, "limits its queues together");
+    for (const Region& region : model_.regions) {
+      note(true, ModelFeature::regions, region,
+           region.forks.empty() ? "limits its queues together" : "limits a fork");
+      note(!region.terms.empty() || !region.forks.empty() || region.waiting_room != unlimited,
+           ModelFeature::region_terms, region, "has rules of its own for who enters");
+    }
+    for (const std::string& caveat : model_.caveats) uses_.push_back({ModelFeature::caveats, caveat});
     return std::move(uses_);
   }
 
@@ -72,6 +81,8 @@ class FeatureFinder {
     }
     const auto any = [&](const auto& holds) { return std::ranges::any_of(visited, holds); };
     note_times(queue, visited);
+    note(any([](const Service* s) { return !s->start_speed.empty(); }), ModelFeature::start_speed, queue,
+         "has times that depend on its length as they begin");
     note(any(&Service::instant), ModelFeature::instant, queue, "takes no time");
     note(has_waiting_room(queue) && any([](const Service* s) { return s->patience > 0; }),
          ModelFeature::patience, queue, "has impatient customers");
@@ -96,6 +107,10 @@ class FeatureFinder {
     }
     note(is_finite && queue.when_full == WhenFull::wait, ModelFeature::waiting, queue,
          "makes customers wait for room");
+    note(is_finite && queue.when_full == WhenFull::overfill, ModelFeature::overfilling, queue,
+         "holds the servers of those who overfill it");
+    note(queue.shares_by_class, ModelFeature::class_shares, queue, "is shared by class");
+    note(!queue.ranks.empty(), ModelFeature::equal_ranks, queue, "has classes of the same priority");
     note(has_classes && !is_delay && queue.servers > 1, ModelFeature::class_servers, queue,
          "has classes and several servers");
     note(has_classes && is_finite, ModelFeature::class_capacity, queue, "has classes and a capacity");
@@ -110,6 +125,9 @@ class FeatureFinder {
          model_.classes.empty() ? "is in a closed network" : "is in a network with classes");
     note(router.policy == RouterPolicy::round_robin && queues > 1, ModelFeature::round_robin, router,
          "takes its queues in turn");
+    note(router.policy == RouterPolicy::least_busy, ModelFeature::least_busy, router,
+         "picks the least busy queue");
+    note(!router.skips_full, ModelFeature::blind_routers, router, "may pick a full queue");
     note(router.random_ties && considered > 1, ModelFeature::random_ties, router, "breaks ties at random");
     note(router.choices > 0 && router.choices < queues, ModelFeature::choices, router,
          "looks at only some of its queues");

@@ -29,6 +29,15 @@ enum class ModelFeature {
   closed_routers,  ///< A router in a closed or multiclass network.
   forks,
   regions,
+  start_speed,
+  class_shares,
+  equal_ranks,  ///< Classes of the same priority.
+  overfilling,
+  least_busy,
+  blind_routers,  ///< They may pick a full queue.
+  quorum,
+  region_terms,  ///< By class, or a `waiting_room`, or `forks`.
+  caveats,
 };
 
 struct FeatureUse {

@@ -110,14 +110,18 @@ Modulation arrival_process(const Source& source) {
   return process;
 }
 
+std::vector<double> phase_times(const Modulation& process) {
+  RateRows changes = process.silent;
+  for (std::size_t i = 0; i < changes.size(); ++i) {
+    for (std::size_t j = 0; j < changes.size(); ++j) changes[i][j] += process.arriving[i][j];
+  }
+  return relative_times(std::move(changes));
+}
+
 double arrival_rate(const Source& source) {
   if (!source.modulation) return source.service.rate;
   const RateRows& arriving = source.modulation->arriving;
-  RateRows changes = source.modulation->silent;
-  for (std::size_t i = 0; i < changes.size(); ++i) {
-    for (std::size_t j = 0; j < changes.size(); ++j) changes[i][j] += arriving[i][j];
-  }
-  const std::vector<double> times = relative_times(std::move(changes));
+  const std::vector<double> times = phase_times(*source.modulation);
   double arrivals = 0;
   for (std::size_t i = 0; i < times.size(); ++i) arrivals += times[i] * sum_of(arriving[i]);
   return arrivals / sum_of(times);

@@ -32,6 +32,9 @@ double mean_of(const Service& service);
 /// The matrices of any source. A renewal source starts its next time as the last one ends.
 Modulation arrival_process(const Source& source);
 
+/// The time that the process spends in each phase, for a unit of time in the first.
+std::vector<double> phase_times(const Modulation& process);
+
 /// Customers in a unit of time, in the long run.
 double arrival_rate(const Source& source);
 

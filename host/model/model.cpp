@@ -38,7 +38,7 @@ Model parse_model(std::string_view bytes, const std::string& source,
   const bool is_encoding_assumed = !document.warnings.empty();
   try {
     document.root =
-        jmt::is_xml(text) ? jmt::read_simulation(text, source, document.warnings) : read_toml(text, source);
+        jmt::is_xml(text) ? jmt::read_file(text, source, document.warnings) : read_toml(text, source);
     conform_to_schema(document);
     for (const std::string& setting : settings) apply_setting(document, setting);
     return build_model(document);

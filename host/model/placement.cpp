@@ -64,8 +64,9 @@ class Placer {
   void place_rest(int c) {
     for (const int s : members_of(c)) {
       const Stop& stop = stops_[s];
-      const bool can_wait = stop.enters_region && region_room_[stops_.regions[stop.index]] == 0 &&
-                            model_.regions[stops_.regions[stop.index]].when_full == WhenRegionFull::queue;
+      const bool can_wait = stop.target == Target::queue && stop.enters_region &&
+                            region_room_[stops_.regions[stop.index]] == 0 &&
+                            waits_outside(model_.regions[stops_.regions[stop.index]], stop.class_index);
       if (stop.target != Target::fork && !can_wait) continue;
       placements_.push_back({stop.target, stop.index, stop.class_index, unplaced_[c], can_wait});
       return;

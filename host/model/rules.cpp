@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "host/model/toml/keywords.hpp"
 
@@ -9,6 +10,24 @@ namespace exactq {
 
 bool has_open_class(const Model& model) {
   return model.kind() == NetworkKind::open || std::ranges::any_of(model.classes, &CustomerClass::open);
+}
+
+int most_present(const Model& model, int queue) {
+  const Queue& filled = model.queues[queue];
+  if (filled.when_full != WhenFull::overfill || filled.capacity == unlimited) return filled.capacity;
+  const auto leads_here = [&](const Route& route) {
+    if (route.target != Target::router) return route.target == Target::queue && route.index == queue;
+    return std::ranges::count(model.routers[route.index].to, queue) > 0;
+  };
+  // One for each server that it can hold, and one for each of its own that is held while it takes in others.
+  std::int64_t most = std::int64_t{filled.capacity} + filled.servers;
+  for (const Queue& sender : model.queues) {
+    const auto sends = [&](const Service& service) {
+      return std::ranges::any_of(service.routes, leads_here);
+    };
+    if (sender.servers != unlimited && std::ranges::any_of(sender.service, sends)) most += sender.servers;
+  }
+  return static_cast<int>(std::min<std::int64_t>(most, unlimited));
 }
 
 int queues_considered(const Router& router) {
@@ -41,11 +60,16 @@ std::string_view name_of(const Model& model, Target target, int index) {
 std::vector<int> class_groups(const Model& model) {
   std::vector<int> groups(class_count(model));
   std::iota(groups.begin(), groups.end(), 0);
-  const auto unite = [&](int c, const std::vector<Route>& routes) {
-    for (const Route& route : routes) {
+  std::set<std::pair<int, int>> forked;  // A fork, and a class that comes to it.
+  std::vector<std::pair<int, int>> pending;
+  const auto unite = [&](int c, const auto& ways) {
+    for (const auto& way : ways) {
+      const int next = way.to_class.value_or(c);
       const int own = groups[c];
-      const int other = groups[route.to_class.value_or(c)];
+      const int other = groups[next];
       if (own != other) std::ranges::replace(groups, std::max(own, other), std::min(own, other));
+      if (way.target == Target::fork && forked.emplace(way.index, next).second)
+        pending.emplace_back(way.index, next);
     }
   };
   for (int c = 0; c < class_count(model); ++c) {
@@ -53,6 +77,11 @@ std::vector<int> class_groups(const Model& model) {
     for (const Join& join : model.joins) unite(c, join.routes[c]);
   }
   for (const Source& source : model.sources) unite(source.class_index, source.service.routes);
+  while (!pending.empty()) {
+    const auto [fork, c] = pending.back();
+    pending.pop_back();
+    unite(c, model.forks[fork].to);
+  }
   return groups;
 }
 
@@ -62,6 +91,26 @@ std::vector<int> queue_regions(const Model& model) {
     for (const int k : model.regions[r].queues) regions[k] = r;
   }
   return regions;
+}
+
+std::vector<int> fork_regions(const Model& model) {
+  std::vector<int> regions(model.forks.size(), -1);
+  for (int r = 0; r < std::ssize(model.regions); ++r) {
+    for (const int f : model.regions[r].forks) regions[f] = r;
+  }
+  return regions;
+}
+
+int tasks_of(const Fork& fork) {
+  int tasks = 0;
+  for (const Branch& branch : fork.to) tasks += branch.tasks;
+  return tasks;
+}
+
+bool leaves_stragglers(const Model& model, const Fork& fork) {
+  const Join& join = model.joins[fork.join];
+  const int needed = std::accumulate(join.class_quorum.begin(), join.class_quorum.end(), join.quorum);
+  return needed > 0 && needed < tasks_of(fork);
 }
 
 std::vector<int> reference_queues(const Model& model) {

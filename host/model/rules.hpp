@@ -40,6 +40,13 @@ inline Discipline discipline_of(const Model& model, const Queue& queue) {
                                                                            : queue.discipline;
 }
 
+/// Whether each service has one of finitely many servers to itself, from start to end.
+inline bool keeps_servers(const Model& model, const Queue& queue) {
+  const Discipline order = discipline_of(model, queue);
+  return queue.servers != unlimited && order != Discipline::sharing && order != Discipline::priority &&
+         order != Discipline::longest;
+}
+
 /// Whether anyone can be at the queue without being in service.
 inline bool has_waiting_room(const Queue& queue) {
   return queue.servers < queue.capacity && queue.discipline != Discipline::sharing;
@@ -52,6 +59,9 @@ inline double arrivals_at(const Model& model, const Queue& queue, int class_inde
 inline double arrivals_at(const Model&, const Router& router, int class_index) {
   return router.class_arrivals.empty() ? router.arrivals : router.class_arrivals[class_index];
 }
+
+/// The most that can be at a queue: its capacity, unless others overfill it.
+int most_present(const Model& model, int queue);
 
 /// How many of its queues a router considers for one customer.
 int queues_considered(const Router& router);
@@ -66,6 +76,25 @@ std::vector<int> class_groups(const Model& model);
 
 /// For each queue, the index of its region, or -1.
 std::vector<int> queue_regions(const Model& model);
+
+/// For each fork, likewise.
+std::vector<int> fork_regions(const Model& model);
+
+/// How a region treats a class, with `when_full` filled in.
+inline RegionTerms terms_of(const Region& region, int class_index) {
+  RegionTerms terms = region.terms.empty() ? RegionTerms() : region.terms[class_index];
+  if (!terms.when_full) terms.when_full = region.when_full;
+  return terms;
+}
+
+inline bool waits_outside(const Region& region, int class_index) {
+  return terms_of(region, class_index).when_full == WhenRegionFull::queue;
+}
+
+int tasks_of(const Fork& fork);
+
+/// Whether a customer can go on before all of its tasks have come to the join.
+bool leaves_stragglers(const Model& model, const Fork& fork);
 
 /// For each closed class, the queue at which the cycles of its group are counted; -1 for an open class.
 std::vector<int> reference_queues(const Model& model);

@@ -15,11 +15,11 @@ inline constexpr int unlimited = std::numeric_limits<int>::max();
 
 enum class NetworkKind { closed, open, multiclass };
 /// `block` repeats the service, and `wait` holds the server. A closed class is never dropped: in a network
-/// that also has open classes, `drop` blocks it.
-enum class WhenFull { block, drop, wait };
+/// that also has open classes, `drop` blocks it. `overfill` holds the server too, but lets the customer in.
+enum class WhenFull { block, drop, wait, overfill };
 /// In a model without classes, `priority` stands for first come, first served.
 enum class Discipline { priority, longest, sharing, fcfs, lcfs, random, head_of_line };
-enum class RouterPolicy { shortest, overflow, round_robin };
+enum class RouterPolicy { shortest, overflow, round_robin, least_busy };
 enum class Target { queue, router, exit, fork, join };
 /// A law that is known by name and has no phases.
 enum class Distribution { none, deterministic, uniform, normal, gamma, lognormal, weibull, pareto };
@@ -57,6 +57,8 @@ struct Service {
   double patience = 0;   ///< The mean time for which a customer waits before leaving; 0 if for ever.
   double arrivals = 0;   ///< In a model with classes, where it takes the place of Queue::arrivals.
   double weight = 1;     ///< Under Discipline::sharing.
+  /// Factors on the rate of a service that begins with 1, 2, ... present; the last holds from there on.
+  std::vector<double> start_speed = {};
 };
 
 struct Queue {
@@ -72,6 +74,10 @@ struct Queue {
   int line = 0;               ///< In the model's file, for messages; 0 if there is none.
   std::vector<double> speed =
       {};  ///< Factors on the rates with 1, 2, ... present; the last holds from there on.
+  /// Under Discipline::head_of_line, if classes are equally urgent: one a class, and 0 for the most urgent.
+  /// `validate` derives `priority` from it.
+  std::vector<int> ranks = {};
+  bool shares_by_class = false;  ///< A weight is that of a class as a whole, while any of it is present.
 };
 
 /// A destination that holds nobody and passes each customer to one of its queues.
@@ -85,6 +91,7 @@ struct Router {
   bool random_ties = false;
   int choices = 0;  ///< How many of its queues it looks at, drawn at random; 0 for all.
   std::vector<double> class_arrivals = {};  ///< In a model with classes: one a class, or empty for none.
+  bool skips_full = true;  ///< If not, it may pick a full queue, whose own `when_full` then applies.
 };
 
 struct CustomerClass {
@@ -105,13 +112,15 @@ struct Source {
   int line = 0;
 };
 
-/// Where a fork sends one task.
+/// Where a fork sends some tasks.
 struct Branch {
   Target target = Target::queue;
   int index = 0;
+  int tasks = 1;
+  std::optional<int> to_class = {};  ///< The class of the tasks, if not that of the customer.
 };
 
-/// Splits a customer into a task for each branch.
+/// Splits a customer into the tasks of its branches.
 struct Fork {
   std::string name;
   std::vector<Branch> to;
@@ -119,11 +128,23 @@ struct Fork {
   int line = 0;
 };
 
-/// Holds the tasks of a customer until the last has come.
+/// Holds the tasks of a customer until the last has come, or a quorum.
 struct Join {
   std::string name;
   std::vector<std::vector<Route>> routes;  ///< One list a class, as for Queue::service.
   int line = 0;
+  int quorum = 0;                      ///< The tasks that suffice; 0 for all.
+  std::vector<int> class_quorum = {};  ///< In place of that, the tasks needed of each class; or empty.
+};
+
+/// How a region treats one class.
+struct RegionTerms {
+  int limit = unlimited;                         ///< The most customers of the class inside.
+  int weight = 1;                                ///< The places that each takes.
+  int rank = 0;                                  ///< Of those outside who fit, the lowest rank enters first.
+  std::optional<WhenRegionFull> when_full = {};  ///< If not the region's.
+
+  bool operator==(const RegionTerms&) const = default;
 };
 
 /// A limit on the customers in several queues together.
@@ -133,6 +154,9 @@ struct Region {
   int capacity = unlimited;
   WhenRegionFull when_full = WhenRegionFull::drop;
   int line = 0;
+  std::vector<int> forks = {};          ///< A customer split at one of these is inside until it is joined.
+  int waiting_room = unlimited;         ///< The most who can wait outside; any more are lost.
+  std::vector<RegionTerms> terms = {};  ///< One a class, or empty if all have the defaults.
 };
 
 /// A queueing network: closed if it has `customers`, multiclass if it has `classes`, otherwise open.
@@ -149,6 +173,8 @@ struct Model {
   std::vector<Region> regions = {};
   std::optional<int> reference =
       {};  ///< The queue at which cycles are counted, unless a class names its own.
+  /// How the model differs from the system that it stands for. With any, a run needs `approximate`.
+  std::vector<std::string> caveats = {};
 
   [[nodiscard]] NetworkKind kind() const;
   /// The names of a sample's entries: the queues, then the joins, then the regions. With classes, each

@@ -27,7 +27,7 @@ TEST(GeneralRefusal, Times) {
           {"{ web = 0.5 }", "{ write = 0.5 }", "has both `phases` and `scv`"},
           {"read = 1.5", "read = 1.5, write = 1", "has both `rate` and `phases`"},
           {"rate = 0.5", "mean_time = 0", "mean_time is 0 at source"},
-          {"rate = 9", "mean_time = 0", "only a delay station"},
+          {"rate = 9", "mean_time = 0\ncapacity = 9", "only a delay or sharing station"},
           {"[1, 1.5]", "[1, 0]", "m:67: queue \"spare\" has the speed 0"},
           {"patience = 8", "patience = 0", "patience is 0"},
           {"patience = 8", "patience = -1", "give a mean time"},
@@ -124,16 +124,15 @@ TEST(GeneralRefusal, Forks) {
           {{"rank.capacity=2"}, "accepted"},
           {{"searches.route={rank=1}"}, "accepted"},
       });
-  expect_after(fixture("general"), {
-                                       {{"left.capacity=3"}, "accepted"},
-                                       {{"left.capacity=3", "mirror.to=left,left,right"},
-                                        "can find queue \"left\" (class \"write\") full"},
-                                       {{"left.route.write={done={read=1}}", "done.route.read={log=1}"},
-                                        "into another closed class"},
-                                   });
+  expect_after(fixture("general"),
+               {
+                   {{"left.capacity=3"}, "accepted"},
+                   {{"left.capacity=3", "mirror.to=left,left,right"},
+                    "can find queue \"left\" (class \"write\") full"},
+                   {{"left.route.write={done={read=1}}", "done.route.read={log=1}"}, "accepted"},
+               });
   EXPECT_THAT(refusal(example("fork-join") + "[[join]]\nname = 'j'"), HasSubstr("no fork names join \"j\""));
-  EXPECT_THAT(refusal(example("fork-join") + "[[fork]]\nname = 'f'\nto = 'rank'\njoin = 'gather'"),
-              HasSubstr("share join"));
+  EXPECT_EQ(refusal(example("fork-join") + "[[fork]]\nname = 'f'\nto = 'rank'\njoin = 'gather'"), "accepted");
 }
 
 TEST(GeneralRefusal, Regions) {
@@ -175,8 +174,8 @@ TEST(GeneralRefusal, Limits) {
   EXPECT_THAT(refusal(nested_forks(5000)), HasSubstr("nest deeper than the limit of 4"));
   expect_after(nested_forks(1),
                {
-                   {{"f1.to=" + list("q", 16)}, "accepted"},
-                   {{"f1.to=" + list("q", 17)}, "list from 1 to 16"},
+                   {{"f1.to=" + list("q", 64)}, "accepted"},
+                   {{"f1.to=" + list("q", 65)}, "list from 1 to 64"},
                    {{"q.scv=1/64"}, "accepted"},
                    {{"q.phases={rates=[],start=[" + list("0", 65) + "]}"}, "limit of 64 phases"},
                });

@@ -1,37 +1,11 @@
+#include <sstream>
+
 #include "tests/model/jmt_documents.hpp"
 #include "tests/model/support.hpp"
+#include "tests/support/plain_network.hpp"
 
 namespace exactq::jmt_documents {
 namespace {
-
-/// Arrivals at rate 1 to two servers of rate 3.
-std::string one_queue(int size = 4, const std::string& more = "") {
-  return archive(
-      open_class + source(1) +
-      node("q", buffer(size) + server("Server", {exponential(3)}, value("parameter", "maxJobs", "2"))) +
-      sink + path({"in", "q", "out"}) + more);
-}
-
-constexpr const char* one_queue_toml =
-    "queue = [{ name = 'q', rate = 3, servers = 2, capacity = 4, arrivals = 1, route.exit = 1 }]";
-
-/// Two classes that alternate between a delay and the given station.
-std::string two_classes(const std::string& station, const std::string& more = "") {
-  return archive(closed_class("A", 2, "think", 1) + closed_class("B", 3, "think", 5) +
-                 node("think", buffer() + server("Delay", {exponential(1), exponential(2)})) +
-                 node("cpu", station) + path({"think", "cpu", "think"}) + more);
-}
-
-std::string two_classes_toml(const std::string& cpu) {
-  return "class = [{ name = 'A', customers = 2 }, { name = 'B', customers = 3 }]\n"
-         "queue = [{ name = 'think', servers = inf, rate = { A = 1, B = 2 }, route.A.cpu = 1, route.B.cpu = "
-         "1 },"
-         "{ name = 'cpu', route.A.think = 1, route.B.think = 1, " +
-         cpu + " }]";
-}
-
-const Strings unequal_times{exponential(4), exponential(5)};
-const Strings equal_times(2, exponential(4));
 
 TEST(Jmt, ReadsAQueueInEveryDialect) {
   const std::string text = one_queue();
@@ -42,15 +16,32 @@ TEST(Jmt, ReadsAQueueInEveryDialect) {
       {"jmt.engine.", ""},
       {"name='ServiceStrategy'", "name='ServerStrategy'"},
       {"name='QueuePutStrategy'", "name='NetStrategy'"},
-      {"TailStrategy", "HeadStrategyPriority"},
+      {"TailStrategy", "TailStrategyPriority"},
+      {"refClass>", "unused>"},
+      {by_class("dropStrategies", Strings(3, value("subParameter", "dropStrategy", "drop"))),
+       value("parameter", "drop", "true")},
       {"RandomStrategy", "RoundRobinStrategy"},
-      {"'Server'", "'PSServer'"},
+      {"'Server'>",
+       "'Server'>" + by_class("classParallelism", {values({{"serverParallelism", 1}})}) +
+           by_class("serverNames", {value("subParameter", "serverTypesNames", "q - Server Type 1")}) +
+           by_class("serversPerServerType", {values({{"serverTypesNumOfServers", 2}})}) +
+           by_class("serverCompatibilities",
+                    {list("row", value("subParameter", "compatibilities", "true"))}) +
+           value("parameter", "schedulingPolicy", "ALIS (Assign Longest Idle Server)")},
+      {"<section className='Queue'>", "<classSoftDeadlines/><section className='Queue'>"},
       {"'Queue'>", "'Queue'>" + by_class("Impatience", {value("subParameter", "Impatience", "null")})},
       {"\n", "\r\n"}};
   for (const auto& [old, replacement] : dialects)
     expect_same_model(edited(text, old, replacement), one_queue_toml);
   expect_same_model(text.substr(text.find("<sim>"), text.find("<results>") - text.find("<sim>")),
                     one_queue_toml);
+}
+
+TEST(Jmt, ConvertsWithoutLoss) {
+  const Model model = load_model(EXACTQ_SOURCE_DIR "/tests/model/fixtures/shop.jsimg");
+  EXPECT_THAT(model.caveats, IsEmpty());
+  EXPECT_EQ(model.forks.size(), 4U);
+  EXPECT_EQ(dump(read(to_toml(model))), dump(model));
 }
 
 TEST(Jmt, TakesSettings) { EXPECT_EQ(read(one_queue(), {"q.mean_time=0.125"}).queues[0].service[0].rate, 8); }
@@ -68,22 +59,21 @@ TEST(Jmt, HonoursEncodings) {
 }
 
 TEST(Jmt, MultipliesOutNodesThatTakeNoTime) {
-  const std::string queue = buffer() + server("Server", {exponential(3)});
   const std::string text = archive(
       open_class + source(2) + junction("split", {probabilities({{"a", 0.25}, {"log", 0.75}, {"gone", 0}})}) +
       node("log", buffer() + section("LogTunnel", value("parameter", "logfileName", "x.csv"))) +
-      node("instant", buffer() + server("Delay", {strategy("ZeroServiceTimeStrategy")})) + node("a", queue) +
-      node("b", queue) + sink + path({"in", "split", "log", "instant", "b", "out"}) +
-      path({"split", "a", "split"}) + path({"a", "out"}));
+      node("instant", buffer() + server("Delay", {no_time})) + queue("a", 3) + queue("b", 3) + sink +
+      path({"in", "split", "log", "instant", "b", "out"}) + path({"split", "a", "split"}) +
+      path({"a", "out"}));
   expect_same_model(
       text,
       "queue = [{ name = 'a', rate = 3, arrivals = 0.5, route = { a = 0.125, b = 0.375, exit = 0.5 } },"
       "{ name = 'b', rate = 3, arrivals = 1.5, route.exit = 1 }]");
   EXPECT_THAT(read(text).warnings, ElementsAre(HasSubstr("node \"instant\" is left out")));
-  expect_refusals(text,
-                  {{"0.75", "0.5", "m:4: node \"split\" has probabilities for class \"A\" that sum to 0.75"},
-                   {">a<", ">b<", "routes to \"b\" without a connection"},
-                   {"'instant' target='b'", "'instant' target='split'", "on a loop that takes no time"}});
+  expect_refusals(
+      text, {{"0.75", "0.5", "m:4: node \"split\" has probabilities for its customers that sum to 0.75"},
+             {">a<", ">b<", "routes to \"b\" without a connection"},
+             {"'instant' target='b'", "'instant' target='split'", "on a loop that takes no time"}});
 }
 
 TEST(Jmt, LimitsChainsOfRouters) {
@@ -94,123 +84,65 @@ TEST(Jmt, LimitsChainsOfRouters) {
 }
 
 TEST(Jmt, RefusesByNodeAndFeature) {
-  expect_refusals(
-      one_queue(),
-      {
-          {".Exponential'", ".Pareto'", "m:3: node \"in\" has Pareto interarrival times for class \"A\""},
-          {"ServiceTimeStrategy", "LoadDependentStrategy", "load-dependent"},
-          {">3<", ">0<", "m:4: node \"q\" has no positive lambda"},
-          {">3<", ">3,5<", "m:4: lambda is \"3,5\", which may hold a decimal comma"},
-          {">drop<", ">BAS blocking<", "node \"q\" uses blocking after service"},
-          {">drop<", ">retrial<", "has the drop rule \"retrial\""},
-          {"TailStrategy", "SJFStrategy", "node \"q\" serves by SJF"},
-          {"'Router'", "'Fork'", "is a fork"},
-          {"'Server'", "'ClassSwitch'", "node \"q\" is a class switch"},
-          {"'Server'", "'Cache'", "of the kind \"Cache\""},
-          {"'JobSink'", "'Queue'", "node \"out\" lacks the sections"},
-          {"maxJobs", "setupTimes", "node \"q\" uses \"setupTimes\""},
-          {"QueuePutStrategy", "Impatience", "uses impatience"},
-          {"RandomStrategy", "ClassSwitchRoutingStrategy", "routes class \"A\" by"},
-          {"RandomStrategy", "DisabledRoutingStrategy", "sends class \"A\" nowhere"},
-          {"target='q'", "target='Q'", "m:6: unknown node \"Q\"; did you mean \"q\"?"},
-          {"target='q'", "target='out'", "no source sends class \"A\" to a queue"},
-          {"target='out'", "target='in'", "a connection leads into it"},
-          {"name='out'", "name='q'", "shares its name"},
-          {"<sim>", "<sim><userClass name='B' type='open'/>", "open classes are not supported"},
-          {"userClass", "other", "no customer class"},
-          {"sim>", "jmva>", "not a JMT simulation"},
-          {"</sim>", "", "m:7: not valid XML"},
-      });
-  const std::string choice = one_queue(4, path({"q", "q"}));
-  EXPECT_THAT(refusal(edited(choice, "RandomStrategy", "RoundRobinStrategy")),
-              HasSubstr("node \"q\" routes class"));
-  EXPECT_THAT(refusal(edited(choice, "RandomStrategy", "ShortestQueueLengthRoutingStrategy")),
-              HasSubstr("ties at random"));
-}
-
-TEST(Jmt, ARegionAroundOneQueueIsACapacity) {
-  const std::string region =
-      "<blockingRegion name='R'><regionNode nodeName='q'/><globalConstraint maxJobs='9'/>"
-      "<classConstraint jobClass='A' maxJobsPerClass='4'/><globalMemoryConstraint maxMemory='-1'/>"
-      "<dropRules jobClass='A' dropThisClass='true'/><classWeight weight='1'/></blockingRegion>";
-  expect_same_model(one_queue(-1, region), one_queue_toml);
-  EXPECT_EQ(read(one_queue(3, region)).queues[0].capacity, 3);
-  expect_refusals(one_queue(-1, region),
+  expect_refusals(one_queue(),
                   {
-                      {"<globalC", "<regionNode nodeName='out'/><globalC",
-                       "m:7: region \"R\" has a limit over several nodes"},
-                      {"Class='true'", "Class='false'", "customers who wait outside"},
-                      {"maxMemory='-1'", "maxMemory='5'", "a limit on memory"},
-                      {"weight='1'", "weight='2'", "a class weight"},
-                      {"classWeight", "groupConstraint", "the setting \"groupConstraint\""},
+                      {".Exponential'", ".Replayer'",
+                       "line 3: node \"in\" replays its times between arrivals from a trace"},
+                      {">3<", ">0<",
+                       "m:4: node \"q\" has service times with a parameter that is missing or out of range"},
+                      {">3<", ">3,5<", "m:4: lambda is \"3,5\", which may hold a decimal comma"},
+                      {">drop<", ">retrial<", "has the drop rule \"retrial\""},
+                      {"TailStrategy", "SJFStrategy", "node \"q\" serves by SJF"},
+                      {"'Server'", "'Storage'", "node \"q\" is part of a Petri net"},
+                      {"'Server'", "'Oracle'", "of the kind \"Oracle\""},
+                      {"'JobSink'", "'Queue'", "node \"out\" lacks the sections"},
+                      {"maxJobs", "setUpTime", "node \"q\" uses setup times"},
+                      {"QueuePutStrategy", "Impatience", "has balking"},
+                      {"RandomStrategy", "DisabledRoutingStrategy", "sends its customers nowhere"},
+                      {"target='q'", "target='Q'", "m:6: unknown node \"Q\"; did you mean \"q\"?"},
+                      {"target='q'", "target='out'", "class \"A\" never comes to a queue"},
+                      {"target='out'", "target='in'", "a connection leads into it"},
+                      {"name='out'", "name='q'", "shares its name"},
+                      {"userClass", "other", "no customer class"},
+                      {"sim>", "jmva>", "not a JMT simulation"},
+                      {"</sim>", "", "m:7: not valid XML"},
                   });
-  const std::string closed =
-      two_classes(buffer() + server("PSServer", unequal_times), edited(region, "'q'", "'cpu'"));
-  EXPECT_THAT(read(closed).warnings, ElementsAre(HasSubstr("region \"R\" is left out")));
-  EXPECT_THAT(refusal(edited(closed, "'9'", "'4'")), HasSubstr("a limit on a closed class"));
 }
 
-TEST(Jmt, ACapacityThatTurnsNobodyAwayIsLeftOutWithAWarning) {
-  const Model waiting = read(edited(one_queue(), ">drop<", ">waiting queue<"));
-  EXPECT_EQ(waiting.queues[0].capacity, unlimited);
-  EXPECT_THAT(waiting.warnings, ElementsAre(HasSubstr("node \"q\" is taken as unlimited")));
-  EXPECT_THAT(read(two_classes(buffer(5) + server("PSServer", unequal_times))).warnings,
-              ElementsAre(HasSubstr("holds every customer")));
-  EXPECT_THAT(refusal(two_classes(buffer(4) + server("PSServer", unequal_times))),
-              HasSubstr("drops customers of a closed class"));
+TEST(Jmt, ListsEveryObstacleAtOnceAndEachOnce) {
+  const std::string text =
+      archive(open_class + source(1) + queue("a", 1, buffer(-1, "SJFStrategy")) +
+              queue("b", 1, buffer(-1, "SJFStrategy")) +
+              node("c", buffer(2, "TailStrategy", "retrial") + server("Server", {timed("Replayer", {})})) +
+              sink + path({"in", "a", "b", "c", "out"}));
+  const std::string message = refusal(text);
+  EXPECT_THAT(message,
+              testing::StartsWith(
+                  "m:4: 3 things stand in the way: (1) line 4: node \"a\" (like \"b\") serves by SJF"));
+  EXPECT_THAT(message, HasSubstr("(2) line 6: node \"c\" replays"));
+  EXPECT_THAT(message, HasSubstr("(3) line 6: node \"c\" has the drop rule"));
+  EXPECT_THAT(message, testing::Not(HasSubstr("Strategy")));
 }
 
-TEST(Jmt, OneClosedClassSkipsSinksAndStartsWhereItIsLoaded) {
+TEST(Jmt, ClosedCustomersSkipSinksAndComeFromTheInitialState) {
   const std::string preload =
       "<preload><stationPopulations stationName='cpu'><classPopulation refClass='A' "
       "population='1'/></stationPopulations></preload>";
-  std::string text =
-      two_classes(buffer() + server("Server", unequal_times), sink + path({"cpu", "out"}) + preload);
-  text = edited(edited(text, closed_class("B", 3, "think", 5), ""), "Source='think'", "Source='out'");
+  const std::string text = archive(closed_class("A", 2, "cpu") + delay("think", 1) + queue("cpu", 4) + sink +
+                                   path({"think", "cpu", "think"}) + path({"cpu", "out"}) + preload);
   expect_same_model(text,
-                    "customers = 2\nqueue = [{ name = 'think', rate = 1, servers = inf, route.cpu = 1 },"
-                    "{ name = 'cpu', rate = 4, route.think = 1 }]");
+                    "customers = 1\nreference = 'cpu'\nqueue = [{ name = 'think', rate = 1, servers = inf, "
+                    "route.cpu = 1 }, { name = 'cpu', rate = 4, route.think = 1 }]");
   EXPECT_THAT(read(text).warnings, ElementsAre(HasSubstr("its initial state places 1")));
-  EXPECT_THAT(refusal(edited(text, preload, "")), HasSubstr("node \"out\" cannot take the closed class"));
+  EXPECT_EQ(read(edited(text, preload, "")).customers, 2);
+  EXPECT_THAT(refusal(edited(text, "stationName='cpu'", "stationName='out'")),
+              HasSubstr("node \"out\" cannot take the closed class"));
 }
 
-TEST(Jmt, SharingAndPreemptivePriority) {
-  const std::string weights =
-      by_class("serviceWeights", {value("subParameter", "w", "1.0"), value("subParameter", "w", "1.00")});
-  const std::string sharing =
-      two_classes(buffer() + server("PSServer", unequal_times,
-                                    by_class("PSStrategy", Strings(2, strategy("DPSStrategy"))) + weights));
-  expect_same_model(sharing, two_classes_toml("rate = { A = 4, B = 5 }, discipline = 'sharing'"));
-  expect_refusals(sharing,
-                  {{"1.00", "2", "several classes by DPS"}, {"DPS", "GPS", "several classes by GPS"}});
-
-  const std::string priority =
-      two_classes(buffer(-1, "FCFSPRStrategyPriority") + server("PreemptiveServer", unequal_times));
-  expect_same_model(priority, two_classes_toml("rate = { A = 4, B = 5 }, priority = ['B', 'A']"));
-  expect_refusals(priority, {{"FCFSPR", "Tail", "by FCFS with priorities and no preemption"},
-                             {"priority='5'", "priority='1'", "at different rates"}});
-}
-
-TEST(Jmt, SeveralClassesInLineOnlyWhereSharingHasTheSameLaw) {
-  const std::string line = buffer() + server("Server", equal_times);
-  expect_same_model(two_classes(line), two_classes_toml("rate = 4, discipline = 'sharing'"));
-  EXPECT_THAT(read(two_classes(line)).warnings,
-              ElementsAre(HasSubstr("by FCFS and is read as processor sharing")));
-  expect_same_model(two_classes(buffer(-1, "LCFSPRStrategy") + server("PreemptiveServer", unequal_times)),
-                    two_classes_toml("rate = { A = 4, B = 5 }, discipline = 'sharing'"));
-
-  EXPECT_THAT(refusal(two_classes(buffer() + server("Server", unequal_times))),
-              HasSubstr("by FCFS at different rates"));
-  EXPECT_THAT(refusal(edited(two_classes(line), "B</refClass>" + strategy("TailStrategy"),
-                             "B</refClass>" + strategy("HeadStrategy"))),
-              HasSubstr("mixed with another order"));
-  const std::string urgent =
-      node("urgent", buffer(-1, "FCFSPRStrategyPriority") + server("PreemptiveServer", equal_times));
-  EXPECT_THAT(refusal(two_classes(line, urgent + path({"cpu", "urgent", "think"}))),
-              HasSubstr("beside a priority queue"));
-  const std::string ring =
-      closed_class("A", 2, "a") + closed_class("B", 2, "a") + node("a", line) + node("b", line);
-  EXPECT_THAT(refusal(archive(ring + path({"a", "b", "a"}))), HasSubstr("never overtake"));
+TEST(Jmt, AStationThatOneClassCrossesInNoTimeStillCountsIt) {
+  const test::PlainNetwork network(read(two_classes(buffer() + server("Delay", {no_time, exponential(2)}))));
+  EXPECT_NEAR(network.throughput(2), 2, 1e-12);
+  EXPECT_NEAR(network.throughput(3), 3, 1e-12);
 }
 
 TEST(Jmt, WhatAClassNeverMeetsDoesNotMatter) {
@@ -225,10 +157,91 @@ TEST(Jmt, WhatAClassNeverMeetsDoesNotMatter) {
       "queue = [{ name = 'a', rate = 1, route.A.a = 1 }, { name = 'b', rate = 5, route.B.b = 1 }]");
 }
 
-TEST(Jmt, AWhatIfAnalysisDrawsAWarning) {
+TEST(Jmt, ClassSwitchesBecomeRoutes) {
+  // B declares itself closed, but only open customers turn into it; C never occurs.
+  const std::string classes =
+      open_class + closed_class("B", 0, "ClassSwitch") + "<userClass name='C' type='open'/>";
+  const Strings to_sink(2, probabilities({{"out", 1}}));
+  const std::string nodes =
+      classes + source(1) + class_switch("s", {{1, 3, 0}}) + queue("q", 2, buffer(), to_sink) + sink;
+  const std::string text = archive(nodes + path({"in", "s", "q", "out"}));
+  expect_same_model(text, R"(class = [{ name = "A" }, { name = "B" }]
+    source = [{ name = "in", class = "A", rate = 1, route.q = { A = 0.25, B = 0.75 } }]
+    queue = [{ name = "q", rate = 2, discipline = "fcfs", route.A.exit = 1, route.B.exit = 1 }])");
+  EXPECT_THAT(read(text).warnings, ElementsAre(HasSubstr("class \"C\" is left out")));
+}
+
+TEST(Jmt, ASinkIsKeptToCountThoseWhoSwitchOnTheWayToIt) {
+  const std::string text =
+      archive(open_class + "<userClass name='B' type='open'/>" + source(1) + queue("q", 2) +
+              class_switch("s", {{0, 1}}) + sink + path({"in", "q", "s", "out"}));
+  expect_same_model(text, R"(class = [{ name = "A" }, { name = "B" }]
+    queue = [{ name = "q", rate = 2, arrivals = 1, discipline = "fcfs", route.A.out.B = 1 },
+             { name = "out", mean_time = 0, servers = inf, route.B.exit = 1 }])");
+}
+
+std::string balanced(const std::string& routing, const std::string& second = queue("b", 2)) {
+  return archive(open_class + source(1) + junction("r", {routing}) + queue("a", 2) + second + sink +
+                 path({"in", "r", "a", "out"}) + path({"r", "b", "out"}));
+}
+
+TEST(Jmt, RoutingByStateOrInTurnBecomesARouter) {
+  const auto expect_router = [](const std::string& text, const std::string& keys) {
+    EXPECT_THAT(to_toml(read(text)), HasSubstr("[[router]]\nname = \"r\"\n" + keys + "arrivals = 1.0\n"));
+  };
+  const std::string both = "to = [\"a\", \"b\"]\n";
+  const std::string shortest = "policy = \"shortest\"\n" + both + "ties = \"random\"\n";
+  expect_router(balanced(strategy("RoundRobinStrategy")), "policy = \"round-robin\"\n" + both);
+  expect_router(balanced(strategy("ShortestQueueLengthRoutingStrategy")), shortest);
+  expect_router(balanced(strategy("ShortestQueueLengthRoutingStrategy"), queue("b", 2, buffer(3))),
+                shortest + "skips = \"none\"\n");
+  expect_router(balanced(strategy("PowerOfKRoutingStrategy", values({{"k", 1}}))),
+                shortest + "choices = 1\n");
+  expect_router(balanced(strategy("LeastUtilizationRoutingStrategy")),
+                edited(shortest, "shortest", "least-busy"));
+  const auto weight = [](const char* name, double turns) {
+    return strategy("WeightEntry", value("subParameter", "stationName", name) + values({{"weight", turns}}));
+  };
+  expect_router(
+      balanced(strategy("WeightedRoundRobinStrategy", list("entries", weight("b", 6) + weight("a", 4)))),
+      "policy = \"round-robin\"\nto = [\"b\", \"a\", \"b\", \"a\", \"b\"]\n");
+
+  const Model junction_kept = read(balanced(strategy("RoundRobinStrategy"), junction("b")));
+  EXPECT_TRUE(junction_kept.queues.at(1).service[0].instant);
+  EXPECT_THAT(junction_kept.caveats, IsEmpty());
+  EXPECT_THAT(read(balanced(strategy("ShortestResponseTimeRoutingStrategy"))).caveats,
+              ElementsAre(HasSubstr("node \"r\" routes by the last response times")));
+}
+
+TEST(Jmt, AWhatIfAnalysisBecomesASweep) {
+  const auto advice = [](const std::string& text, const std::string& type, const std::string& fields) {
+    std::string analysis =
+        "</sim><jmodel><parametric enabled='true' classPath='jmt." + type + "ParametricAnalysis'>";
+    std::istringstream words(fields);
+    for (std::string name, content; std::getline(words, name, '=') && std::getline(words, content, ';');)
+      analysis += fmt::format("<field name='{}' value='{}'/>", name, content);
+    return read(edited(text, "</sim>", analysis + "</parametric></jmodel>")).warnings.at(0);
+  };
+  using testing::EndsWith;
+  const std::string closed = two_classes(buffer() + server("PSServer", unequal_times));
+  EXPECT_THAT(advice(one_queue(), "ArrivalRate", "Class=A;To=2;Steps=5"),
+              EndsWith("`setting` q.arrivals=1:2:0.25"));
+  EXPECT_THAT(advice(one_queue(), "ArrivalRate", "Is single class=false;To=150;Steps=3"),
+              EndsWith("`setting` arrival_scale=1,1.25,1.5"));
   EXPECT_THAT(
-      read(edited(one_queue(), "</sim>", "</sim><jmodel><parametric enabled='true'/></jmodel>")).warnings,
-      ElementsAre(HasSubstr("`setting`")));
+      advice(edited(one_queue(), "'q'", "\"Bob's till\""), "ArrivalRate", "Class=A;From=3;To=2;Steps=2"),
+      EndsWith("`setting` 'Bob'\\''s till.arrivals=3,2'"));
+  EXPECT_THAT(advice(one_queue(), "NumberOfServers", "Station=q;To=5;Steps=10"),
+              EndsWith("`setting` q.servers=2:5:1"));
+  EXPECT_THAT(advice(closed, "ServiceTimes", "Station=cpu;Class=B;To=0.4;Steps=2"),
+              EndsWith("`setting` cpu.mean_time.B=0.2,0.4"));
+  EXPECT_THAT(advice(closed, "ServiceTimes", "Station=cpu;Is single class=false;To=200;Steps=2"),
+              EndsWith("`setting` cpu.speed=1,0.5"));
+  EXPECT_THAT(advice(closed, "NumberOfCustomer", "Class=B;To=11;Steps=4"),
+              EndsWith("`setting` B.customers=3:9:2"));
+  EXPECT_THAT(advice(closed, "NumberOfCustomer", "Is single class=false;To=10;Steps=2"),
+              EndsWith("to `settings` A.customers=4 `settings` B.customers=6"));
+  EXPECT_THAT(advice(closed, "Other", "To=1;Steps=2"), HasSubstr("the what-if analysis is left out"));
 }
 
 }  // namespace

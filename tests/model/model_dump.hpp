@@ -52,7 +52,8 @@ inline std::string service(const Service& s) {
                 index("distribution ", static_cast<int>(s.distribution))) +
          unless(!s.instant, " instant") + unless(s.patience == 0, fmt::format(" patience {}", s.patience)) +
          unless(s.arrivals == 0, fmt::format(" arrivals {}", s.arrivals)) +
-         unless(s.weight == 1, fmt::format(" weight {}", s.weight)) + routes(s.routes);
+         unless(s.weight == 1, fmt::format(" weight {}", s.weight)) +
+         unless(s.start_speed.empty(), " start speed" + list(s.start_speed)) + routes(s.routes);
 }
 
 inline std::string other_nodes(const Model& model) {
@@ -65,17 +66,28 @@ inline std::string other_nodes(const Model& model) {
   }
   for (const Fork& fork : model.forks) {
     text += fmt::format("fork {}: join {}, to", fork.name, fork.join);
-    for (const Branch& branch : fork.to) text += " " + target(branch.target, branch.index);
+    for (const Branch& branch : fork.to) {
+      text += " " + target(branch.target, branch.index) +
+              unless(branch.tasks == 1, index("x", branch.tasks)) + index("as ", branch.to_class);
+    }
     text += '\n';
   }
   for (const Join& join : model.joins) {
-    text += fmt::format("join {}\n", join.name);
+    text += fmt::format("join {}{}{}\n", join.name, unless(join.quorum == 0, index("quorum ", join.quorum)),
+                        list(join.class_quorum));
     for (const std::vector<Route>& each : join.routes) text += " " + routes(each);
   }
   for (const Region& region : model.regions) {
     text += fmt::format("region {}: capacity {}, {}, queues{}\n", region.name, region.capacity,
                         region.when_full == WhenRegionFull::drop ? "drop" : "queue", list(region.queues));
+    text += unless(region.forks.empty(), "  forks" + list(region.forks) + '\n') +
+            unless(region.waiting_room == unlimited, fmt::format("  waiting room {}\n", region.waiting_room));
+    for (const RegionTerms& terms : region.terms) {
+      text += fmt::format("  limit {}, weight {}, rank {}, rule {}\n", terms.limit, terms.weight, terms.rank,
+                          terms.when_full ? static_cast<int>(*terms.when_full) : -1);
+    }
   }
+  for (const std::string& caveat : model.caveats) text += "caveat " + caveat + '\n';
   return text + unless(!model.reference, index("reference ", model.reference) + '\n');
 }
 
@@ -86,7 +98,7 @@ inline std::string other_nodes(const Model& model) {
 inline std::string dump(const Model& model) {
   const auto count = [](int value) { return value == unlimited ? "inf" : std::to_string(value); };
   const auto fate = [](WhenFull when_full) {
-    return std::array{"block", "drop", "wait"}[static_cast<int>(when_full)];
+    return std::array{"block", "drop", "wait", "overfill"}[static_cast<int>(when_full)];
   };
   using dumped::index, dumped::list, dumped::unless;
   std::string text = model.customers ? fmt::format("customers {}\n", *model.customers) : "";
@@ -95,18 +107,20 @@ inline std::string dump(const Model& model) {
                         index("start ", each.start), index("reference ", each.reference));
   }
   for (const Router& router : model.routers) {
-    text +=
-        fmt::format("router {}: policy {}, {}, arrivals {}{}, to{}{}{}\n", router.name,
-                    static_cast<int>(router.policy), fate(router.when_full), router.arrivals,
-                    list(router.class_arrivals), list(router.to), unless(!router.random_ties, " random ties"),
-                    unless(router.choices == 0, index("choices ", router.choices)));
+    text += fmt::format(
+        "router {}: policy {}, {}, arrivals {}{}, to{}{}{}\n", router.name, static_cast<int>(router.policy),
+        fate(router.when_full), router.arrivals, list(router.class_arrivals), list(router.to),
+        unless(!router.random_ties, " random ties"),
+        unless(router.choices == 0, index("choices ", router.choices)) + unless(router.skips_full, " blind"));
   }
   for (const Queue& queue : model.queues) {
-    text +=
-        fmt::format("queue {}: servers {}, capacity {}, {}, arrivals {} and {}, discipline {}, order{}{}\n",
-                    queue.name, count(queue.servers), count(queue.capacity), fate(queue.when_full),
-                    queue.arrivals, queue.negative_arrivals, static_cast<int>(queue.discipline),
-                    list(queue.priority), unless(queue.speed.empty(), ", speed" + list(queue.speed)));
+    text += fmt::format(
+        "queue {}: servers {}, capacity {}, {}, arrivals {} and {}, discipline {}, order{}{}\n", queue.name,
+        count(queue.servers), count(queue.capacity), fate(queue.when_full), queue.arrivals,
+        queue.negative_arrivals, static_cast<int>(queue.discipline), list(queue.priority),
+        unless(queue.speed.empty(), ", speed" + list(queue.speed)) +
+            unless(queue.ranks.empty(), ", ranks" + list(queue.ranks)) +
+            unless(!queue.shares_by_class, ", by class"));
     for (const Service& service : queue.service) text += dumped::service(service);
   }
   return text + dumped::other_nodes(model);

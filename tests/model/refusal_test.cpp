@@ -12,7 +12,7 @@ TEST(Refusal, KeysAndNames) {
           {"[[queue]]", "[[queues]]", R"(did you mean "queue"?)"},
           {"disk = 0.625", "Disk = 0.625", R"(m:18: unknown destination "Disk"; did you mean "disk"?)"},
           {"\"block\"", "\"blok\"",
-           R"(m:17: when_full is "blok", but the choices are "block", "drop" and "wait")"},
+           R"(m:17: when_full is "blok", but the choices are "block", "drop", "wait")"},
           {"\"disk\"", "\"users\"", R"(m:21: the name "users" is used twice)"},
           {"\"disk\"", "\" \"", "m:21: the name of this queue is empty"},
           {"\"disk\"", R"("di\nsk")", "control code"},

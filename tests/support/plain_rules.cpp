@@ -80,7 +80,8 @@ bool Rules::leads_to_join(Target target, int index, int class_index) const {
     if (at == Target::router) {
       pending.emplace_back(Target::queue, model_.routers[k].to[0], c, depth);
     } else if (at == Target::fork) {
-      pending.emplace_back(model_.forks[k].to[0].target, model_.forks[k].to[0].index, c, depth + 1);
+      pending.emplace_back(model_.forks[k].to[0].target, model_.forks[k].to[0].index,
+                           model_.forks[k].to[0].to_class.value_or(c), depth + 1);
     } else {
       for (const Route& route :
            at == Target::join ? model_.joins[k].routes[c] : model_.queues[k].service[c].routes) {
@@ -104,13 +105,14 @@ Outcomes Rules::place(Outcome now, int class_index) const {
   });
   for (const int queue : homes) {
     const int r = region_of(queue);
-    if (has_room(now.state, queue) && (r < 0 || has_room(now.state, model_.regions[r])))
+    if (has_room(now.state, queue) && (r < 0 || has_room(now.state, model_.regions[r], class_index)))
       return admit(now, queue, {class_index});
   }
   for (int f = 0; f < std::ssize(model_.forks); ++f) {
-    const bool is_visited = !model_.joins[model_.forks[f].join].routes[class_index].empty();
+    const int task_class = model_.forks[f].to[0].to_class.value_or(class_index);
+    const bool is_visited = !model_.joins[model_.forks[f].join].routes[task_class].empty();
     if (is_visited && !leads_to_join(Target::fork, f, class_index))
-      return split(now, model_.forks[f], {class_index});
+      return pass_border(now, Target::fork, f, {class_index}, -1);
   }
   for (const int queue : homes) {
     const int r = region_of(queue);
@@ -189,17 +191,18 @@ void Rules::add_services(const Snapshot& state, int queue, Outcomes& moves) cons
             customer.class_index);
     }
     if (shares[i] <= 0) continue;
-    const double pace =
-        shares[i] * (station.speed.empty()
-                         ? 1
-                         : station.speed[std::min(length(state, queue), int(station.speed.size())) - 1]);
+    const double pace = shares[i] * customer.pace *
+                        (station.speed.empty()
+                             ? 1
+                             : station.speed[std::min(length(state, queue), int(station.speed.size())) - 1]);
     const PhaseLaw& law = laws_[queue][customer.class_index];
     for (int phase = 0; phase < std::ssize(law.start); ++phase) {
       const double rate = law.rates[customer.phase][phase];
       if (rate > 0) moves.emplace_back(Outcome{state, pace * rate}).state.places[queue][i].phase = phase;
     }
     gone.weight = pace * ending_rate(law, customer.phase);
-    if (gone.weight > 0) append(moves, follow(gone, service.routes, customer, {queue, customer.class_index}));
+    if (gone.weight > 0)
+      append(moves, follow(gone, service.routes, customer, {queue, customer.class_index, region_of(queue)}));
   }
 }
 

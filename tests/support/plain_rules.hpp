@@ -4,6 +4,7 @@
 
 #include <compare>
 #include <functional>
+#include <map>
 #include <vector>
 
 #include <exactq/model.hpp>
@@ -14,8 +15,10 @@ struct Customer {
   int class_index = 0;
   int phase = -1;  ///< -1 until its service begins.
   std::vector<int> parents =
-      {};              ///< Of a task: a number for each customer that it is part of, innermost last.
-  int bound_for = -1;  ///< Outside a region: the queue that it will enter.
+      {};  ///< Of a task: a number for each customer that it is part of, innermost last.
+  Target bound_to = Target::queue;
+  int bound_for = -1;  ///< Outside a region: the queue or fork that it will enter.
+  double pace = 1;     ///< Its `start_speed`, once its service has begun.
   auto operator<=>(const Customer&) const = default;
 };
 
@@ -29,9 +32,26 @@ struct Blocked {
   auto operator<=>(const Blocked&) const = default;
 };
 
+/// A server whose last customer has overfilled a queue.
+struct Debt {
+  int queue;
+  int creditor;
+  auto operator<=>(const Debt&) const = default;
+};
+
+/// A customer who has been split.
+struct Family {
+  int fork;
+  int class_index;
+  bool has_left = false;  ///< It has gone on with a quorum, and some tasks are still out.
+  auto operator<=>(const Family&) const = default;
+};
+
 struct Snapshot {
   std::vector<std::vector<Customer>> places;  ///< The queues, joins and regions; oldest first.
   std::vector<Blocked> blocked;               ///< Oldest first.
+  std::vector<Debt> debts;                    ///< By creditor, and then oldest first.
+  std::map<int, Family> families;             ///< By the number in Customer::parents.
   std::vector<int> source_phases;
   std::vector<int> turns;  ///< By router.
   auto operator<=>(const Snapshot&) const = default;
@@ -68,13 +88,16 @@ class Rules {
   struct Origin {
     int queue = -1;
     int class_index = 0;
+    int region = -1;  ///< In which it has a place.
   };
 
   [[nodiscard]] bool is_open(int class_index) const;
   [[nodiscard]] int length(const Snapshot& state, int queue) const;
   [[nodiscard]] bool has_room(const Snapshot& state, int queue) const;
-  [[nodiscard]] bool has_room(const Snapshot& state, const Region& region) const;
-  [[nodiscard]] int region_of(int queue) const;
+  [[nodiscard]] bool has_room(const Snapshot& state, const Region& region, int class_index) const;
+  [[nodiscard]] int region_of(int index, Target target = Target::queue) const;
+  [[nodiscard]] int next_to_enter(const Snapshot& state, int region) const;
+  [[nodiscard]] double busyness(const Snapshot& state, const Router& router, int queue) const;
   [[nodiscard]] int join_place(int join) const { return int(model_.queues.size()) + join; }
   [[nodiscard]] int region_place(int region) const { return join_place(int(model_.joins.size())) + region; }
   void count(Outcome& outcome, Tally tally, int index, int class_index) const;
@@ -85,9 +108,13 @@ class Rules {
   [[nodiscard]] Outcomes send(const Outcome& now, Target target, int index, const Customer& customer,
                               Origin origin) const;
   [[nodiscard]] Outcomes dispatch(Outcome now, int router, const Customer& customer, Origin origin) const;
-  [[nodiscard]] Outcomes split(const Outcome& now, const Fork& fork, Customer task) const;
+  [[nodiscard]] Outcomes split(Outcome now, int fork, Customer task) const;
   [[nodiscard]] Outcomes gather(Outcome now, int join, Customer task) const;
   [[nodiscard]] Outcomes enter(Outcome now, int queue, Customer customer, Origin origin) const;
+  [[nodiscard]] Outcomes pass_border(Outcome now, Target target, int index, Customer customer,
+                                     int from_region) const;
+  void leave(Outcome& now, Origin origin, Tally tally = Tally::departure) const;
+  void free_server(Snapshot& state, int queue) const;
   [[nodiscard]] Outcomes admit(Outcome now, int queue, const Customer& customer) const;
   [[nodiscard]] Outcomes turn_away(Outcome now, Target target, int index, Customer customer,
                                    Origin origin) const;

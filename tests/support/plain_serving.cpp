@@ -16,7 +16,8 @@ Discipline Rules::discipline(int queue) const {
 }
 
 int Rules::free_servers(const Snapshot& state, int queue) const {
-  return model_.queues[queue].servers - int(std::ranges::count(state.blocked, queue, &Blocked::queue));
+  return model_.queues[queue].servers - int(std::ranges::count(state.blocked, queue, &Blocked::queue)) -
+         int(std::ranges::count(state.debts, queue, &Debt::queue));
 }
 
 /// Positions, by priority where the discipline heeds it, and then by arrival.
@@ -27,8 +28,11 @@ std::vector<int> Rules::by_urgency(const Snapshot& state, int queue) const {
   if (discipline(queue) != Discipline::priority && discipline(queue) != Discipline::head_of_line)
     return order;
   const std::vector<int>& priority = model_.queues[queue].priority;
-  std::ranges::stable_sort(order, {},
-                           [&](int i) { return std::ranges::find(priority, here[i].class_index); });
+  const std::vector<int>& ranks = model_.queues[queue].ranks;
+  std::ranges::stable_sort(order, {}, [&](int i) {
+    const int c = here[i].class_index;
+    return ranks.empty() ? int(std::ranges::find(priority, c) - priority.begin()) : ranks[c];
+  });
   return order;
 }
 
@@ -36,7 +40,9 @@ std::vector<int> Rules::by_urgency(const Snapshot& state, int queue) const {
 std::vector<double> Rules::server_shares(const Snapshot& state, int queue) const {
   const std::vector<Customer>& here = state.places[queue];
   const auto weight = [&](const Customer& customer) {
-    return model_.queues[queue].service[customer.class_index].weight;
+    const auto alike = std::ranges::count(here, customer.class_index, &Customer::class_index);
+    return model_.queues[queue].service[customer.class_index].weight /
+           double(model_.queues[queue].shares_by_class ? alike : 1);
   };
   double weights = 0;
   for (const Customer& customer : here) weights += weight(customer);
@@ -67,11 +73,15 @@ std::vector<int> Rules::next_to_start(const Snapshot& state, int queue) const {
 }
 
 Outcomes Rules::begin_service(const Outcome& now, int queue, int position) const {
-  const std::vector<double>& start = laws_[queue][now.state.places[queue][position].class_index].start;
+  const int c = now.state.places[queue][position].class_index;
+  const std::vector<double>& start = laws_[queue][c].start;
+  const std::vector<double>& factors = model_.queues[queue].service[c].start_speed;
   Outcomes all;
   for (int phase = 0; phase < std::ssize(start); ++phase) {
-    if (start[phase] > 0)
-      all.emplace_back(scaled(now, start[phase])).state.places[queue][position].phase = phase;
+    if (start[phase] == 0) continue;
+    Customer& served = all.emplace_back(scaled(now, start[phase])).state.places[queue][position];
+    served.phase = phase;
+    if (!factors.empty()) served.pace = factors[std::min(length(now.state, queue), int(factors.size())) - 1];
   }
   return all;
 }
@@ -86,16 +96,18 @@ Outcomes Rules::settle(Outcome now) const {
         first.target == Target::router ? model_.routers[first.index].to : std::vector{first.index};
     if (std::ranges::none_of(wanted, [&](int queue) { return has_room(state, queue); })) continue;
     state.blocked.erase(at);
-    return then(send(now, first.target, first.index, first.customer, {first.queue, first.served_class}),
-                again);
+    const Origin origin{first.queue, first.served_class, region_of(first.queue)};
+    return then(send(now, first.target, first.index, first.customer, origin), again);
   }
   for (int r = 0; r < std::ssize(model_.regions); ++r) {
     std::vector<Customer>& outside = state.places[region_place(r)];
-    if (outside.empty() || !has_room(state, model_.regions[r])) continue;
-    const Customer first = outside.front();
-    outside.erase(outside.begin());
+    const int next = next_to_enter(state, r);
+    if (next < 0) continue;
+    const Customer first = outside[next];
+    outside.erase(outside.begin() + next);
     count(now, Tally::departure, region_place(r), first.class_index);
-    return then(admit(now, first.bound_for, first), again);
+    return then(pass_border(now, first.bound_to, first.bound_for, {first.class_index, -1, first.parents}, r),
+                again);
   }
   for (int queue = 0; queue < std::ssize(model_.queues); ++queue) {
     const std::vector<int> candidates = next_to_start(state, queue);
@@ -136,6 +148,10 @@ void Rules::forget_needless_order(Snapshot& state) const {
         parent = numbers.emplace(parent, int(numbers.size())).first->second;
     }
   }
+  std::map<int, Family> families;
+  for (const auto& [old, number] : numbers) families[number] = state.families.at(old);
+  state.families = families;
+  std::ranges::stable_sort(state.debts, {}, &Debt::creditor);
 }
 
 }  // namespace exactq::test::plain

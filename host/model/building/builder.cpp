@@ -9,6 +9,7 @@
 #include "host/model/document/scalars.hpp"
 #include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
 
 namespace exactq {
@@ -73,20 +74,22 @@ class PartReader {
     });
     read_weights(table, queue);
     read_speed(table, queue);
+    read_choice(table, "shares", keywords::shares, queue.shares_by_class);
     if (const Value* priority = table.find("priority")) {
-      queue.priority = named_.indices_in("class", *priority);
-      if (queue.priority.empty()) {
-        refuse(document_.place(*priority), "`priority` is empty; list the classes, most urgent first");
-      }
+      const Ranking ranking = read_ranking(named_, *priority);
+      queue.priority = ranking.order;
+      if (ranking.has_ties) queue.ranks = ranking.ranks;
     }
   }
 
   void read(const Value& table, Router& router) const {
-    require(table, router, "policy", "policy = \"shortest\", \"overflow\" or \"round-robin\"");
+    require(table, router, "policy",
+            "policy = \"shortest\", \"overflow\", \"round-robin\" or \"least-busy\"");
     read_choice(table, "policy", keywords::policy, router.policy);
     router.when_full = default_when_full(model_);
     read_choice(table, "when_full", keywords::when_full, router.when_full);
     read_choice(table, "ties", keywords::ties, router.random_ties);
+    read_choice(table, "skips", keywords::skips, router.skips_full);
     if (const Value* to = table.find("to")) router.to = named_.indices_in("queue", *to);
     read_limit(table, "choices", limits::queues, router.choices);
     if (const Value* choices = table.find("choices"); choices != nullptr && router.choices == 0) {
@@ -125,16 +128,23 @@ class PartReader {
     }
     fork.join =
         named_.index_in("join", require(table, fork, "join", "join = \"...\", the name of a [[join]]"));
+    read_tasks(named_, table, fork);
   }
 
-  void read(const Value& table, Join& join) const { join.routes = read_class_routes(named_, table); }
+  void read(const Value& table, Join& join) const {
+    join.routes = read_class_routes(named_, table);
+    read_quorum(named_, table, join);
+  }
 
   void read(const Value& table, Region& region) const {
-    region.queues = named_.indices_in("queue", require(table, region, "queues", "queues = [\"a\", \"b\"]"));
-    region.capacity =
-        read_count(document_, require(table, region, "capacity", "the most customers in its queues together"),
-                   limits::capacity);
-    read_choice(table, "when_full", keywords::when_region_full, region.when_full);
+    if (const Value* forks = table.find("forks")) region.forks = named_.indices_in("fork", *forks);
+    if (region.forks.empty()) require(table, region, "queues", "queues = [\"a\", \"b\"]");
+    if (const Value* queues = table.find("queues")) region.queues = named_.indices_in("queue", *queues);
+    if (table.find("limits") == nullptr)
+      require(table, region, "capacity", "the most customers in its queues together");
+    read_limit(table, "capacity", limits::capacity, region.capacity);
+    read_limit(table, "waiting_room", limits::capacity, region.waiting_room);
+    read_terms(named_, table, region);
   }
 
  private:
@@ -188,10 +198,15 @@ class PartReader {
   }
 
   void read_speed(const Value& table, Queue& queue) const {
-    const Value* speed = table.find("speed");
-    if (speed == nullptr) return;
-    for (const Value& factor : items_of(*speed))
-      queue.speed.push_back(read_number(document_, factor, "a speed"));
+    const auto read_factors = [&](const Value* list, std::vector<double>& factors) {
+      if (list == nullptr) return;
+      for (const Value& factor : items_of(*list))
+        factors.push_back(read_number(document_, factor, "a speed"));
+    };
+    read_factors(table.find("speed"), queue.speed);
+    const ClassValues start_speeds(named_, table, "start_speed");
+    for (int c = 0; c < class_count(model_); ++c)
+      read_factors(start_speeds.of(c), queue.service[c].start_speed);
   }
 
   void check_keys_suit_network(const Value& table, const Queue& queue) const {
@@ -206,7 +221,7 @@ class PartReader {
         refuse_open_feature(model_, document_.place(entry),
                             fmt::format("{} has `{}`", title_of(queue), entry.key));
       }
-      if ((entry.key == "priority" || entry.key == "weights") && model_.classes.empty()) {
+      if (is_one_of(entry.key, {"priority", "weights", "shares"}) && model_.classes.empty()) {
         refuse(document_.place(entry), "`{}` chooses among classes, and there is no [[class]]; remove it",
                entry.key);
       }
@@ -245,6 +260,10 @@ Model build_model(const Document& document) {
   for_each_section(model, [&](std::string_view section, auto& parts) {
     for (std::size_t k = 0; k < parts.size(); ++k) reader.read(document.tables(section)[k], parts[k]);
   });
+  if (const Value* caveats = document.root.find("caveats")) {
+    for (const Value& caveat : items_of(*caveats)) model.caveats.push_back(read_name(document, caveat));
+  }
+  scale_arrivals(document, model);
   validate(model, locator);
   return model;
 }

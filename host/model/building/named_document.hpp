@@ -79,4 +79,22 @@ std::vector<std::vector<Route>> read_class_routes(const NamedDocument& named, co
 void read_times(const NamedDocument& named, const Value& table, Queue& queue);
 void read_times(const NamedDocument& named, const Value& table, Source& source);
 
+/// Applies every `arrival_scale`, once the rates have been read.
+void scale_arrivals(const Document& document, Model& model);
+
+/// A `priority`, in which a list within the list names classes that are equally urgent.
+struct Ranking {
+  std::vector<int> order;  ///< The classes that it names.
+  std::vector<int> ranks;  ///< By class. Those that it does not name come last.
+  bool has_ties = false;
+};
+
+Ranking read_ranking(const NamedDocument& named, const Value& priority);
+
+/// Reads `tasks` and `classes`, once the branches are known.
+void read_tasks(const NamedDocument& named, const Value& table, Fork& fork);
+void read_quorum(const NamedDocument& named, const Value& table, Join& join);
+/// Reads the keys of a region that can differ by class.
+void read_terms(const NamedDocument& named, const Value& table, Region& region);
+
 }  // namespace exactq

@@ -3,8 +3,9 @@
 
 #include "host/model/building/named_document.hpp"
 #include "host/model/checks/limits.hpp"
-#include "host/model/checks/locator.hpp"
+#include "host/model/checks/validation.hpp"
 #include "host/model/document/scalars.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
 
@@ -169,6 +170,46 @@ void read_times(const NamedDocument& named, const Value& table, Queue& queue) {
 
 void read_times(const NamedDocument& named, const Value& table, Source& source) {
   source.modulation = TimeKeys(named, table, title_of(source), false).read(0, source.service, true);
+}
+
+void scale_arrivals(const Document& document, Model& model) {
+  const auto factor_in = [&](const Value& table, bool has_arrivals) {
+    const Value* value = table.find("arrival_scale");
+    const double factor = value != nullptr ? read_number(document, *value, value->key) : 1;
+    if (!is_rate(factor)) {
+      refuse(document.place(*value), "arrival_scale is {}; give a positive factor from {} to {}", factor,
+             limits::least_rate, limits::greatest_rate);
+    }
+    if (value != nullptr && !has_arrivals)
+      refuse(document.place(*value),
+             "closed customers have no arrivals for `arrival_scale` to scale; remove it");
+    return factor;
+  };
+  std::vector<double> factors(class_count(model), factor_in(document.root, has_open_class(model)));
+  for (std::size_t c = 0; c < model.classes.size(); ++c)
+    factors[c] *= factor_in(document.tables("class")[c], model.classes[c].open);
+
+  for (Queue& queue : model.queues) {
+    queue.arrivals *= factors[0];
+    for (std::size_t c = 0; c < factors.size(); ++c) queue.service[c].arrivals *= factors[c];
+  }
+  for (Router& router : model.routers) {
+    router.arrivals *= factors[0];
+    for (std::size_t c = 0; c < router.class_arrivals.size(); ++c) router.class_arrivals[c] *= factors[c];
+  }
+  for (Source& source : model.sources) {
+    const auto scale = [&](std::vector<std::vector<double>>& rows) {
+      for (std::vector<double>& row : rows) {
+        for (double& rate : row) rate *= factors[source.class_index];
+      }
+    };
+    source.service.rate *= factors[source.class_index];
+    if (source.service.phases) scale(source.service.phases->rates);
+    if (source.modulation) {
+      scale(source.modulation->silent);
+      scale(source.modulation->arriving);
+    }
+  }
 }
 
 }  // namespace exactq

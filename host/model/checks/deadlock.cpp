@@ -7,10 +7,10 @@
 #include "host/model/rules.hpp"
 
 // A jam is a set of queues whose being full keeps the customers of another queue from ever leaving. Under
-// "wait" a customer keeps to one destination, so each is a jam; under "block" it draws again, so the jam is
-// all of them together. A deadlock is a set of queues that holds a jam for each of its members, and that
-// the customers suffice to fill. Whoever waits outside a region or at a join holds no server, and so takes
-// no part.
+// "wait" or "overfill" a customer keeps to one destination, so each is a jam; under "block" it draws again,
+// so the jam is all of them together. A deadlock is a set of queues that holds a jam for each of its members,
+// and that the customers suffice to fill. Whoever waits outside a region or at a join holds no server, and so
+// takes no part.
 
 namespace exactq {
 namespace {
@@ -86,7 +86,7 @@ class DeadlockSearch {
       const int s = stops_.find(Target::queue, k, c);
       if (s < 0 || !stops_[s].is_used || (stops_.is_closed(s) && stops_.population(s) == 0)) continue;
       visitors.push_back(s);
-      has_open_visitor |= !stops_.is_closed(s);
+      has_open_visitor |= !stops_.is_closed(s) || stops_[s].fork >= 0;
       everyone_gives_up &= queue.service[c].patience > 0;
       queues_[k].demand.groups |= std::uint64_t{1} << stops_.groups[c];
     }
@@ -96,13 +96,26 @@ class DeadlockSearch {
     for (const int s : visitors) find_jams(k, s);
   }
 
+  /// A router that may pick a full queue is no more than a route to each of its queues.
+  [[nodiscard]] std::vector<int> destinations(int s) const {
+    std::vector<int> found;
+    for (const int next : stops_.paths.next(s)) {
+      if (stops_[next].target == Target::router && !model_.routers[stops_[next].index].skips_full) {
+        found.insert(found.end(), stops_.paths.next(next).begin(), stops_.paths.next(next).end());
+      } else {
+        found.push_back(next);
+      }
+    }
+    return found;
+  }
+
   void find_jams(int k, int first) {
     std::vector<int> all_blocking;
     bool has_other_way = false;
     // The classes that the customer can become without leaving.
     std::vector<int> selves{first};
     for (std::size_t at = 0; at < selves.size(); ++at) {
-      for (const int next : stops_.paths.next(selves[at])) {
+      for (const int next : destinations(selves[at])) {
         const Stop& stop = stops_[next];
         const bool is_router = stop.target == Target::router;
         if (!is_router && stop.target != Target::queue) {
@@ -123,7 +136,7 @@ class DeadlockSearch {
           all_blocking.insert(all_blocking.end(), targets.begin(), targets.end());
         } else {
           has_other_way = true;
-          if (rule == WhenFull::wait && at == 0) add_jam(k, std::move(targets));
+          if (rule != WhenFull::drop && at == 0) add_jam(k, std::move(targets));
         }
       }
     }

@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <map>
+#include <set>
 #include <utility>
 
 #include "host/model/checks/limits.hpp"
@@ -8,7 +10,8 @@
 namespace exactq {
 
 /// Follows the tasks of each fork to its join, stepping over the forks nested in it. Routes depend only on
-/// the class, so a stop that leads the tasks of one fork to their join can serve nobody else.
+/// the class, so a stop that leads tasks to one join can serve nobody else. The first of the forks that share
+/// a join stands for them all.
 class ForkTracer {
  public:
   explicit ForkTracer(Stops& stops)
@@ -16,30 +19,32 @@ class ForkTracer {
         all_(stops.stops_),
         model_(stops.model),
         walks_(stops.size(), -1),
-        branches_(stops.size()),
+        senders_(stops.size()),
         parents_(model_.forks.size(), unknown),
-        forks_by_join_(model_.joins.size()),
+        forks_by_join_(model_.joins.size(), -1),
         starts_(model_.forks.size()) {}
 
   void trace() {
-    for (int s = 1; s < stops_.size(); ++s) {
-      if (all_[s].target == Target::fork) starts_[all_[s].index].push_back(s);
-    }
-    for (int f = 0; f < std::ssize(model_.forks); ++f) {
+    for (int f = static_cast<int>(model_.forks.size()) - 1; f >= 0; --f)
       forks_by_join_[model_.forks[f].join] = f;
-      walk_branches(f);
+    for (int s = 1; s < stops_.size(); ++s) {
+      if (all_[s].target == Target::fork) starts_[first_like(all_[s].index)].push_back(s);
     }
+    for (int f = 0; f < std::ssize(model_.forks); ++f) walk_branches(f);
     for (int f = 0; f < std::ssize(model_.forks); ++f) find_parent(f);
     for (int f = 0; f < std::ssize(model_.forks); ++f) check_depth(f);
+    stops_.outer_forks = parents_;
     for (int s = 1; s < stops_.size(); ++s) {
       if (all_[s].is_used) check_links(s);
-      if (stops_.is_closed(s)) all_[s].tasks = tasks_at(s);
+      if (stops_.is_closed(s)) count_tasks(s);
+      if (all_[s].is_used && all_[s].target == Target::fork) check_quorum_is_met(s);
     }
   }
 
  private:
   static constexpr int unknown = -2;
 
+  [[nodiscard]] int first_like(int f) const { return forks_by_join_[model_.forks[f].join]; }
   [[nodiscard]] std::string fork_title(int f) const { return title_of(model_.forks[f]); }
   [[nodiscard]] std::string join_title(int f) const { return title_of(model_.joins[model_.forks[f].join]); }
 
@@ -47,12 +52,15 @@ class ForkTracer {
     // Only closed classes need a count of the branches that pass a stop, and so a walk for each.
     const int open_walk = next_walk_++;
     for (const int start : starts_[f]) {
-      for (const int first : stops_.paths.next(start))
-        walk(f, start, first, stops_.is_closed(start) ? next_walk_++ : open_walk);
+      const std::vector<Branch>& branches = model_.forks[all_[start].index].to;
+      for (std::size_t b = 0; b < branches.size(); ++b) {
+        walk(f, start, stops_.paths.next(start)[b], branches[b].tasks,
+             stops_.is_closed(start) ? next_walk_++ : open_walk);
+      }
     }
   }
 
-  void walk(int f, int start, int first, int walk_number) {
+  void walk(int f, int start, int first, int tasks, int walk_number) {
     std::vector<std::pair<int, int>> pending{{start, first}};
     while (!pending.empty()) {
       const auto [from, s] = pending.back();
@@ -60,32 +68,52 @@ class ForkTracer {
       check_step(f, from, s);
       if (std::exchange(walks_[s], walk_number) == walk_number) continue;
       all_[s].fork = f;
-      ++branches_[s];
+      senders_[s][start] += tasks;
       if (all_[s].target == Target::join) continue;
-      for (const int sender : all_[s].target == Target::fork ? join_stops(s) : std::vector{s}) {
+      for (const int sender : all_[s].target == Target::fork ? join_stops(s, s) : std::vector{s}) {
         for (const int next : stops_.paths.next(sender)) pending.emplace_back(sender, next);
       }
     }
   }
 
-  /// Where a customer split at a fork can be whole again. Open tasks may have switched class.
-  [[nodiscard]] std::vector<int> join_stops(int fork_stop) const {
-    const Stop& stop = all_[fork_stop];
-    std::vector<int> found;
-    for (int c = 0; c < class_count(model_); ++c) {
-      const bool is_possible = stops_.is_closed(fork_stop)
-                                   ? c == stop.class_index
-                                   : stops_.groups[c] == stops_.groups[stop.class_index];
-      const int s = is_possible ? stops_.find(Target::join, model_.forks[stop.index].join, c) : -1;
-      if (s >= 0) found.push_back(s);
+  /// The stops of a fork's join that its tasks can reach from `first`, in whatever classes they turn into.
+  const std::vector<int>& join_stops(int fork_stop, int first) {
+    const int join = model_.forks[all_[fork_stop].index].join;
+    const auto [known, is_new] = join_stops_.try_emplace({join, first});
+    std::set<int> seen{first};
+    for (std::vector<int> pending{first}; is_new && !pending.empty();) {
+      const int s = pending.back();
+      pending.pop_back();
+      if (all_[s].target == Target::join && all_[s].index == join) {
+        known->second.push_back(s);
+        continue;
+      }
+      for (const int next : stops_.paths.next(s)) {
+        if (seen.insert(next).second) pending.push_back(next);
+      }
     }
-    return found;
+    return known->second;
+  }
+
+  void check_quorum_is_met(int s) {
+    const Fork& fork = model_.forks[all_[s].index];
+    std::vector<int> missing = model_.joins[fork.join].class_quorum;
+    for (std::size_t b = 0; b < fork.to.size() && !missing.empty(); ++b) {
+      const std::vector<int>& ends = join_stops(s, stops_.paths.next(s)[b]);
+      if (ends.size() == 1) missing[all_[ends[0]].class_index] -= fork.to[b].tasks;
+    }
+    for (std::size_t c = 0; c < missing.size(); ++c) {
+      if (missing[c] <= 0) continue;
+      refuse(stops_.locator.of(model_.joins[fork.join], "quorum"),
+             "{} could wait for ever, as too few tasks of {} are sure to come in {}; lower the quorum",
+             title_of(model_.joins[fork.join]), stops_.name(s), title_of(model_.classes[c]));
+    }
   }
 
   void check_step(int f, int from, int s) const {
     const Stop& stop = all_[s];
     if (stop.target == Target::exit || (stop.target == Target::join && stop.index != model_.forks[f].join) ||
-        (stop.target == Target::fork && stop.index == f)) {
+        (stop.target == Target::fork && first_like(stop.index) == f)) {
       refuse(stops_.place(from),
              "{} sends a task of {} to {} before it has reached {}; route every task to its join",
              stops_.name(from), fork_title(f), stops_.name(s), join_title(f));
@@ -95,11 +123,6 @@ class ForkTracer {
              "tasks of both {} and {} come to {}, whose route cannot tell them apart; give each its own "
              "queue or class",
              fork_title(stop.fork), fork_title(f), stops_.name(s));
-    }
-    if (stops_.is_closed(s) && stop.class_index != all_[from].class_index) {
-      refuse(stops_.place(from),
-             "{} turns a task of {} into another closed class; switch before the fork, or in the route of {}",
-             stops_.name(from), fork_title(f), join_title(f));
     }
     if (stop.target == Target::queue) {
       const Queue& queue = model_.queues[stop.index];
@@ -147,7 +170,7 @@ class ForkTracer {
     };
     const Stop& stop = all_[s];
     if (stop.is_entry && belongs_to(s) >= 0) fail(s, s);
-    const int sent = stop.target == Target::fork   ? stop.index
+    const int sent = stop.target == Target::fork   ? first_like(stop.index)
                      : stop.target == Target::join ? parents_[belongs_to(s)]
                                                    : stop.fork;
     for (const int next : stops_.paths.next(s)) {
@@ -155,18 +178,27 @@ class ForkTracer {
     }
   }
 
-  [[nodiscard]] int tasks_at(int s) const {
-    const Stop& stop = all_[s];
-    return stop.fork < 0 ? 1
-                         : branches_[s] * tasks_at(stops_.find(Target::fork, stop.fork, stop.class_index));
+  /// Forgets the stop's senders, so that it is counted once.
+  void count_tasks(int s) {
+    for (const auto& [start, tasks] : std::exchange(senders_[s], {})) {
+      count_tasks(start);
+      all_[s].tasks = std::max(all_[s].tasks, tasks * all_[start].tasks);
+      all_[s].has_stragglers |=
+          all_[start].has_stragglers || leaves_stragglers(model_, model_.forks[all_[start].index]);
+      if (all_[s].tasks <= limits::nested_tasks) continue;
+      refuse(stops_.place(start, "tasks"),
+             "one customer has more than the limit of {} tasks at {}; send fewer", limits::nested_tasks,
+             stops_.name(s));
+    }
   }
 
-  const Stops& stops_;
+  Stops& stops_;
   std::vector<Stop>& all_;
   const Model& model_;
-  std::vector<int> walks_;     ///< By stop, the last walk that passed it.
-  std::vector<int> branches_;  ///< By stop, how many walks passed it.
-  std::vector<int> parents_;   ///< By fork, the one around it, or -1.
+  std::vector<int> walks_;                   ///< By stop, the last walk that passed it.
+  std::vector<std::map<int, int>> senders_;  ///< By stop, the tasks that each stop of a fork can have there.
+  std::map<std::pair<int, int>, std::vector<int>> join_stops_;
+  std::vector<int> parents_;  ///< By fork, the one around it, or -1.
   std::vector<int> forks_by_join_;
   std::vector<std::vector<int>> starts_;  ///< By fork, its stops.
   int next_walk_ = 0;

@@ -22,7 +22,13 @@ inline constexpr int servers = 1'000'000;
 inline constexpr std::size_t name_bytes = 200;
 
 inline constexpr int phases = 64;
-inline constexpr int branches = 16;
+inline constexpr int branches = 64;
+/// Of one customer at one fork, and in all the forks inside it.
+inline constexpr int tasks = 1000;
+inline constexpr int nested_tasks = 100'000;
+/// The length of a `start_speed` times the phases of its law.
+inline constexpr int staged_phases = 256;
+inline constexpr std::size_t caveat_bytes = 1000;
 inline constexpr int nested_forks = 4;
 inline constexpr double greatest_scv = 1e6;
 /// Steps of the search for a deadlock, which is exponential at worst.

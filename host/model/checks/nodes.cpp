@@ -13,19 +13,6 @@ void check_arrival_rate(const Owner& owner, std::string_view key, std::string_vi
          limits::least_rate, limits::greatest_rate);
 }
 
-void check_queue_list(const Model& model, std::vector<int> queues, const Owner& owner, std::string_view key) {
-  const auto fail = [&](const std::string& fault) {
-    refuse(owner.place(key), "{} lists {}; name each of its queues once, as in {} = [\"a\", \"b\"]",
-           owner.name(), fault, key);
-  };
-  std::ranges::sort(queues);
-  if (queues.empty()) fail("no queue");
-  if (queues.front() < 0 || queues.back() >= std::ssize(model.queues)) fail("an unknown queue");
-  if (const auto repeated = std::ranges::adjacent_find(queues); repeated != queues.end()) {
-    fail(in_quotes(model.queues[*repeated].name) + " twice");
-  }
-}
-
 void normalize_router(const Model& model, Router& router, const Locator& locator) {
   const Owner owner(locator, router);
   check_common_arrivals(model, owner, "arrivals", router.arrivals);
@@ -38,7 +25,7 @@ void normalize_router(const Model& model, Router& router, const Locator& locator
     check_class_arrivals(model, Owner(locator, router, c), arrivals[c]);
   if (std::ranges::count(arrivals, 0.0) == std::ssize(arrivals)) arrivals.clear();
 
-  check_queue_list(model, router.to, owner, "to");
+  check_queue_list(model, router.to, owner, "to", router.policy == RouterPolicy::round_robin);
   if (router.choices < 0 || router.choices > std::ssize(router.to)) {
     refuse(owner.place("choices"), "{} has choices = {}; give a number from 1 to {}, the queues in its `to`",
            owner.name(), router.choices, router.to.size());
@@ -49,6 +36,14 @@ void normalize_router(const Model& model, Router& router, const Locator& locator
            "{} takes its queues in turn and compares none; remove `{}`, or use policy = \"shortest\"",
            owner.name(), key);
   }
+  if (router.when_full == WhenFull::overfill ||
+      (!router.skips_full && router.when_full != default_when_full(model) &&
+       locator.is_stated(router, "when_full"))) {
+    refuse(owner.place("when_full"),
+           "{} cannot have this `when_full`; give it to its queues, and let the router have skips = \"none\"",
+           owner.name());
+  }
+  if (!router.skips_full) router.when_full = default_when_full(model);
   if (router.when_full == WhenFull::drop && !has_open_class(model)) {
     if (locator.is_stated(router, "when_full")) {
       refuse(
@@ -70,10 +65,11 @@ void normalize_source(Model& model, Source& source, const Locator& locator) {
   Service& service = source.service;
   if (service.instant)
     refuse(owner.place("mean_time"), "mean_time is 0 at {}; give a positive time", owner.name());
-  if (service.patience != 0 || service.arrivals != 0 || service.weight != 1 ||
+  if (service.patience != 0 || service.arrivals != 0 || service.weight != 1 || !service.start_speed.empty() ||
       std::ranges::any_of(service.routes, &Route::negative)) {
     refuse(owner.place("name"),
-           "{} has a patience, arrivals, a weight or a negative route; give those to a queue", owner.name());
+           "{} has a patience, arrivals, a weight, a speed or a negative route; give those to a queue",
+           owner.name());
   }
   if (source.modulation) {
     if (service.phases || service.scv != 1 || service.distribution != Distribution::none) {
@@ -92,73 +88,21 @@ void normalize_source(Model& model, Source& source, const Locator& locator) {
   normalize_routes(model, service.routes, owner);
 }
 
-void normalize_join(Model& model, Join& join, const Locator& locator) {
-  if (std::ssize(join.routes) != class_count(model)) {
-    refuse(locator.of(join, "route"), "{} has {} lists of routes; give it {}, one for each class",
-           title_of(join), join.routes.size(), class_count(model));
-  }
-  if (std::ranges::all_of(join.routes, [](const auto& routes) { return routes.empty(); })) {
-    refuse(locator.of(join, "route"), "{} has no route; add one, such as {}", title_of(join),
-           example_route(model));
-  }
-  for (int c = 0; c < class_count(model); ++c) {
-    if (std::ranges::any_of(join.routes[c], &Route::negative)) {
-      refuse(locator.of(join, "route"), "{} has a negative route; give that to a queue", title_of(join));
-    }
-    if (!join.routes[c].empty()) normalize_routes(model, join.routes[c], Owner(locator, join, c));
-  }
-}
-
-void check_fork_tables(const Model& model, const Locator& locator) {
-  std::vector<const Fork*> forks_by_join(model.joins.size());
-  for (const Fork& fork : model.forks) {
-    if (fork.to.empty() || fork.to.size() > limits::branches) {
-      refuse(locator.of(fork, "to"), "{} has {} branches; list from 1 to {} in its `to`", title_of(fork),
-             fork.to.size(), limits::branches);
-    }
-    for (const Branch& branch : fork.to) {
-      if (branch.target != Target::exit && names_something(model, branch.target, branch.index)) continue;
-      refuse(locator.of(fork, "to"), "a branch of {} leads {}; name a queue, a router or a fork",
-             title_of(fork),
-             branch.target == Target::exit ? "to `exit`, so its task never reaches the join" : "nowhere");
-    }
-    if (!names_something(model, Target::join, fork.join)) {
-      refuse(locator.of(fork, "join"), "{} has no join; add a [[join]], and name it in `join`",
-             title_of(fork));
-    }
-    if (const Fork* other = forks_by_join[fork.join]) {
-      refuse(locator.of(fork, "join"), "{} and {} share {}; give each a join of its own", title_of(*other),
-             title_of(fork), title_of(model.joins[fork.join]));
-    }
-    forks_by_join[fork.join] = &fork;
-  }
-  for (std::size_t j = 0; j < model.joins.size(); ++j) {
-    if (forks_by_join[j] != nullptr) continue;
-    refuse(locator.of(model.joins[j], "name"), "no fork names {}; add a [[fork]] that does, or remove it",
-           title_of(model.joins[j]));
-  }
-}
-
-void check_region_tables(const Model& model, const Locator& locator) {
-  std::vector<const Region*> regions_by_queue(model.queues.size());
-  for (const Region& region : model.regions) {
-    check_queue_list(model, region.queues, Owner(locator, region), "queues");
-    if (region.capacity != unlimited && (region.capacity < 1 || region.capacity > limits::capacity)) {
-      refuse(locator.of(region, "capacity"), "{} has capacity {}; give a number from 1 to {}, or \"inf\"",
-             title_of(region), region.capacity, limits::capacity);
-    }
-    for (const int k : region.queues) {
-      if (const Region* other = regions_by_queue[k]) {
-        refuse(locator.of(region, "queues"),
-               "{} is in both {} and {}, and regions cannot overlap; take it out of one",
-               title_of(model.queues[k]), title_of(*other), title_of(region));
-      }
-      regions_by_queue[k] = &region;
-    }
-  }
-}
-
 }  // namespace
+
+void check_queue_list(const Model& model, std::vector<int> queues, const Owner& owner, std::string_view key,
+                      bool may_repeat) {
+  const auto fail = [&](const std::string& fault) {
+    refuse(owner.place(key), "{} lists {}; name each of its queues once, as in {} = [\"a\", \"b\"]",
+           owner.name(), fault, key);
+  };
+  std::ranges::sort(queues);
+  if (queues.empty()) fail("no queue");
+  if (queues.front() < 0 || queues.back() >= std::ssize(model.queues)) fail("an unknown queue");
+  if (const auto repeated = std::ranges::adjacent_find(queues); repeated != queues.end() && !may_repeat) {
+    fail(in_quotes(model.queues[*repeated].name) + " twice");
+  }
+}
 
 void check_common_arrivals(const Model& model, const Owner& owner, std::string_view key, double& rate) {
   if (rate == 0) {
@@ -191,9 +135,8 @@ void check_class_arrivals(const Model& model, const Owner& owner, double& rate) 
 void normalize_nodes(Model& model, const Locator& locator) {
   for (Router& router : model.routers) normalize_router(model, router, locator);
   for (Source& source : model.sources) normalize_source(model, source, locator);
-  check_fork_tables(model, locator);
-  for (Join& join : model.joins) normalize_join(model, join, locator);
-  check_region_tables(model, locator);
+  normalize_forks(model, locator);
+  normalize_regions(model, locator);
 }
 
 void check_named_queues(const Model& model, const Locator& locator) {

@@ -26,7 +26,7 @@ bool can_overfill(const Stops& stops, std::span<const int> queues, int capacity)
   std::vector<std::int64_t> whole(stops.groups.size());
   std::vector<std::int64_t> tasks(stops.groups.size());
   for (const int s : stops_at(stops, queues)) {
-    if (!stops.is_closed(s)) return true;
+    if (!stops.is_bounded(s)) return true;
     const int group = stops.groups[stops[s].class_index];
     if (stops[s].fork < 0) whole[group] = 1;
     if (stops[s].fork >= 0) tasks[group] += stops[s].tasks;
@@ -45,29 +45,110 @@ class RoomChecks {
   void run() {
     for (int s = 1; s < stops_.size(); ++s) {
       const Stop& stop = stops_[s];
+      if (stop.is_used) check_region_of(s);
       if (stop.target == Target::queue) ++queue_stops_[stops_.groups[stop.class_index]];
       if (!stop.is_used || !can_turn_away(stop)) continue;
       for (const int from : stops_.paths.previous(s)) {
-        if (stops_[from].is_used && stops_[from].target != Target::router) check_sender(from, s);
+        if (!stops_[from].is_used) continue;
+        if (stops_[from].target != Target::router) {
+          check_sender(from, s);
+        } else if (!model_.routers[stops_[from].index].skips_full) {
+          check_blind_router(from, s);
+        }
       }
     }
     for (int k = 0; k < std::ssize(model_.queues); ++k) {
       if (fillable_[k]) check_not_clogged(model_.queues[k], std::span(&k, 1));
     }
     for (const Region& region : model_.regions) {
-      if (!can_overfill(stops_, region.queues, region.capacity)) continue;
+      if (region.terms.empty() && region.forks.empty() &&
+          !can_overfill(stops_, region.queues, region.capacity))
+        continue;
       for (const int s : stops_at(stops_, region.queues)) {
         if (stops_[s].enters_region) check_region_entry(region, s);
       }
       check_not_clogged(region, region.queues);
     }
+    check_one_way_to_wait();
   }
 
  private:
   [[nodiscard]] bool can_turn_away(const Stop& stop) const {
     if (stop.target != Target::router) return stop.target == Target::queue && fillable_[stop.index];
     const Router& router = model_.routers[stop.index];
-    return std::ranges::count_if(router.to, [&](int k) { return fillable_[k]; }) >= queues_considered(router);
+    return router.skips_full &&
+           std::ranges::count_if(router.to, [&](int k) { return fillable_[k]; }) >= queues_considered(router);
+  }
+
+  void check_blind_router(int router, int s) const {
+    if (model_.queues[stops_[s].index].when_full == WhenFull::wait) {
+      refuse(
+          stops_.place(router, "skips"),
+          "{} may pick {} when it is full, and a customer cannot then wait for it; remove `skips`, or give "
+          "the queue another `when_full`",
+          stops_.name(router), stops_.name(s));
+    }
+    for (const int from : stops_.paths.previous(router)) {
+      if (stops_[from].is_used) check_sender(from, s);
+    }
+  }
+
+  void check_overfiller(int from, int s) const {
+    if (stops_[s].enters_region) {
+      refuse(
+          stops_.place(s, "when_full"),
+          "customers come to {} from outside its region, and so cannot overfill it; use another `when_full`",
+          stops_.name(s));
+    }
+    if (stops_.serves(from) && keeps_servers(model_, model_.queues[stops_[from].index])) return;
+    refuse(
+        stops_.place(from),
+        "{} can be overfilled, and {} gives a customer no server of its own that could then be held; remove "
+        "the capacity, or put a queue between them",
+        stops_.name(s), stops_.name(from));
+  }
+
+  void check_one_way_to_wait() const {
+    const auto first_with = [&](WhenFull rule) {
+      return std::ranges::find_if(model_.queues, [&](const Queue& queue) {
+        return queue.when_full == rule && queue.capacity != unlimited;
+      });
+    };
+    const auto overfilled = first_with(WhenFull::overfill);
+    if (overfilled == model_.queues.end()) return;
+    if (first_with(WhenFull::wait) == model_.queues.end() &&
+        std::ranges::count(model_.routers, WhenFull::wait, &Router::when_full) == 0)
+      return;
+    refuse(stops_.locator.of(*overfilled, "when_full"),
+           "{} has when_full = \"overfill\" and another table has \"wait\", which count the blocked in "
+           "different places; use one of them throughout",
+           title_of(*overfilled));
+  }
+
+  void check_region_of(int s) const {
+    const int r = stops_.region_of(s);
+    if (r < 0 || stops_[s].target == Target::join) return;
+    const Region& region = model_.regions[r];
+    if (stops_[s].target == Target::fork && stops_[s].enters_region) check_may_be_lost(region, s);
+    for (int f = stops_[s].fork; f >= 0; f = stops_.outer_forks[f]) {
+      if (stops_.fork_regions[f] != r) continue;
+      refuse(stops_.locator.of(region, "forks"),
+             "{} counts each customer of {} once, and would count its tasks again at {}; take that out of it",
+             title_of(region), title_of(model_.forks[f]), stops_.name(s));
+    }
+  }
+
+  void check_may_be_lost(const Region& region, int s) const {
+    const Stop& stop = stops_[s];
+    const bool waits = waits_outside(region, stop.class_index);
+    if ((waits && region.waiting_room == unlimited) || (stop.fork < 0 && !stops_.is_closed(s))) return;
+    const bool always_fits = !region.terms.empty() && region.capacity == unlimited &&
+                             region.terms[stop.class_index].limit == unlimited;
+    if (always_fits) return;
+    refuse(stops_.locator.of(region, waits ? "waiting_room" : "when_full"),
+           "{} would drop {} bound for {}; {}", title_of(region),
+           stop.fork >= 0 ? "tasks of a fork" : "closed customers", stops_.name(s),
+           waits ? "remove `waiting_room`" : "add when_full = \"queue\"");
   }
 
   /// `s` is a queue or router that can be full.
@@ -78,6 +159,7 @@ class RoomChecks {
         when_full_for(model_, router != nullptr ? router->when_full : model_.queues[stop.index].when_full,
                       stop.class_index);
     const char* remedy = router != nullptr ? "remove the capacities of its queues" : "remove its capacity";
+    if (rule == WhenFull::overfill) return check_overfiller(from, s);
     if (stop.fork >= 0) {
       refuse(stops_.place(s, router != nullptr ? "to" : "capacity"),
              "a task of {} can find {} full, and a task can be neither dropped nor blocked; {}",
@@ -100,12 +182,8 @@ class RoomChecks {
   void check_region_entry(const Region& region, int s) const {
     const Stop& stop = stops_[s];
     const Queue& queue = model_.queues[stop.index];
-    if (region.when_full == WhenRegionFull::drop && (stop.fork >= 0 || stops_.is_closed(s))) {
-      refuse(stops_.locator.of(region, "when_full"),
-             "{} would drop {} bound for {}; add when_full = \"queue\"", title_of(region),
-             stop.fork >= 0 ? "tasks of a fork" : "closed customers", stops_.name(s));
-    }
-    if (region.when_full == WhenRegionFull::queue && fillable_[stop.index] &&
+    check_may_be_lost(region, s);
+    if (waits_outside(region, stop.class_index) && fillable_[stop.index] &&
         queue.capacity < region.capacity) {
       refuse(stops_.place(s, "capacity"),
              "a customer who has waited outside {} could then find {} full; remove its capacity, or raise it "

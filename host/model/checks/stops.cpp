@@ -20,6 +20,7 @@ Stops::Stops(const Model& checked, const Locator& places)
       locator(places),
       groups(class_groups(model)),
       regions(queue_regions(model)),
+      fork_regions(exactq::fork_regions(model)),
       populations(groups.size()) {
   add(Target::exit, 0, 0);
   for (int c = 0; c < class_count(model); ++c) {
@@ -51,6 +52,13 @@ bool Stops::is_closed(int s) const { return s > 0 && !is_open(model, stops_[s].c
 bool Stops::serves(int s) const {
   const Stop& stop = stops_[s];
   return stop.target == Target::queue && !model.queues[stop.index].service[stop.class_index].instant;
+}
+
+int Stops::region_of(int s) const {
+  const Stop& stop = stops_[s];
+  if (stop.target == Target::queue) return regions[stop.index];
+  if (stop.target == Target::fork) return fork_regions[stop.index];
+  return stop.target == Target::join && stop.fork >= 0 ? fork_regions[stop.fork] : -1;
 }
 
 std::string Stops::name(int s) const {
@@ -138,8 +146,17 @@ void Stops::follow(int s) {
     for (int i = 0; i < std::ssize(router.to); ++i)
       link(Target::queue, router.to[i], stop.class_index, i <= last_picked);
   } else if (stop.target == Target::fork) {
-    for (const Branch& branch : model.forks[stop.index].to)
-      link(branch.target, branch.index, stop.class_index, true);
+    for (const Branch& branch : model.forks[stop.index].to) {
+      const int task_class = branch.to_class.value_or(stop.class_index);
+      if (is_open(model, task_class) != is_open(model, stop.class_index)) {
+        refuse(place(s, "classes"),
+               "{} sends tasks of class {}, but one is open and the other closed; give `customers` to both "
+               "or to "
+               "neither",
+               name(s), in_quotes(model.classes[task_class].name));
+      }
+      link(branch.target, branch.index, task_class, true);
+    }
   } else {
     for (const Route& route : *routes_at(s))
       link(route.target, route.index, route.to_class.value_or(stop.class_index), true);
@@ -151,9 +168,9 @@ void Stops::mark_region_entries() {
   std::vector<int> origins(size(), -1);
   const auto region_left = [&](int s) {
     if (stops_[s].target == Target::router) return origins[s];
-    return stops_[s].target == Target::queue ? regions[stops_[s].index] : -1;
+    return stops_[s].target == Target::fork ? -1 : region_of(s);
   };
-  for (const Target target : {Target::router, Target::queue}) {
+  for (const Target target : {Target::router, Target::queue, Target::fork}) {
     for (int s = 1; s < size(); ++s) {
       Stop& stop = stops_[s];
       if (stop.target != target || !stop.is_used) continue;
@@ -163,8 +180,7 @@ void Stops::mark_region_entries() {
         if (stops_[from].is_used) origin = !origin || origin == region_left(from) ? region_left(from) : -1;
       }
       origins[s] = origin.value_or(-1);
-      stop.enters_region =
-          target == Target::queue && regions[stop.index] >= 0 && origins[s] != regions[stop.index];
+      stop.enters_region = region_of(s) >= 0 && origins[s] != region_of(s);
     }
   }
 }

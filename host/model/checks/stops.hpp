@@ -18,9 +18,11 @@ struct Stop {
   int class_index = 0;
   bool is_entry = false;       ///< Customers from outside come straight here.
   bool is_used = false;        ///< Its class is closed, or customers from outside get here.
-  bool enters_region = false;  ///< A queue of a region, reached from beyond that region.
-  int fork = -1;               ///< The innermost fork whose tasks come here; -1 for whole customers.
-  int tasks = 1;               ///< The most that one closed customer has here at once.
+  bool enters_region = false;  ///< A queue or fork of a region, reached from beyond that region.
+  /// The innermost fork whose tasks come here, or the first of those with its join; -1 for whole customers.
+  int fork = -1;
+  int tasks = 1;                ///< The most that one closed customer has here at once,
+  bool has_stragglers = false;  ///< unless it can go on without them, and leave any number behind.
 };
 
 /// Where each class can go in a model whose tables are in normal form. Stop 0 is the exit, for all classes.
@@ -35,8 +37,12 @@ class Stops {
   [[nodiscard]] int find(Target target, int index, int class_index) const;
 
   [[nodiscard]] bool is_closed(int s) const;
+  /// Whether the closed customers set a limit to those at the stop.
+  [[nodiscard]] bool is_bounded(int s) const { return is_closed(s) && !stops_[s].has_stragglers; }
   /// Whether the stop is a queue that takes time.
   [[nodiscard]] bool serves(int s) const;
+  /// The region of a queue, a fork or the join of a fork; -1 if there is none.
+  [[nodiscard]] int region_of(int s) const;
   /// The customers that a closed stop's class shares with the others of its group.
   [[nodiscard]] int population(int s) const { return populations[groups[stops_[s].class_index]]; }
   /// `queue "cpu"`, followed by the class where there are classes.
@@ -48,9 +54,11 @@ class Stops {
   const Locator& locator;
   const std::vector<int> groups;   ///< By class.
   const std::vector<int> regions;  ///< By queue.
-  std::vector<int> populations;    ///< By group.
-  Graph paths{0};                  ///< A fork's links are its branches, in order.
-  Graph lone_paths{0};             ///< Those open to a customer who finds every queue empty.
+  const std::vector<int> fork_regions;
+  std::vector<int> outer_forks;  ///< For each that a Stop::fork names, the one around it; negative if none.
+  std::vector<int> populations;  ///< By group.
+  Graph paths{0};                ///< A fork's links are its branches, in order.
+  Graph lone_paths{0};           ///< Those open to a customer who finds every queue empty.
 
  private:
   int add(Target target, int index, int class_index);

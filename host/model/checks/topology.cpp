@@ -55,7 +55,7 @@ int customers_starved(const Model& model, int k, int c) {
   int ahead = 0;
   int starved = 0;
   for (const int other : queue.priority) {
-    if (other == c && is_ranked) break;
+    if (is_ranked && (other == c || (!queue.ranks.empty() && queue.ranks[other] == queue.ranks[c]))) break;
     const std::vector<Route>& routes = queue.service[other].routes;
     const bool stays = routes.size() == 1 && routes[0].target == Target::queue && routes[0].index == k &&
                        !routes[0].to_class;

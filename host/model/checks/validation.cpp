@@ -4,8 +4,11 @@
 #include <cstdint>
 
 #include "host/model/checks/limits.hpp"
+#include "host/model/laws.hpp"
 #include "host/model/rules.hpp"
+#include "host/model/text/encoding.hpp"
 #include "host/model/text/messages.hpp"
+#include "host/model/text/text.hpp"
 
 namespace exactq {
 namespace {
@@ -26,7 +29,11 @@ class Validator {
       normalize_service(queue);
       check_drops(queue);
       normalize_priority(queue);
+      normalize_ranks(queue);
+      check_shares(queue);
+      check_overfill(queue);
     }
+    check_caveats();
     normalize_nodes(model_, locator_);
     if (kind_ == NetworkKind::closed) check_population();
     if (kind_ == NetworkKind::multiclass) check_class_populations();
@@ -86,6 +93,7 @@ class Validator {
       }
       normalize_time(service, owner);
       if (service.instant) check_instant(queue, owner);
+      normalize_start_speed(service, owner);
       check_patience(queue, service.patience, owner);
       check_weight(queue, service.weight, owner);
       normalize_routes(model_, service.routes, owner);
@@ -93,11 +101,82 @@ class Validator {
   }
 
   static void check_instant(const Queue& queue, const Owner& owner) {
-    if (queue.servers == unlimited && queue.capacity == unlimited) return;
+    const bool serves_at_once = queue.servers == unlimited || queue.discipline == Discipline::sharing;
+    if (serves_at_once && queue.capacity == unlimited) return;
     refuse(owner.place("mean_time"),
-           "mean_time is 0 at {}, which only a delay station without a capacity allows; give a positive "
+           "mean_time is 0 at {}, which only a delay or sharing station without a capacity allows; give a "
+           "positive "
            "time, or {}",
-           owner.name(), queue.servers == unlimited ? "remove the capacity" : "servers = \"inf\"");
+           owner.name(), serves_at_once ? "remove the capacity" : "servers = \"inf\"");
+  }
+
+  static void normalize_start_speed(Service& service, const Owner& owner) {
+    std::vector<double>& factors = service.start_speed;
+    for (const double factor : factors) {
+      if (is_rate(factor) && (service.instant || is_rate(factor * service.rate))) continue;
+      refuse(owner.place("start_speed"),
+             "{} has the start_speed {}; give positive factors that keep the rate from {} to {}",
+             owner.class_at_name(), factor, limits::least_rate, limits::greatest_rate);
+    }
+    while (factors.size() > 1 && factors.back() == factors[factors.size() - 2]) factors.pop_back();
+    if (service.instant || factors == std::vector{1.0}) factors.clear();
+    if (factors.empty()) return;
+    const std::size_t phases = phase_law(service).start.size();
+    if (factors.size() * phases <= limits::staged_phases) return;
+    refuse(
+        owner.place("start_speed"),
+        "{} has {} factors in `start_speed` and {} phases, whose product is above the limit of {}; use fewer",
+        owner.class_at_name(), factors.size(), phases, limits::staged_phases);
+  }
+
+  void check_shares(const Queue& queue) const {
+    if (!queue.shares_by_class) return;
+    if (!model_.classes.empty() && queue.discipline == Discipline::sharing && queue.servers == 1) return;
+    refuse(locator_.of(queue, "shares"),
+           "{} has `shares`, which divides one shared server among classes; remove it, or give the queue one "
+           "server and discipline = \"sharing\"",
+           title_of(queue));
+  }
+
+  void check_overfill(const Queue& queue) const {
+    if (queue.when_full != WhenFull::overfill || queue.capacity == unlimited) return;
+    const auto fail = [&](std::string_view need) {
+      refuse(locator_.of(queue, "when_full"),
+             "{} can be overfilled, and so needs {}; or use \"drop\" or \"block\"", title_of(queue), need);
+    };
+    if (!keeps_servers(model_, queue))
+      fail("a finite number of servers and a discipline that never interrupts or shares");
+    if (queue.servers > queue.capacity) fail("a capacity of at least its servers");
+    if (std::ranges::any_of(queue.service, [](const Service& service) { return service.patience > 0; }))
+      fail("customers without `patience`");
+  }
+
+  void check_caveats() const {
+    for (const std::string& caveat : model_.caveats) {
+      if (!caveat.empty() && caveat.size() <= limits::caveat_bytes && is_utf8(caveat) &&
+          trimmed(caveat) == caveat && std::ranges::none_of(caveat, is_control))
+        continue;
+      refuse(locator_.of_top("caveats"),
+             "each of `caveats` must be one line of text, of 1 to {} bytes; correct it",
+             limits::caveat_bytes);
+    }
+  }
+
+  void normalize_ranks(Queue& queue) const {
+    std::vector<int>& ranks = queue.ranks;
+    if (ranks.empty()) return;
+    if (ranks.size() != model_.classes.size()) {
+      refuse(locator_.of(queue, "priority"), "{} has {} ranks; give it one for each class, or none",
+             title_of(queue), ranks.size());
+    }
+    std::ranges::sort(queue.priority, {}, [&](int c) { return std::pair(ranks[c], c); });
+    if (close_ranks(ranks) == std::ssize(ranks)) ranks.clear();
+    if (ranks.empty() || queue.discipline == Discipline::head_of_line) return;
+    refuse(
+        locator_.of(queue, "priority"),
+        "{} has classes of the same priority, which only discipline = \"head-of-line\" allows; use that, or "
+        "rank them all",
+        title_of(queue));
   }
 
   void check_patience(const Queue& queue, double& patience, const Owner& owner) const {
@@ -204,6 +283,14 @@ class Validator {
 };
 
 }  // namespace
+
+int close_ranks(std::vector<int>& ranks) {
+  std::vector<int> levels = ranks;
+  std::ranges::sort(levels);
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  for (int& rank : ranks) rank = static_cast<int>(std::ranges::lower_bound(levels, rank) - levels.begin());
+  return static_cast<int>(levels.size());
+}
 
 void validate(Model& model, const Locator& locator) { Validator(model, locator).run(); }
 

@@ -30,6 +30,19 @@ void check_class_arrivals(const Model& model, const Owner& owner, double& rate);
 
 /// Checks each router, source, fork, join and region on its own.
 void normalize_nodes(Model& model, const Locator& locator);
+/// Its parts for the last three.
+void normalize_forks(Model& model, const Locator& locator);
+void normalize_regions(Model& model, const Locator& locator);
+
+/// Checks the queues that a table lists.
+void check_queue_list(const Model& model, std::vector<int> queues, const Owner& owner, std::string_view key,
+                      bool may_repeat = false);
+
+/// Puts the terms of a region in normal form, which is empty if all classes have the region's own.
+void simplify_terms(Region& region);
+
+/// Numbers the ranks from 0 and without gaps, in the same order. Returns how many differ.
+int close_ranks(std::vector<int>& ranks);
 
 /// Checks the queues that `start` and `reference` name.
 void check_named_queues(const Model& model, const Locator& locator);

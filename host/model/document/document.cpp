@@ -44,7 +44,8 @@ void Value::erase(std::string_view unwanted) {
 
 bool is_by_class(const Value& value) {
   return value.kind == Value::Kind::table &&
-         std::ranges::count(value.items, Value::Kind::list, &Value::kind) == 0;
+         (value.key == "start_speed" ||
+          std::ranges::count(value.items, Value::Kind::list, &Value::kind) == 0);
 }
 
 std::string Document::place(const Value& value) const {

@@ -32,7 +32,8 @@ struct Value {
   void erase(std::string_view unwanted);
 };
 
-/// Whether a value is a table with an entry a class. A table of lists is one law, for all classes.
+/// Whether a value is a table with an entry a class. A table of lists is one law, for all classes,
+/// unless the key is `start_speed`.
 bool is_by_class(const Value& value);
 
 /// A model between reading and building: its tree, and what messages need to say where a value came from.

@@ -22,7 +22,7 @@ bool contains(const std::vector<std::string>& keys, const std::string& key) {
 [[noreturn]] void refuse_key(const Document& document, const Value& entry, std::string_view section) {
   const std::string key = folded(entry.key);
   const std::string place = document.place(entry);
-  if (!section.empty() && (key == "customers" || key == "format" || key == "reference")) {
+  if (!section.empty() && is_one_of(key, {"customers", "format", "reference", "caveats", "arrival_scale"})) {
     refuse(place, "`{}` is not a key of a {}; move it to the top of the file, above every table", key,
            section);
   }
@@ -79,20 +79,23 @@ void check_format(const Document& document) {
 bool is_section(std::string_view key) { return std::ranges::find(sections, key) != sections.end(); }
 
 const std::vector<std::string>& keys_of(std::string_view section) {
-  static const std::vector<std::string> top{"customers", "queue", "router", "class",     "source",
-                                            "fork",      "join",  "region", "reference", "format"};
+  static const std::vector<std::string> top{"customers", "queue",  "router",  "class",
+                                            "source",    "fork",   "join",    "region",
+                                            "reference", "format", "caveats", "arrival_scale"};
   static const std::map<std::string_view, std::vector<std::string>> keys{
       {"queue",
-       {"name", "rate", "mean_time", "servers", "capacity", "route", "when_full", "arrivals",
-        "negative_route", "discipline", "priority", "negative_arrivals", "scv", "phases", "distribution",
-        "speed", "patience", "weights"}},
-      {"router", {"name", "policy", "to", "arrivals", "when_full", "ties", "choices"}},
-      {"class", {"name", "customers", "start", "reference"}},
+       {"name",         "rate",           "mean_time",  "servers",  "capacity",          "route", "when_full",
+        "arrivals",     "negative_route", "discipline", "priority", "negative_arrivals", "scv",   "phases",
+        "distribution", "speed",          "patience",   "weights",  "start_speed",       "shares"}},
+      {"router", {"name", "policy", "to", "arrivals", "when_full", "ties", "choices", "skips"}},
+      {"class", {"name", "customers", "start", "reference", "arrival_scale"}},
       {"source",
        {"name", "rate", "mean_time", "route", "class", "scv", "phases", "distribution", "modulation"}},
-      {"fork", {"name", "to", "join"}},
-      {"join", {"name", "route"}},
-      {"region", {"name", "queues", "capacity", "when_full"}}};
+      {"fork", {"name", "to", "join", "tasks", "classes"}},
+      {"join", {"name", "route", "quorum"}},
+      {"region",
+       {"name", "queues", "capacity", "when_full", "forks", "limits", "weights", "priority",
+        "waiting_room"}}};
   const auto found = keys.find(section);
   return found == keys.end() ? top : found->second;
 }

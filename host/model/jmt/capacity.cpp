@@ -1,151 +1,261 @@
 #include "host/model/jmt/capacity.hpp"
 
 #include <algorithm>
-#include <limits>
 
+#include "host/model/laws.hpp"
+#include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
-#include "host/model/text/text.hpp"
 
 namespace exactq::jmt {
 namespace {
 
-constexpr double no_limit = std::numeric_limits<double>::infinity();
+/// What becomes of a node whose customer finds a queue full under blocking after service.
+enum class Sender {
+  held,     ///< One of its servers is held.
+  unheld,   ///< Nothing.
+  storing,  ///< It sends nobody else, and stores them.
+  source,   ///< It makes one more customer of each class, and stops.
+};
 
-/// JMT writes -1 for no limit.
-double as_limit(double stated) { return stated == -1 ? no_limit : stated; }
-
-/// The most customers of these classes that can be in one place.
-double population(const Network& network, const std::vector<int>& classes) {
-  if (network.is_open) return no_limit;
-  double sum = 0;
-  for (const int c : classes) sum += network.classes[c].customers;
-  return sum;
-}
-
-double capacity_from_size(const Network& network, const Node& node, const std::vector<int>& visitors,
-                          std::vector<std::string>& warnings) {
-  const pugi::xml_node stated = parameter(node.input, "size");
-  const double size = stated.empty() ? no_limit : as_limit(network.file.number(stated));
-  if (size == no_limit) return no_limit;
-  if (size < 1) network.refuse_node(node, stated, fmt::format("has the capacity {}; give at least 1", size));
-  const auto leave_out = [&](std::string_view reason) {
-    add_warning(warnings,
-                network.about(node, stated,
-                              fmt::format("is taken as unlimited: its capacity of {} {}", size, reason)));
-    return no_limit;
-  };
-  // Nobody stays at a junction, nor at a station that is not visited, and one place is enough to pass.
-  if (visitors.empty()) return no_limit;
-  if (size >= population(network, visitors)) return leave_out("holds every customer in the file");
-
-  const auto rule_of = [&](int c) {
-    return for_class(parameter(node.input, "dropStrategies"), network.classes[c].name);
-  };
-  if (std::ranges::all_of(visitors, [&](int c) { return value_of(rule_of(c)) == "waiting queue"; })) {
-    return leave_out("turns nobody away under the rule \"waiting queue\"");
-  }
-  for (const int c : visitors) {
-    const pugi::xml_node rule = rule_of(c);
-    if (value_of(rule) == "BAS blocking") {
-      network.refuse_node(node, rule,
-                          "uses blocking after service (BAS), which is not supported and differs from "
-                          "when_full = \"block\"; remove the capacity, or in an open model choose Drop");
-    }
-    if (!rule.empty() && !is_one_of(value_of(rule), {"drop", "waiting queue"})) {
-      network.refuse_node(node, rule,
-                          fmt::format("has the drop rule {}, which is not supported; choose Drop",
-                                      in_quotes(value_of(rule))));
-    }
-  }
-  if (!network.is_open) {
-    network.refuse_node(node, stated,
-                        "drops customers of a closed class when full, which is not supported; remove the "
-                        "capacity, and set one in exactq if blocking is meant");
-  }
-  return size;
-}
-
-/// A finite capacity region: a limit on the customers in a set of nodes.
-class Region {
+class CapacityMaker {
  public:
-  Region(const Network& network, pugi::xml_node element) : network_(network), element_(element) {
-    for (const JobClass& job_class : network.classes) everyone_ += job_class.customers;
-    if (network.is_open) everyone_ = no_limit;
-    for (const pugi::xml_node part : element.children()) read(part);
+  explicit CapacityMaker(Translation& translation)
+      : translation_(translation),
+        network_(translation.network),
+        findings_(network_.findings),
+        model_(translation.model),
+        regions_(queue_regions(model_)),
+        senders_(network_.nodes.size()),
+        targets_(network_.nodes.size()) {
+    for (const auto& [from, to] : translation.flow.links) {
+      senders_[to].push_back(from);
+      targets_[from].push_back(to);
+    }
   }
 
-  void apply(std::vector<double>& capacities, std::vector<std::string>& warnings) const {
-    if (limit_ == no_limit) {
-      add_warning(warnings,
-                  fmt::format("{}: region {} is left out: the file's customers never exceed its limits",
-                              network_.file.place(element_), in_quotes(attribute(element_, "name"))));
-      return;
+  void run() {
+    std::vector<int> blocking;
+    for (const auto& [k, node] : translation_.stations()) {
+      if (read_size(k, *node)) blocking.push_back(k);
     }
-    if (nodes_.size() != 1 || network_.nodes[nodes_.front()].kind != NodeKind::station) {
-      refuse_region(element_, "a limit over several nodes, or over none that serves",
-                    "limit each queue on its own");
+    std::erase_if(blocking, [&](int k) { return hold_senders(k); });
+    for (const int k : blocking) store_at_sender(k);
+    for (Router& router : model_.routers) {
+      const auto is_finite = [&](int k) { return model_.queues[k].capacity != unlimited; };
+      const auto waits = [&](int k) { return model_.queues[k].when_full == WhenFull::wait; };
+      router.skips_full = std::ranges::none_of(router.to, is_finite);
+      if (std::ranges::any_of(router.to, waits)) refuse_senders(*std::ranges::find_if(router.to, waits));
     }
-    if (!network_.is_open) refuse_region(element_, "a limit on a closed class", "remove it");
-    if (limit_ < 1) refuse_region(element_, "a limit below 1", "raise it");
-    if (!drops_) refuse_region(element_, "customers who wait outside it", "set Drop to true");
-    capacities[nodes_.front()] = std::min(capacities[nodes_.front()], limit_);
+    std::erase_if(model_.regions, [&](const Region& region) { return fold_into_queue(region); });
   }
 
  private:
-  void read(pugi::xml_node part) {
-    const std::string_view tag = part.name();
-    const auto limit_in = [&](const char* name) { return as_limit(network_.file.number(part, name, -1)); };
-    if (tag == "regionNode") {
-      nodes_.push_back(network_.find_node(attribute(part, "nodeName"), part));
-    } else if (tag == "globalConstraint") {
-      constrain(limit_in("maxJobs"), everyone_);
-    } else if (tag == "classConstraint") {
-      const auto found = std::ranges::find(network_.classes, attribute(part, "jobClass"), &JobClass::name);
-      const bool is_closed = !network_.is_open && found != network_.classes.end();
-      constrain(limit_in("maxJobsPerClass"), is_closed ? found->customers : everyone_);
-    } else if (tag == "globalMemoryConstraint" || tag == "classMemoryConstraint") {
-      if (std::min(limit_in("maxMemory"), limit_in("maxMemoryPerClass")) != no_limit) {
-        refuse_region(part, "a limit on memory", "limit its customers instead");
+  [[nodiscard]] const Node& station(int k) const { return *translation_.stations().at(k); }
+  [[nodiscard]] int size_of(int k) const { return as_count(network_.limit(station(k).input, "size")); }
+  [[nodiscard]] Subject subject(int k) const { return station(k).at(parameter(station(k).input, "size")); }
+
+  [[nodiscard]] Sender kind_of(int n) const {
+    const Node& node = network_.nodes[n];
+    if (node.type == NodeKind::source) return Sender::source;
+    if (node.type == NodeKind::fork || node.type == NodeKind::join || node.server_type == "ClassSwitch" ||
+        node.is_shared())
+      return Sender::unheld;
+    return node.type == NodeKind::station && !node.is_delay() ? Sender::held : Sender::storing;
+  }
+
+  [[nodiscard]] std::vector<int> senders_of(int k) const {
+    const int n = translation_.index_of(station(k));
+    std::vector<int> senders = senders_[n];
+    std::erase(senders, n);
+    return senders;
+  }
+
+  /// Returns whether the station blocks after service, which is left to do.
+  bool read_size(int k, const Node& node) {
+    const int size = size_of(k);
+    Queue& queue = model_.queues[k];
+    const auto takes_time = [](const Service& service) {
+      return !service.routes.empty() && !service.instant;
+    };
+    if (size == unlimited || std::ranges::none_of(queue.service, takes_time)) return false;
+    if (size < 1) {
+      findings_.obstacle(subject(k), "has a capacity below 1, or not whole; correct it");
+      return false;
+    }
+    if (size >= translation_.most_present(node)) return leave_out(k, "holds every customer in the file");
+    if (regions_[k] >= 0 && model_.regions[regions_[k]].forks.empty() &&
+        size > model_.regions[regions_[k]].capacity)
+      return leave_out(k, "exceeds that of its region");
+
+    std::set<std::string_view> rules;
+    bool drops_closed = false;
+    for (const int c : translation_.visitors(node)) {
+      const Flow::Visit& visit = translation_.flow.visits.at({own_site(translation_.index_of(node)), c});
+      const Flow::Family& family = translation_.flow.families[visit.family];
+      rules.insert(network_.drop_rule(node, c));
+      drops_closed |= !family.is_open && family.fork < 0;
+    }
+    const std::string_view rule = *rules.begin();
+    if (rules.size() > 1) {
+      findings_.obstacle(
+          subject(k),
+          "has different drop rules for different classes; choose one, or use a finite capacity region");
+    } else if (rule == "waiting queue") {
+      return overflow(k, "turns nobody away under the rule \"waiting queue\"");
+    } else if (rule == "BAS blocking") {
+      const auto is_unheld = [&](int n) { return kind_of(n) == Sender::unheld; };
+      return !std::ranges::all_of(senders_of(k), is_unheld) ||
+             overflow(k, "blocks nobody, as JMT never holds the nodes before it");
+    } else if (rule != "drop") {
+      findings_.obstacle(
+          subject(k),
+          fmt::format("has the drop rule {}, which exactq lacks; choose another in JMT", in_quotes(rule)));
+    } else if (drops_closed) {
+      findings_.obstacle(subject(k),
+                         "drops customers of a closed class when full, until too few are left to fill it; "
+                         "choose BAS blocking in JMT, or remove the capacity");
+    } else {
+      queue.capacity = size;
+    }
+    return false;
+  }
+
+  bool leave_out(int k, std::string_view reason) {
+    findings_.warn(subject(k),
+                   fmt::format("is taken as unlimited: its capacity of {} {}", size_of(k), reason));
+    return false;
+  }
+
+  /// Those beyond the capacity count in the length, but are not served, come in by arrival, and go unseen.
+  bool overflow(int k, std::string_view reason) {
+    const Queue& queue = model_.queues[k];
+    const auto looks_here = [&](const Router& router) {
+      return router.policy == RouterPolicy::shortest && std::ranges::count(router.to, k) > 0;
+    };
+    const auto is_loaded = [](const Service& service) { return !service.start_speed.empty(); };
+    if (!ignores_order(k) || queue.servers > size_of(k) || std::ranges::any_of(model_.routers, looks_here) ||
+        std::ranges::any_of(queue.service, is_loaded))
+      findings_.caveat(subject(k),
+                       "keeps those beyond its capacity apart, and they are treated like the rest");
+    return leave_out(k, reason);
+  }
+
+  /// Whether it is all one if customers are let in by arrival before the discipline sees them.
+  [[nodiscard]] bool ignores_order(int k) const {
+    const Queue& queue = model_.queues[k];
+    const std::vector<int> visitors = translation_.visitors(station(k));
+    if (queue.discipline == Discipline::fcfs) return true;
+    return visitors.size() == 1 && (keeps_servers(model_, queue) ||
+                                    is_exponential(queue.service[translation_.model_class(visitors[0])]));
+  }
+
+  bool hold_senders(int k) {
+    Queue& queue = model_.queues[k];
+    const std::vector<int> senders = senders_of(k);
+    std::int64_t servers = 0;
+    for (const int n : senders) {
+      const int sender = translation_.queue_at(own_site(n));
+      if (kind_of(n) != Sender::held || !keeps_servers(model_, model_.queues[sender]) ||
+          regions_[sender] != regions_[k])
+        return false;
+      servers += model_.queues[sender].servers;
+    }
+    if (!keeps_servers(model_, queue)) return false;
+    queue.capacity = size_of(k);
+    queue.when_full = WhenFull::overfill;
+    has_overfill_ = true;
+    if (senders.size() < senders_[translation_.index_of(station(k))].size() ||
+        (servers > 1 && !ignores_order(k)))
+      findings_.caveat(
+          subject(k), "blocks after service, and lets the blocked in in a slightly different order than JMT");
+    return true;
+  }
+
+  /// The sender keeps all but the first of those who wait for room, and that one counts at the station.
+  void store_at_sender(int k) {
+    Queue& queue = model_.queues[k];
+    const std::vector<int> senders = senders_of(k);
+    const Node& sender = network_.nodes[senders.front()];
+    const Sender kind = kind_of(senders.front());
+    if (senders.size() > 1 || kind == Sender::held || regions_[k] >= 0) return refuse_senders(k);
+    const int n = translation_.index_of(station(k));
+    const auto can_hold = [&](int next) {
+      const int target = translation_.queue_at(own_site(next));
+      return next == n || (target >= 0 && model_.queues[target].when_full == WhenFull::overfill);
+    };
+    bool is_exact = targets_[senders.front()].size() == 1 && ignores_order(k) &&
+                    queue.servers <= size_of(k) && std::ranges::none_of(targets_[n], can_hold);
+    const int delay = sender.is_delay() ? translation_.queue_at(own_site(senders.front())) : -1;
+    if (delay >= 0 && !has_overfill_) {
+      queue.capacity = size_of(k) + 1;
+      queue.when_full = WhenFull::wait;
+    } else {
+      Region region{translation_.fresh_name(queue.name + " blocked"),
+                    {k},
+                    size_of(k) + 1,
+                    WhenRegionFull::queue,
+                    queue.line};
+      findings_.warn(
+          subject(k),
+          fmt::format("blocks {}, and those held up there count at the region {}{}", in_quotes(sender.name),
+                      in_quotes(region.name),
+                      kind == Sender::source ? ", whose losses are arrivals that JMT never makes" : ""));
+      if (kind == Sender::source) {
+        region.waiting_room = static_cast<int>(
+            std::ranges::count(translation_.flow.streams, senders.front(), &Flow::Stream::node));
+        is_exact &=
+            region.waiting_room == 1 && std::ranges::count(model_.sources, sender.name, &Source::name) == 0;
       }
-    } else if (tag == "dropRules") {
-      drops_ = attribute(part, "dropThisClass") == "true";
-    } else if (tag == "classWeight") {
-      if (network_.file.number(part, "weight", 1) != 1) refuse_region(part, "a class weight", "set it to 1");
-    } else if (!is_one_of(tag, {"classSize", "classDeadline", "classSoftDeadline"})) {
-      refuse_region(part, "the setting " + in_quotes(tag), "remove it");
+      is_exact &= delay < 0;
+      model_.regions.push_back(region);
+    }
+    if (!is_exact) {
+      findings_.caveat(
+          subject(k),
+          fmt::format("blocks {} after service, and JMT's way of holding such a node is only imitated",
+                      in_quotes(sender.name)));
     }
   }
 
-  void constrain(double limit, double population) {
-    if (limit < population) limit_ = std::min(limit_, limit);
+  void refuse_senders(int k) {
+    findings_.obstacle(
+        subject(k),
+        "blocks after service, which exactq can follow if it has one sender, or only queues that "
+        "neither share nor interrupt, and no region's border lies between; choose Drop or "
+        "Waiting Queue in JMT");
   }
 
-  [[noreturn]] void refuse_region(pugi::xml_node part, const std::string& feature,
-                                  std::string_view way_out) const {
-    refuse(network_.file.place(part), "region {} has {}, which is not supported; {} in JMT",
-           in_quotes(attribute(element_, "name")), feature, way_out);
+  /// A region that drops around one station is that station's capacity.
+  bool fold_into_queue(const Region& region) {
+    if (region.queues.size() != 1 || !region.forks.empty() || !region.terms.empty() ||
+        region.when_full != WhenRegionFull::drop)
+      return false;
+    const int k = region.queues.front();
+    Queue& queue = model_.queues[k];
+    const auto is_instant = [](const Service& service) { return service.instant; };
+    const auto picks_it = [&](const Router& router) { return std::ranges::count(router.to, k) > 0; };
+    if (queue.when_full != WhenFull::drop || std::ranges::any_of(queue.service, is_instant) ||
+        std::ranges::any_of(model_.routers, picks_it))
+      return false;
+    for (int c = 0; c < class_count(model_); ++c) {
+      if (!queue.service[c].routes.empty() && !is_open(model_, c)) return false;
+    }
+    queue.capacity = std::min(queue.capacity, region.capacity);
+    return true;
   }
 
+  Translation& translation_;
   const Network& network_;
-  pugi::xml_node element_;
-  double everyone_ = 0;
-  double limit_ = no_limit;  ///< The tightest that can be exceeded.
-  std::vector<int> nodes_;
-  bool drops_ = false;
+  Findings& findings_;
+  Model& model_;
+  std::vector<int> regions_;               ///< By queue.
+  std::vector<std::vector<int>> senders_;  ///< By node.
+  std::vector<std::vector<int>> targets_;
+  bool has_overfill_ = false;
 };
 
 }  // namespace
 
-std::vector<double> find_capacities(const Network& network, const std::vector<std::vector<int>>& visitors,
-                                    std::vector<std::string>& warnings) {
-  std::vector<double> capacities(network.nodes.size());
-  for (std::size_t n = 0; n < capacities.size(); ++n) {
-    capacities[n] = capacity_from_size(network, network.nodes[n], visitors[n], warnings);
-  }
-  for (const pugi::xml_node region : network.simulation.children("blockingRegion")) {
-    Region(network, region).apply(capacities, warnings);
-  }
-  return capacities;
-}
+void add_capacities(Translation& translation) { CapacityMaker(translation).run(); }
 
 }  // namespace exactq::jmt

@@ -1,29 +1,14 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "host/model/jmt/network.hpp"
+#include "host/model/jmt/translation.hpp"
 
 namespace exactq::jmt {
 
-/// How a station divides its service among the classes that visit it.
-enum class Scheduling {
-  immaterial,  ///< One class, or a server for everyone.
-  sharing,
-  priority,
-  positional,  ///< By place in the line, such as FCFS. In product form, its lengths are those of sharing.
-};
+/// Gives each station its servers and its discipline.
+void add_scheduling(Translation& translation);
 
-struct Station {
-  int node = 0;
-  std::vector<int> visitors;  ///< Class indices, ascending.
-  std::vector<double> rates;  ///< In the order of `visitors`.
-  Scheduling scheduling = Scheduling::immaterial;
-};
-
-/// Sets each station's scheduling, and refuses any without an exact equivalent. Throws InputError.
-void find_scheduling(const Network& network, std::vector<Station>& stations,
-                     std::vector<std::string>& warnings);
+/// Once the model is whole: says so where preemptive LCFS is only approximated by sharing, and lets each
+/// closed class start where it does in JMT if the order may last.
+void finish_scheduling(Translation& translation);
 
 }  // namespace exactq::jmt

@@ -73,7 +73,12 @@ pugi::xml_node parameter(pugi::xml_node parent, std::string_view role) {
   return parent.find_child([&](pugi::xml_node child) { return role_of(child) == role; });
 }
 
-pugi::xml_node for_class(pugi::xml_node parameter, std::string_view class_name) {
+pugi::xml_node for_class(pugi::xml_node parameter, std::string_view class_name, int position) {
+  if (parameter.child("refClass").empty()) {
+    pugi::xml_node part = parameter.child("subParameter");
+    for (; position > 0; --position) part = part.next_sibling("subParameter");
+    return part;
+  }
   for (const pugi::xml_node reference : parameter.children("refClass")) {
     if (trimmed(reference.child_value()) != class_name) continue;
     const pugi::xml_node next = reference.next_sibling();

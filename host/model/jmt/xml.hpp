@@ -20,12 +20,13 @@ class XmlFile {
 
   /// The number in an element's <value>. Throws InputError.
   [[nodiscard]] double number(pugi::xml_node element) const;
+  /// The number in a text that `element` holds. `what` names it in messages. Throws InputError.
+  [[nodiscard]] double number_in(std::string_view text, pugi::xml_node element, std::string_view what) const;
   /// The number in an attribute, or `fallback` if there is no such attribute. Throws InputError.
   [[nodiscard]] double number(pugi::xml_node element, const char* attribute, double fallback) const;
 
  private:
   [[nodiscard]] int line_at(std::ptrdiff_t offset) const;
-  [[nodiscard]] double number_in(std::string_view text, pugi::xml_node element, std::string_view what) const;
 
   std::string source_;
   std::vector<int> line_ends_;
@@ -47,7 +48,7 @@ std::string_view role_of(pugi::xml_node parameter);
 /// The parameter or sub-parameter of `parent` with that role; null if there is none.
 pugi::xml_node parameter(pugi::xml_node parent, std::string_view role);
 
-/// One class's part of a parameter; null if there is none.
-pugi::xml_node for_class(pugi::xml_node parameter, std::string_view class_name);
+/// One class's part of a parameter, found by its position if the parts name no class; null if there is none.
+pugi::xml_node for_class(pugi::xml_node parameter, std::string_view class_name, int position);
 
 }  // namespace exactq::jmt

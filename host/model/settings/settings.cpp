@@ -115,10 +115,13 @@ class Setting {
     refuse(place_, "nothing in the model is named {}; {}", in_quotes(name), advice_on_name(name, names));
   }
 
-  /// Shells strip quotes, so a word needs none, and neither do the names in a list.
+  /// Shells strip quotes, so a word needs none, and neither do the names in a list, unless lists nest.
   [[nodiscard]] Value value(bool is_list = false) const {
     Value result = Value::of(value_text_);
-    if (is_list) {
+    if (is_list && value_text_.starts_with('[') && value_text_.find_first_of("\"'") != std::string::npos &&
+        value_text_.find('[', 1) != std::string::npos) {
+      result = read_toml_value(value_text_, place_);
+    } else if (is_list) {
       std::string_view text = value_text_;
       if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
       result = Value::empty(Value::Kind::list);
@@ -152,8 +155,8 @@ class Setting {
 
   void set_top_key() {
     const std::string key = folded(path_.front());
-    if (key != "customers" && key != "reference") {
-      const std::vector<std::string> keys{"customers", "reference"};
+    const std::vector<std::string> keys{"customers", "reference", "arrival_scale"};
+    if (std::ranges::count(keys, key) == 0) {
       refuse(place_, "unknown setting {}; {}", in_quotes(path_.front()),
              near_spelling(key, keys).empty() ? "write customers=N, or NAME.KEY=VALUE as in cpu.rate=3"
                                               : did_you_mean(key, keys));
@@ -165,14 +168,25 @@ class Setting {
     const bool has_classes = section != "source" && !document_.tables("class").empty();
     if (rest.empty()) {
       set_whole(table, key);
-    } else if (has_classes && is_one_of(key, {"rate", "mean_time", "scv", "phases", "distribution",
-                                              "patience", "arrivals", "weights"})) {
+    } else if (has_classes && varies_by_class(section, key)) {
       set_for_class(table, key, joined(rest));
     } else if (key == "route" || key == "negative_route") {
       has_classes ? set_class_route(table_at(table, key), rest) : set_destination(table_at(table, key), rest);
     } else {
       refuse(place_, "`{}` has no parts in this model; remove {}", key, in_quotes("." + joined(rest)));
     }
+  }
+
+  static bool varies_by_class(std::string_view section, std::string_view key) {
+    return (section == "region" && key == "when_full") ||
+           is_one_of(key, {"rate", "mean_time", "scv", "phases", "distribution", "patience", "arrivals",
+                           "weights", "start_speed", "limits", "quorum"});
+  }
+
+  [[nodiscard]] bool takes_plain_list(std::string_view key) const {
+    return is_one_of(key,
+                     {"to", "priority", "queues", "speed", "start_speed", "tasks", "classes", "forks"}) &&
+           !(key == "start_speed" && value_text_.starts_with('{'));
   }
 
   /// The keys that say the same thing in another way, and so must go.
@@ -186,7 +200,7 @@ class Setting {
   }
 
   void set_whole(Value& table, const std::string& key) {
-    Value given = value(is_one_of(key, {"to", "priority", "queues", "speed"}));
+    Value given = value(takes_plain_list(key));
     if ((key == "rate" || key == "mean_time") && !is_by_class(given)) check_has_no_matrix(table, key);
     for (const std::string_view other : displaced_by(key, given)) table.erase(other);
     replace(table, key, std::move(given));
@@ -204,7 +218,7 @@ class Setting {
 
   /// The other classes keep what they had, in whatever form.
   void set_for_class(Value& table, const std::string& key, const std::string& class_name) {
-    Value given = value();
+    Value given = value(takes_plain_list(key));
     for (const std::string_view other : displaced_by(key, given)) {
       Value* values = table.find(other);
       if (values != nullptr && is_by_class(*values)) values->erase(class_name);

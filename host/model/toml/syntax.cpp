@@ -33,7 +33,7 @@ std::string toml_key(std::string_view name) {
 
 std::string toml_float(double number) {
   const std::string digits = fmt::format("{}", number);
-  return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
+  return digits.find_first_of(".en") == std::string::npos ? digits + ".0" : digits;
 }
 
 std::string toml_list(const std::vector<std::string>& items) {

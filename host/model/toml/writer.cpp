@@ -25,6 +25,11 @@ std::string keyword_text(const Words& words, Choice choice) {
 std::string count_text(int count) { return count == unlimited ? "\"inf\"" : std::to_string(count); }
 std::string float_unless(double number, double usual) { return number == usual ? "" : toml_float(number); }
 
+std::string by_branch(const std::vector<std::string>& values, std::string_view usual) {
+  if (std::ranges::count(values, values.front()) < std::ssize(values)) return toml_list(values);
+  return values.front() == usual ? "" : values.front();
+}
+
 class Writer {
  public:
   explicit Writer(const Model& model) : model_(model) {}
@@ -32,6 +37,9 @@ class Writer {
   std::string write() {
     if (model_.customers) put("customers", std::to_string(*model_.customers));
     put_queue_name("reference", model_.reference);
+    std::vector<std::string> caveats(model_.caveats.size());
+    std::ranges::transform(model_.caveats, caveats.begin(), toml_string);
+    if (!caveats.empty()) put("caveats", toml_list(caveats));
     for (const CustomerClass& customer_class : model_.classes) put_class(customer_class);
     for (const Source& source : model_.sources) put_source(source);
     for (const Router& router : model_.routers) put_router(router);
@@ -121,6 +129,7 @@ class Writer {
     put("policy", keyword_text(keywords::policy, router.policy));
     put("to", name_list(router.to, model_.queues));
     if (router.random_ties) put("ties", keyword_text(keywords::ties, true));
+    if (!router.skips_full) put("skips", keyword_text(keywords::skips, false));
     if (router.choices > 0) put("choices", std::to_string(router.choices));
     std::vector<std::string> arrivals;
     for (std::size_t c = 0; c < router.class_arrivals.size(); ++c) {
@@ -134,9 +143,16 @@ class Writer {
   void put_fork(const Fork& fork) {
     begin_table("fork", fork.name);
     std::vector<std::string> names;
-    for (const Branch& branch : fork.to)
+    std::vector<std::string> tasks;
+    std::vector<std::string> classes;
+    for (const Branch& branch : fork.to) {
       names.push_back(toml_string(name_of(model_, branch.target, branch.index)));
+      tasks.push_back(std::to_string(branch.tasks));
+      classes.push_back(toml_string(branch.to_class ? model_.classes[*branch.to_class].name : ""));
+    }
     put("to", toml_list(names));
+    put("tasks", by_branch(tasks, "1"));
+    put("classes", by_branch(classes, "\"\""));
     put("join", toml_string(model_.joins[fork.join].name));
   }
 
@@ -144,6 +160,8 @@ class Writer {
     begin_table("queue", queue.name);
     put_times(queue.service);
     if (!queue.speed.empty()) put("speed", toml_list(queue.speed));
+    put_by_class("start_speed", queue.service,
+                 [](const Service& s) { return s.start_speed.empty() ? "" : toml_list(s.start_speed); });
     if (queue.servers != 1) put("servers", count_text(queue.servers));
     if (queue.capacity != unlimited) put("capacity", count_text(queue.capacity));
     put_when_full(queue.when_full);
@@ -155,21 +173,64 @@ class Writer {
     if (queue.discipline != Discipline::priority)
       put("discipline", keyword_text(keywords::discipline, queue.discipline));
     put_by_class("weights", queue.service, [](const Service& s) { return float_unless(s.weight, 1); }, false);
-    if (!std::ranges::is_sorted(queue.priority)) put("priority", name_list(queue.priority, model_.classes));
+    if (queue.shares_by_class) put("shares", keyword_text(keywords::shares, true));
+    if (!queue.ranks.empty()) {
+      put("priority", ranking(queue.ranks));
+    } else if (!std::ranges::is_sorted(queue.priority)) {
+      put("priority", name_list(queue.priority, model_.classes));
+    }
     for (int c = 0; c < class_count(model_); ++c) put_routes(queue.service[c].routes, c);
   }
 
   void put_join(const Join& join) {
     begin_table("join", join.name);
+    if (join.quorum > 0) put("quorum", std::to_string(join.quorum));
+    put_table("quorum", join.class_quorum, [](int tasks) { return tasks > 0 ? std::to_string(tasks) : ""; });
     for (int c = 0; c < class_count(model_); ++c) put_routes(join.routes[c], c);
   }
 
   void put_region(const Region& region) {
     begin_table("region", region.name);
-    put("queues", name_list(region.queues, model_.queues));
+    if (!region.queues.empty()) put("queues", name_list(region.queues, model_.queues));
+    if (!region.forks.empty()) put("forks", name_list(region.forks, model_.forks));
     put("capacity", count_text(region.capacity));
     if (region.when_full != WhenRegionFull::drop)
       put("when_full", keyword_text(keywords::when_region_full, region.when_full));
+    put_table("when_full", region.terms, [](const RegionTerms& terms) {
+      return terms.when_full ? keyword_text(keywords::when_region_full, *terms.when_full) : "";
+    });
+    if (region.waiting_room != unlimited) put("waiting_room", std::to_string(region.waiting_room));
+    put_table("limits", region.terms, [](const RegionTerms& terms) {
+      return terms.limit != unlimited ? std::to_string(terms.limit) : "";
+    });
+    put_table("weights", region.terms,
+              [](const RegionTerms& terms) { return terms.weight != 1 ? std::to_string(terms.weight) : ""; });
+    std::vector<int> ranks(region.terms.size());
+    std::ranges::transform(region.terms, ranks.begin(), &RegionTerms::rank);
+    if (std::ranges::count(ranks, 0) < std::ssize(ranks)) put("priority", ranking(ranks));
+  }
+
+  /// Names the classes whose text is not empty.
+  template <typename Item, typename Text>
+  void put_table(std::string_view key, const std::vector<Item>& by_class, const Text& text_of) {
+    std::vector<std::string> entries;
+    for (std::size_t c = 0; c < by_class.size(); ++c) {
+      if (const std::string text = text_of(by_class[c]); !text.empty())
+        entries.push_back(toml_entry(model_.classes[c].name, text));
+    }
+    if (!entries.empty()) put(key, toml_table(entries));
+  }
+
+  /// Relies on normal form, in which the ranks leave no gap.
+  [[nodiscard]] std::string ranking(const std::vector<int>& ranks) const {
+    std::vector<std::vector<int>> equals(std::ranges::max(ranks) + 1);
+    for (int c = 0; c < std::ssize(ranks); ++c) equals[ranks[c]].push_back(c);
+    std::vector<std::string> levels(equals.size());
+    std::ranges::transform(equals, levels.begin(), [&](const std::vector<int>& level) {
+      return level.size() == 1 ? toml_string(model_.classes[level[0]].name)
+                               : name_list(level, model_.classes);
+    });
+    return toml_list(levels);
   }
 
   void put_routes(const std::vector<Route>& routes, int c) {
