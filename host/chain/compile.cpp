@@ -22,22 +22,24 @@ constexpr double most_events = 1 << 27;
 /// then be noted as a feature, or every method would sample the model as if it were not there.
 [[maybe_unused]] void every_field_is_compiled(const Model& model) {
   [[maybe_unused]] const auto& [source, customers, classes, queues, routers, warnings, sources, forks, joins,
-                                regions, reference] = model;
+                                regions, reference, caveats] = model;
   [[maybe_unused]] const auto& [class_name, class_customers, class_line, open, start, class_reference] =
       classes[0];
   [[maybe_unused]] const auto& [name, service, servers, capacity, when_full, arrivals, negative_arrivals,
-                                discipline, priority, line, speed] = queues[0];
+                                discipline, priority, line, speed, ranks, shares_by_class] = queues[0];
   [[maybe_unused]] const auto& [rate, routes, scv, phases, distribution, instant, patience, class_arrivals,
-                                weight] = service[0];
+                                weight, start_speed] = service[0];
   [[maybe_unused]] const auto& [target, index, probability, negative, to_class] = routes[0];
   [[maybe_unused]] const auto& [router_name, policy, to, router_when_full, router_arrivals, router_line,
-                                random_ties, choices, router_class_arrivals] = routers[0];
+                                random_ties, choices, router_class_arrivals, skips_full] = routers[0];
   [[maybe_unused]] const auto& [source_name, source_service, source_class, modulation, source_line] =
       sources[0];
   [[maybe_unused]] const auto& [fork_name, branches, join, fork_line] = forks[0];
-  [[maybe_unused]] const auto& [join_name, join_routes, join_line] = joins[0];
-  [[maybe_unused]] const auto& [region_name, region_queues, region_capacity, region_when_full, region_line] =
-      regions[0];
+  [[maybe_unused]] const auto& [branch_target, branch_index, tasks, task_class] = branches[0];
+  [[maybe_unused]] const auto& [join_name, join_routes, join_line, quorum, class_quorum] = joins[0];
+  [[maybe_unused]] const auto& [region_name, region_queues, region_capacity, region_when_full, region_line,
+                                region_forks, waiting_room, terms] = regions[0];
+  [[maybe_unused]] const auto& [limit, places_taken, rank, class_when_full] = terms[0];
 }
 
 void lay_out_columns(Chain& chain) {

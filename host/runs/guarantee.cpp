@@ -1,6 +1,6 @@
 #include "host/runs/guarantee.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ std::vector<FeatureUse> stand_ins(const Chain& chain) {
 }  // namespace
 
 std::vector<std::string> stand_in_caveats(const Chain& chain) {
-  std::vector<std::string> caveats;
+  std::vector<std::string> caveats = chain.model.caveats;
   for (const FeatureUse& use : stand_ins(chain))
     caveats.push_back(
         use.clause +
@@ -34,6 +34,9 @@ std::vector<std::string> stand_in_caveats(const Chain& chain) {
 }
 
 void require_consent(const Chain& chain, const RunOptions& options) {
+  if (!options.approximate && !chain.model.caveats.empty())
+    throw InputError(fmt::format("{}: the model is only an approximation, and so needs `approximate`: {}",
+                                 chain.model.source, fmt::join(stand_in_caveats(chain), "; ")));
   if (const std::vector<FeatureUse> uses = options.approximate ? std::vector<FeatureUse>{} : stand_ins(chain);
       !uses.empty())
     throw InputError(fmt::format(

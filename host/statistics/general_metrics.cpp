@@ -32,8 +32,10 @@ class GeneralMetricWriter {
       length = word(station.length, std::min<int64_t>(length.high, tables_.most_present[index]));
     const Term held = word(station.held, std::min<int64_t>(length.high, station.servers));
     const bool is_delay = station.order == Order::delay;
-    const Term at_servers = is_delay ? length : least_of(length, station.servers);
-    QueueMetrics metrics = {occupancy(length, columns, length - at_servers, held, index), {}, {}, {}, {}};
+    const Term owed = word(station.owed, station.servers);
+    const Term at_servers = is_delay ? length : least_of(length, Term(station.servers) - owed);
+    QueueMetrics metrics = {
+        occupancy(length, columns, length - at_servers, held + owed, index), {}, {}, {}, {}};
     if (!is_delay)
       metrics.utilization =
           observables_.add(within(at_servers - held, at_servers.high), 1.0 / station.servers);
@@ -127,7 +129,9 @@ class GeneralMetricWriter {
       return count(kinds, columns, result.length, most);
     };
     result.throughput = rate({Count::departed});
-    const bool waits = has_waiting_room(own) && tables_.most_present[queue] > Length(own.servers);
+    const general::Station& station = tables_.stations[queue];
+    const bool waits = station.owed != tables_.zero_word() || station.overfills ||
+                       (has_waiting_room(own) && tables_.most_present[queue] > Length(own.servers));
     const Quantity unserved = waits ? observables_.add(within(waiting, length.high)) : Quantity{};
     result.details = {{unserved},
                       {rate({Count::departed, Count::abandoned})},
@@ -177,11 +181,12 @@ class GeneralMetricWriter {
     }
     const Term servers =
         within(servers_of(station, class_index), std::min<int64_t>(station.servers, length.high));
-    Occupancy result =
-        occupancy(length, {column},
-                  station.order == Order::preemptive ? length - held - servers
-                                                     : word(station.waiting + class_index, length.high),
-                  held, queue);
+    Occupancy result = occupancy(
+        length, {column},
+        station.order == Order::preemptive ? length - held - servers
+                                           : word(station.waiting + class_index, length.high),
+        station.owed == tables_.zero_word() ? held : word(station.owed + 1 + class_index, station.servers),
+        queue);
     result.utilization = observables_.add(servers, 1.0 / station.servers);
     return result;
   }

@@ -89,7 +89,9 @@ void refuse_drift(const Task& task, const Heartbeat& heartbeat) {
       if (!scouts.run_until(steps)) return false;
       double waiting = 0;
       for (const uint32_t column : tables.may_drift) waiting += scouts.length(0, column);
-      if (waiting <= std::max(3 * std::sqrt(double(scouts.entered())), 1.4 * before)) return true;
+      // Tasks that closed customers leave behind never entered.
+      const uint64_t arrivals = std::max(scouts.entered(), steps / 1024);
+      if (waiting <= std::max(3 * std::sqrt(double(arrivals)), 1.4 * before)) return true;
       before = waiting;
     }
     const uint32_t longest =

@@ -1,2 +1,3 @@
-exactq_test(general_test SOURCES coverage_test.cpp pairs_test.cpp step_test.cpp LIBRARIES plain_network)
+exactq_test(general_test SOURCES coverage_test.cpp imported_test.cpp pairs_test.cpp step_test.cpp
+            LIBRARIES plain_network)
 set_target_properties(general_test PROPERTIES UNITY_BUILD ON)

@@ -1,5 +1,6 @@
 // General chains on CUDA, against the CPU.
 #include "tests/general/support.hpp"
+#include "tests/support/random_imported.hpp"
 
 namespace exactq::test {
 namespace {
@@ -43,6 +44,18 @@ TEST_F(GeneralCuda, RandomModels) {
       stream_weighted_samples(
           model, 6, [&](auto rows) { all.insert(all.end(), rows.begin(), rows.end()); }, options);
       return all;
+    });
+  }
+}
+
+TEST_F(GeneralCuda, TheRulesThatJmtFilesNeed) {
+  RandomImported random(3);
+  for (uint64_t seed = 0; seed < 40 && !HasFailure(); ++seed) {
+    const Model model = random.next();
+    RunOptions warmed = on_cpu(seed, Method::warm_up);
+    warmed.warm_up = 200;
+    expect_same(warmed, model, [&](const RunOptions& options) {
+      return figures(estimate(model, replicas(3, 200), options));
     });
   }
 }

@@ -13,8 +13,9 @@ inline Model general_model(const std::string& name, const std::vector<std::strin
 }
 
 /// The first from a seed on that has at most so many states.
-inline Model small_general_model(std::uint64_t seed, double most_states) {
-  for (RandomGeneral random(seed);;) {
+template <class Generator = RandomGeneral>
+Model small_general_model(std::uint64_t seed, double most_states) {
+  for (Generator random(seed);;) {
     Model model = random.next();
     validate(model);
     const std::string states = inspect(model).states;

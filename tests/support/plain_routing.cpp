@@ -198,7 +198,10 @@ Outcomes Rules::pass_border(Outcome now, Target target, int index, Customer cust
     return target == Target::fork ? split(now, index, customer) : admit(now, index, customer);
   const Region& region = model_.regions[r];
   std::vector<Customer>& outside = now.state.places[region_place(r)];
-  if (next_to_enter(now.state, r) < 0 && has_room(now.state, region, customer.class_index)) {
+  const bool has_rival = region.capacity == unlimited
+                             ? std::ranges::count(outside, customer.class_index, &Customer::class_index) > 0
+                             : next_to_enter(now.state, r) >= 0;
+  if (!has_rival && has_room(now.state, region, customer.class_index)) {
     count(now, Tally::departure, region_place(r), customer.class_index);
     return pass_border(now, target, index, customer, r);
   }
@@ -221,7 +224,8 @@ Outcomes Rules::admit(Outcome now, int queue, const Customer& customer) const {
   if (service.instant)
     return follow(now, service.routes, customer, {queue, customer.class_index, region_of(queue)});
   now.state.places[queue].push_back({customer.class_index, -1, customer.parents});
-  return {now};
+  if (discipline(queue) != Discipline::sharing) return {now};
+  return begin_service(now, queue, int(now.state.places[queue].size()) - 1);
 }
 
 Outcomes Rules::turn_away(Outcome now, Target target, int index, Customer customer, Origin origin) const {

@@ -22,6 +22,7 @@ class GeneralCompiler {
   const Stops stops;
   const std::vector<bool> fillable;
   const uint32_t classes;
+  std::vector<bool> can_owe;  ///< By queue: whether its servers can be held by one that is overfilled.
   GeneralChain chain;
 
   /// By stop: the rate of open customers with every source at its briskest; and a rate that they never pass.
@@ -38,6 +39,11 @@ class GeneralCompiler {
   [[nodiscard]] uint32_t column(const Stop& stop) const;
   /// The stops at a queue that some customer gets to.
   [[nodiscard]] std::vector<int> stops_at(uint32_t queue) const;
+  /// The stops of a region's queues and forks at which customers come in from outside it.
+  [[nodiscard]] std::vector<int> entries_of(uint32_t region) const;
+  /// The ways to overfill a queue from another: the stop that a customer leaves, and the one that its route
+  /// names.
+  [[nodiscard]] std::vector<std::pair<int, int>> overfillers(uint32_t queue) const;
   [[nodiscard]] const Service& service_at(int stop) const {
     return model.queues[stops[stop].index].service[stops[stop].class_index];
   }
@@ -57,6 +63,8 @@ class GeneralCompiler {
 inline Length plus(Length a, Length b) { return Length(std::min<uint64_t>(uint64_t{a} + b, no_limit)); }
 inline Length limit_of(int stated) { return stated == unlimited ? no_limit : Length(stated); }
 double greatest_speed(const Queue& queue);
+/// The law of a service, with its phases once for each factor of `start_speed`.
+PhaseLaw staged_law(const Service& service);
 
 // In the order in which they run.
 void bound_lengths(GeneralCompiler& compiler);

@@ -19,6 +19,7 @@ using general::Refusal;
 
 Refusal refusal_of(const Model& model, WhenFull stated, int class_index) {
   const WhenFull meant = when_full_for(model, stated, class_index);
+  if (meant == WhenFull::overfill) return Refusal::overfill;
   return meant == WhenFull::drop ? Refusal::drop : meant == WhenFull::wait ? Refusal::wait : Refusal::repeat;
 }
 
@@ -33,10 +34,15 @@ void give_routes(GeneralCompiler& compiler, Destination& from, const std::vector
   from.count = next.size();
 }
 
-/// Its options or branches, in order.
+/// Its options, or the first stop of each task, in order.
 void give_links(GeneralCompiler& compiler, int stop) {
-  const std::vector<int>& next = compiler.stops.paths.next(stop);
-  compiler.chain.destinations[stop].first = compiler.list({next.begin(), next.end()});
+  const Stop& at = compiler.stops[stop];
+  const std::vector<int>& links = compiler.stops.paths.next(stop);
+  std::vector<uint32_t> next;
+  for (size_t link = 0; link < links.size(); ++link)
+    next.insert(next.end(), at.target == Target::fork ? compiler.model.forks[at.index].to[link].tasks : 1,
+                uint32_t(links[link]));
+  compiler.chain.destinations[stop].first = compiler.list(next);
   compiler.chain.destinations[stop].count = next.size();
 }
 
@@ -50,10 +56,34 @@ void for_each_stop(GeneralCompiler& compiler, Target target, Use use) {
 bool can_lose(const GeneralCompiler& compiler, int stop) {
   const Stops& stops = compiler.stops;
   if (stops.is_closed(stop) || !stops[stop].is_used) return false;
+  const auto loses = [&](int from) {
+    return !stops.serves(from) || compiler.chain.destinations[stop].refusal == Refusal::drop;
+  };
   return stops[stop].is_entry || std::ranges::any_of(stops.paths.previous(stop), [&](int from) {
-           return stops[from].target != Target::router &&
-                  (!stops.serves(from) || compiler.chain.destinations[stop].refusal == Refusal::drop);
+           if (stops[from].target != Target::router) return loses(from);
+           return !compiler.model.routers[stops[from].index].skips_full &&
+                  (stops[from].is_entry || std::ranges::any_of(stops.paths.previous(from), loses));
          });
+}
+
+general::Policy policy_of(const Router& router) {
+  switch (router.policy) {
+    case RouterPolicy::shortest: return general::Policy::shortest;
+    case RouterPolicy::overflow: return general::Policy::overflow;
+    case RouterPolicy::least_busy: return general::Policy::least_busy;
+    default: return general::Policy::in_turn;
+  }
+}
+
+uint32_t list_terms(GeneralCompiler& compiler, const Region& region) {
+  if (region.terms.empty()) return nobody;
+  std::vector<uint32_t> entries;
+  for (int class_index = 0; class_index < int(compiler.classes); ++class_index) {
+    const RegionTerms& own = region.terms[class_index];
+    entries.insert(entries.end(), {limit_of(own.limit), uint32_t(own.weight), uint32_t(own.rank),
+                                   uint32_t(waits_outside(region, class_index))});
+  }
+  return compiler.list(entries);
 }
 
 }  // namespace
@@ -68,6 +98,8 @@ void add_destinations(GeneralCompiler& compiler) {
   };
   for (int stop = 0; stop < stops.size(); ++stop)
     add(general::Stop::queue, stops[stop].class_index, stops[stop].index, compiler.column(stops[stop]));
+  for (int stop = 1; stop < stops.size(); ++stop)
+    if (stops.region_of(stop) >= 0) chain.destinations[stop].region = stops.region_of(stop);
   for (uint32_t class_index = 0; class_index < chain.classes; ++class_index)
     add(general::Stop::exit, class_index, 0, chain.class_place(class_index));
   for (uint32_t queue = 0; queue < model.queues.size(); ++queue)
@@ -105,11 +137,9 @@ void add_routers(GeneralCompiler& compiler) {
   const Model& model = compiler.model;
   for (const Router& router : model.routers) {
     const bool in_turn = router.policy == RouterPolicy::round_robin;
-    compiler.chain.routers.push_back({in_turn                                   ? general::Policy::in_turn
-                                      : router.policy == RouterPolicy::shortest ? general::Policy::shortest
-                                                                                : general::Policy::overflow,
-                                      router.random_ties, uint32_t(queues_considered(router)),
-                                      in_turn ? compiler.words() : nobody});
+    compiler.chain.routers.push_back({policy_of(router), router.random_ties,
+                                      uint32_t(queues_considered(router)),
+                                      in_turn ? compiler.words() : nobody, router.skips_full});
   }
   for_each_stop(compiler, Target::router, [&](int stop, Destination& at) {
     const Router& router = model.routers[at.index];
@@ -117,7 +147,8 @@ void add_routers(GeneralCompiler& compiler) {
     at.refusal = refusal_of(model, router.when_full, at.class_index);
     at.place = compiler.chain.router_place(at.index) + at.class_index;
     give_links(compiler, stop);
-    if (std::ranges::count_if(router.to, [&](int queue) { return compiler.fillable[queue]; }) >=
+    if (router.skips_full &&
+        std::ranges::count_if(router.to, [&](int queue) { return compiler.fillable[queue]; }) >=
             queues_considered(router) &&
         can_lose(compiler, stop))
       compiler.allow(Count::lost, at.place);
@@ -135,7 +166,10 @@ void add_forks(GeneralCompiler& compiler) {
   });
   for_each_stop(compiler, Target::join, [&](int /*stop*/, Destination& join) {
     join.stop = general::Stop::join;
-    join.width = std::ranges::find(model.forks, int(join.index), &Fork::join)->to.size();
+    const Join& stated = model.joins[join.index];
+    join.width = stated.quorum > 0 ? uint32_t(stated.quorum) : nobody;
+    if (!stated.class_quorum.empty())
+      join.first_quota = compiler.list({stated.class_quorum.begin(), stated.class_quorum.end()});
     give_routes(compiler, join, model.joins[join.index].routes[join.class_index]);
   });
 }
@@ -145,23 +179,24 @@ void add_regions(GeneralCompiler& compiler) {
   GeneralChain& chain = compiler.chain;
   for (const Region& region : compiler.model.regions) {
     general::Pool pool = {
-        compiler.words(),
+        compiler.words(region.terms.empty() ? 1 : 1 + chain.classes),
         limit_of(region.capacity),
         uint32_t(chain.columns - (compiler.model.regions.size() - chain.regions.size()) * chain.classes),
         region.when_full == WhenRegionFull::queue,
         {},
-        0};
+        0,
+        limit_of(region.waiting_room),
+        list_terms(compiler, region)};
     std::vector<uint32_t> entries;
     bool has_tasks = false;
-    for (const int queue : region.queues) {
-      for (const int stop : compiler.stops_at(queue)) {
-        if (!stops[stop].enters_region) continue;
-        chain.destinations[stop].region_entry = entries.size();
-        entries.push_back(stop);
-        has_tasks |= stops[stop].fork >= 0;
-        if (!pool.queues && pool.capacity != no_limit)
-          compiler.allow(Count::lost, pool.first_column + stops[stop].class_index);
-      }
+    for (const int stop : compiler.entries_of(chain.regions.size())) {
+      const int class_index = stops[stop].class_index;
+      chain.destinations[stop].region_entry = entries.size();
+      entries.push_back(stop);
+      has_tasks |= stops[stop].fork >= 0;
+      if ((!waits_outside(region, class_index) || region.waiting_room != unlimited) &&
+          std::min(region.capacity, terms_of(region, class_index).limit) != unlimited)
+        compiler.allow(Count::lost, pool.first_column + class_index);
     }
     if (has_tasks && entries.size() >> general::Line::family_shift != 0)
       throw InputError(fmt::format("{}: tasks enter {} at over {} queues and classes; use fewer",

@@ -9,10 +9,33 @@
 #include "host/chain/general/compiler.hpp"
 
 namespace exactq {
+namespace {
+
+/// The rule is overfilling.hpp.
+void add_gate_of_servers(GeneralCompiler& compiler, uint32_t queue) {
+  const Stops& stops = compiler.stops;
+  GeneralChain& chain = compiler.chain;
+  std::set<uint32_t> endings;
+  Length longest = 0;
+  for (const auto& [from, named] : compiler.overfillers(queue)) {
+    if (endings.insert(compiler.ending(named, stops[from].index, stops[from].class_index)).second)
+      longest = plus(longest, chain.stations[stops[from].index].servers);
+  }
+  if (endings.empty()) return;
+  general::Station& station = chain.stations[queue];
+  station.overfills = true;
+  station.gate = chain.gates.size();
+  for (const int stop : compiler.stops_at(queue)) chain.destinations[stop].gate = station.gate;
+  chain.gates.push_back(compiler.line(endings.size() > 1, longest));
+  chain.gates.back().sole = *endings.begin();
+}
+
+}  // namespace
 
 void add_gates(GeneralCompiler& compiler) {
   const Stops& stops = compiler.stops;
   GeneralChain& chain = compiler.chain;
+  for (uint32_t queue = 0; queue < chain.stations.size(); ++queue) add_gate_of_servers(compiler, queue);
   std::vector<uint32_t> leaders(chain.stations.size());
   if (compiler.model.regions.empty()) std::iota(leaders.begin(), leaders.end(), 0);
   const auto leader = [&](uint32_t queue) {

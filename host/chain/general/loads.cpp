@@ -20,10 +20,14 @@ namespace {
 
 using StopFlows = std::vector<double>;
 
+double greatest_factor(const Service& service) {
+  return service.start_speed.empty() ? 1 : std::ranges::max(service.start_speed);
+}
+
 /// The briskest rate that a time can keep up for long.
 double briskest_rate(const Service& service) {
-  if (!service.phases && service.scv <= 1) return service.rate;
-  return std::ranges::max(ending_rates(phase_law(service)));
+  if (!service.phases && service.scv <= 1) return service.rate * greatest_factor(service);
+  return std::ranges::max(ending_rates(phase_law(service))) * greatest_factor(service);
 }
 
 double briskest_rate(const Source& source) {
@@ -56,7 +60,7 @@ class LoadFinder {
         });
     refuse_overloads(certain);
     const auto servable = [&](int stop, const StopFlows& flows) {
-      return flows[stop] / std::max(1.0, load(stops_[stop].index, flows));
+      return stops_.serves(stop) ? flows[stop] / std::max(1.0, load(stops_[stop].index, flows)) : flows[stop];
     };
     const auto by_strength = [&](const Router& router, int queue) { return share_of(router, queue); };
     const StopFlows usual = solve(false, servable, by_strength);
@@ -98,7 +102,9 @@ class LoadFinder {
     double work = stops_.size();
     for (int stop = 1; stop < stops_.size(); ++stop) {
       if (stops_.is_closed(stop) || !stops_[stop].is_used) continue;
-      for (const auto& [next, part] : onward(stop, share)) feeders[next].emplace_back(stop, part);
+      for (const auto& [next, part] : onward(stop, share))
+        if (!is_shared_join(next)) feeders[next].emplace_back(stop, part);
+      if (stops_[stop].target == Target::fork) feed_shared_join(stop, feeders);
       work += double(stops_.paths.next(stop).size()) + compiler_.classes;
     }
     const StopFlows outside = arrivals(brisk);
@@ -113,11 +119,24 @@ class LoadFinder {
         flow = std::min(flow, boundless);
         if (flow > 0) change = std::max(change, std::abs(flow - flows[stop]) / flow);
         flows[stop] = flow;
-        const double before = std::exchange(sent[stop], stops_.serves(stop) ? output(stop, flows) : flow);
+        const double before = std::exchange(sent[stop], output(stop, flows));
         if (before == 0 && sent[stop] > 0) change = 1;
       }
     }
     return flows;
+  }
+
+  [[nodiscard]] bool is_shared_join(int stop) const {
+    return stops_[stop].target == Target::join &&
+           std::ranges::count(model_.forks, stops_[stop].index, &Fork::join) > 1;
+  }
+
+  /// The tasks at a join of several forks do not show how many customers they are, so those come from the
+  /// forks.
+  void feed_shared_join(int fork, std::vector<std::vector<std::pair<int, double>>>& feeders) const {
+    const std::vector<int> ends = stops_.join_stops(model_.forks[stops_[fork].index].join, fork);
+    for (const int end : ends)
+      if (is_shared_join(end)) feeders[end].emplace_back(fork, 1 / double(ends.size()));
   }
 
   [[nodiscard]] std::vector<std::pair<int, double>> onward(int stop, const Share& share) const {
@@ -125,13 +144,15 @@ class LoadFinder {
     std::vector<std::pair<int, double>> parts;
     if (at.target == Target::router || at.target == Target::fork) {
       for (const int next : stops_.paths.next(stop))
-        parts.emplace_back(
-            next, at.target == Target::fork ? 1 : share(model_.routers[at.index], stops_[next].index));
+        parts.emplace_back(next, at.target == Target::fork
+                                     ? model_.forks[at.index].to[parts.size()].tasks
+                                     : share(model_.routers[at.index], stops_[next].index));
       return parts;
     }
     const bool joins = at.target == Target::join;
-    const double tasks =
-        joins ? double(std::ranges::find(model_.forks, at.index, &Fork::join)->to.size()) : 1;
+    const double tasks = joins && !is_shared_join(stop)
+                             ? tasks_of(*std::ranges::find(model_.forks, at.index, &Fork::join))
+                             : 1;
     for (const Route& route :
          joins ? model_.joins[at.index].routes[at.class_index] : compiler_.service_at(stop).routes)
       if (route.target != Target::exit && !route.negative)
@@ -141,10 +162,21 @@ class LoadFinder {
 
   [[nodiscard]] bool keeps_all(int stop) const {
     const int queue = stops_[stop].index;
-    const int region = stops_.regions[queue];
-    return !compiler_.fillable[queue] && !has_negatives_ &&
-           (compiler_.service_at(stop).patience == 0 || !has_waiting_room(model_.queues[queue])) &&
-           (region < 0 || model_.regions[region].when_full == WhenRegionFull::queue);
+    if (const int region = stops_.region_of(stop); region >= 0) {
+      const Region& limits = model_.regions[region];
+      if (limits.when_full != WhenRegionFull::queue || limits.waiting_room != unlimited) return false;
+    }
+    return !stops_.serves(stop) ||
+           (!compiler_.fillable[queue] && !has_negatives_ &&
+            (compiler_.service_at(stop).patience == 0 || !has_waiting_room(model_.queues[queue])));
+  }
+
+  /// Of a server, when the queue is long.
+  [[nodiscard]] double rate_at(int stop) const {
+    const Service& service = compiler_.service_at(stop);
+    if (service.start_speed.empty()) return service.rate;
+    const bool is_finite = compiler_.chain.most_present[stops_[stop].index] != no_limit;
+    return service.rate * (is_finite ? greatest_factor(service) : service.start_speed.back());
   }
 
   /// The work that its servers can do in a unit of time, when it is long.
@@ -158,7 +190,7 @@ class LoadFinder {
   [[nodiscard]] double work(int queue, const StopFlows& flows, bool only_kept = false) const {
     double sum = 0;
     for (const int stop : visitors_[queue])
-      if (!only_kept || keeps_all(stop)) sum += flows[stop] / compiler_.service_at(stop).rate;
+      if (!only_kept || keeps_all(stop)) sum += flows[stop] / rate_at(stop);
     return sum;
   }
   [[nodiscard]] double load(int queue, const StopFlows& flows) const {
@@ -168,7 +200,7 @@ class LoadFinder {
   [[nodiscard]] double share_of(const Router& router, int queue) const {
     const auto pace = [&](int option) {
       if (router.policy == RouterPolicy::round_robin || visitors_[option].empty()) return 1.0;
-      return std::min(strength(option), 1e6) * compiler_.service_at(visitors_[option][0]).rate;
+      return std::min(strength(option), 1e6) * rate_at(visitors_[option][0]);
     };
     double all = 0;
     for (const int option : router.to) all += pace(option);
@@ -176,6 +208,7 @@ class LoadFinder {
   }
 
   [[nodiscard]] double greatest_output(int stop, const StopFlows& flows) const {
+    if (!stops_.serves(stop)) return flows[stop];
     const Queue& queue = model_.queues[stops_[stop].index];
     const Length servers =
         std::min(limit_of(queue.servers), compiler_.chain.most_present[stops_[stop].index]);
@@ -196,9 +229,8 @@ class LoadFinder {
       if (stops_[stop].target != Target::router || certain[stop] == 0) continue;
       double most = 0;
       for (const int next : stops_.paths.next(stop))
-        most += stops_.serves(next) && keeps_all(next)
-                    ? strength(stops_[next].index) * compiler_.service_at(next).rate
-                    : INFINITY;
+        most +=
+            stops_.serves(next) && keeps_all(next) ? strength(stops_[next].index) * rate_at(next) : INFINITY;
       const Router& router = model_.routers[stops_[stop].index];
       if (certain[stop] >= most * greatest_stable_load)
         throw NoSteadyState(
@@ -215,7 +247,12 @@ class LoadFinder {
     const Queue& own = model_.queues[queue];
     OpenLoad result = {0, load(queue, usual), !visitors_[queue].empty()};
     double impatient = 0;
+    size_t speeds = own.speed.size();
+    bool slows_down = !std::ranges::is_sorted(own.speed);
     for (const int stop : visitors_[queue]) {
+      const std::vector<double>& factors = compiler_.service_at(stop).start_speed;
+      speeds = std::max(speeds, factors.size());
+      slows_down |= !std::ranges::is_sorted(factors);
       result.flow += usual[stop];
       result.certain &= certain[stop] >= usual[stop] * (1 - 1e-9);
       impatient += usual[stop] * compiler_.service_at(stop).patience;
@@ -227,11 +264,10 @@ class LoadFinder {
     if (impatient > 0)
       waiting =
           std::min(waiting, 4 * std::sqrt(impatient)) + impatient * (1 - 1 / std::max(result.load, 1.0));
-    double crowd = std::max(busy + 2 * std::sqrt(busy) + waiting + 2, 2.0 * double(own.speed.size()));
+    double crowd = std::max(busy + 2 * std::sqrt(busy) + waiting + 2, 2.0 * double(speeds));
     // A queue that slows down as it fills may stay full, whatever its load.
     const double most = compiler_.chain.most_present[queue];
-    if (most != no_limit &&
-        (most <= small_capacity || (result.load > 1 && impatient == 0) || !std::ranges::is_sorted(own.speed)))
+    if (most != no_limit && (most <= small_capacity || (result.load > 1 && impatient == 0) || slows_down))
       crowd = most;
     result.crowded = Length(std::min({crowd, most, greatest_crowd}));
     return result;
@@ -265,6 +301,9 @@ class LoadFinder {
 }  // namespace
 
 void find_loads(GeneralCompiler& compiler) {
+  for (int stop = 1; stop < compiler.stops.size(); ++stop)
+    if (compiler.stops[stop].has_stragglers && compiler.stops.serves(stop))
+      compiler.chain.may_drift.push_back(compiler.column(compiler.stops[stop]));
   if (has_open_class(compiler.model)) return LoadFinder(compiler).run();
   compiler.chain.loads.resize(compiler.model.queues.size());
 }

@@ -161,7 +161,7 @@ class OccasionWriter {
   void add_options(int stop, std::vector<Options>& stages) {
     const Stop& at = compiler_.stops[stop];
     const Service& service = compiler_.service_at(stop);
-    const PhaseLaw law = phase_law(service);
+    const PhaseLaw law = staged_law(service);
     const std::vector<double> endings = ending_rates(law);
     const double speed = greatest_speed(model_.queues[at.index]);
     const uint32_t first = chain_.visits[compiler_.column(at)].first_stage;
@@ -215,10 +215,13 @@ class OccasionWriter {
       return;
     }
     const std::vector<double>& speed = model_.queues[queue].speed;
-    for (const int stop : served)
-      add_ranks(queue, {stop},
-                ranks_for(stop, mean_of(compiler_.service_at(stop)) /
-                                    (speed.empty() ? 1 : std::ranges::min(speed))));
+    const auto least = [](const std::vector<double>& factors) {
+      return factors.empty() ? 1 : std::ranges::min(factors);
+    };
+    for (const int stop : served) {
+      const Service& service = compiler_.service_at(stop);
+      add_ranks(queue, {stop}, ranks_for(stop, mean_of(service) / least(speed) / least(service.start_speed)));
+    }
   }
 
   void add_patience(int stop) {
@@ -240,7 +243,13 @@ class OccasionWriter {
     constexpr double ample = 512;
     const uint32_t column = compiler_.column(compiler_.stops[stop]);
     const Length most = chain_.longest[column];
-    if (compiler_.stops.is_closed(stop)) return most;
+    if (compiler_.stops.is_closed(stop)) {
+      if (most != no_limit) return most;
+      // Nothing bounds the tasks that a quorum leaves behind.
+      const double tasks = double(compiler_.stops.population(stop)) * compiler_.stops[stop].tasks;
+      chain_.rank_limits.push_back({column, Length(std::min(ample + 4 * tasks, most_occasions))});
+      return chain_.rank_limits.back().ranks;
+    }
     const auto ever = [&](double flow) { return servers_ever_busy(std::min(flow * mean, most_occasions)); };
     const double safe = std::min<double>(most, ever(compiler_.peak_flows[stop]));
     const double likely = std::max(ample, 2 * ever(compiler_.heavy_flows[stop]));

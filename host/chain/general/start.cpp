@@ -71,7 +71,8 @@ void note_fixed_order(GeneralCompiler& compiler) {
         (stops[stop].target == Target::queue && !stops.serves(stop) && stops.paths.next(stop).size() == 1))
       continue;
     const bool in_order = stops[stop].target == Target::queue && stops.paths.next(stop).size() == 1 &&
-                          compiler.chain.stations[stops[stop].index].order == general::Order::arrival &&
+                          (compiler.chain.stations[stops[stop].index].order == general::Order::arrival ||
+                           compiler.model.queues[stops[stop].index].discipline == Discipline::fcfs) &&
                           compiler.chain.stations[stops[stop].index].servers == 1;
     if (!in_order) overtaking.insert(stops.groups[stops[stop].class_index]);
   }

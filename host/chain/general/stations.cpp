@@ -1,6 +1,10 @@
 // Queues: their order of service, phases and speed. The rules are order.hpp, phases.hpp and preemption.hpp.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
+
+#include <exactq/error.hpp>
 
 #include "host/chain/general/compiler.hpp"
 #include "host/model/laws.hpp"
@@ -18,7 +22,8 @@ Order order_of(const Model& model, const Queue& queue, bool classes_differ, bool
     case Discipline::sharing: return Order::sharing;
     case Discipline::longest: return classes_differ ? Order::longest : Order::arrival;
     case Discipline::priority: return classes_differ ? Order::preemptive : Order::arrival;
-    case Discipline::head_of_line: return classes_differ ? Order::urgent : Order::arrival;
+    case Discipline::head_of_line:
+      return !classes_differ ? Order::arrival : queue.ranks.empty() ? Order::urgent : Order::ranked;
     case Discipline::lcfs: return classes_differ || has_tasks ? Order::latest : Order::arrival;
     case Discipline::random: return classes_differ || has_tasks ? Order::random : Order::arrival;
     default: return Order::arrival;
@@ -36,11 +41,14 @@ std::vector<double> equilibrium_of(const PhaseLaw& law) {
 void add_stages(GeneralCompiler& compiler, general::Station& station, int stop) {
   GeneralChain& chain = compiler.chain;
   const Service& service = compiler.service_at(stop);
-  const PhaseLaw law = phase_law(service);
+  const PhaseLaw law = staged_law(service);
   const std::vector<double> equilibrium = equilibrium_of(law);
   const auto phases = uint32_t(law.start.size());
   general::Visit& visit = chain.visits[compiler.column(compiler.stops[stop])];
   visit = {station.stages, phases, nobody, station.order == Order::preemptive && phases == 1};
+  visit.levels = std::max<size_t>(service.start_speed.size(), 1);
+  if (const std::vector<int>& ranks = compiler.model.queues[compiler.stops[stop].index].ranks; !ranks.empty())
+    visit.rank = ranks[compiler.stops[stop].class_index];
   if (std::ranges::count(law.start, 0.0) + 1 == phases)
     visit.sole_start = station.stages + (std::ranges::max_element(law.start) - law.start.begin());
   for (uint32_t phase = 0; phase < phases; ++phase)
@@ -60,6 +68,11 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
   general::Station station = {};
   station.first_column = index * chain.classes;
   station.order = order_of(compiler.model, queue, served.size() > 1, has_tasks);
+  const auto depends_on_length = [&](int stop) { return !compiler.service_at(stop).start_speed.empty(); };
+  if (station.order == Order::arrival &&
+      (compiler.can_owe[index] || std::ranges::any_of(served, depends_on_length)))
+    station.order = Order::ranked;
+  station.shares_by_class = queue.shares_by_class;
   station.servers = limit_of(queue.servers);
   station.seats =
       station.order == Order::sharing || station.order == Order::longest ? no_limit : station.servers;
@@ -68,6 +81,7 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
   station.region = stops.regions[index] < 0 ? nobody : uint32_t(stops.regions[index]);
   station.gate = nobody;
   station.held = chain.zero_word();
+  station.owed = compiler.can_owe[index] ? compiler.words(1 + chain.classes) : chain.zero_word();
   station.first_stage = chain.stages.size();
   std::vector<uint32_t> visitors;
   bool has_waiters = false;
@@ -76,6 +90,10 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
     visitors.push_back(stops[stop].class_index);
     has_waiters |= !chain.visits[compiler.column(stops[stop])].never_waits;
   }
+  if (has_tasks && station.stages > 1U << general::Line::family_shift)
+    throw InputError(fmt::format("{}: {} serves tasks in over {} phases and speeds; use fewer",
+                                 where(compiler.model, queue.line), title_of(queue),
+                                 1 << general::Line::family_shift));
   std::ranges::stable_sort(visitors, {}, [&](uint32_t class_index) {
     return std::ranges::find(queue.priority, int(class_index)) - queue.priority.begin();
   });
@@ -88,7 +106,8 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
   // While a step settles, those who wait may for a moment be all who are there.
   const Length most = chain.most_present[index];
   const bool anyone_waits = station.defers() ? has_waiters : most > station.seats;
-  const bool by_arrival = station.order == Order::arrival || station.order == Order::latest;
+  const bool by_arrival =
+      station.order == Order::arrival || station.order == Order::latest || station.order == Order::ranked;
   station.line =
       compiler.line(anyone_waits && (has_tasks || (by_arrival && visitors.size() > 1)), most, has_tasks);
   station.line.sole = visitors.empty() ? 0 : visitors[0];

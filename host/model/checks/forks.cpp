@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <map>
-#include <set>
 #include <utility>
 
 #include "host/model/checks/limits.hpp"
@@ -80,23 +79,18 @@ class ForkTracer {
   const std::vector<int>& join_stops(int fork_stop, int first) {
     const int join = model_.forks[all_[fork_stop].index].join;
     const auto [known, is_new] = join_stops_.try_emplace({join, first});
-    std::set<int> seen{first};
-    for (std::vector<int> pending{first}; is_new && !pending.empty();) {
-      const int s = pending.back();
-      pending.pop_back();
-      if (all_[s].target == Target::join && all_[s].index == join) {
-        known->second.push_back(s);
-        continue;
-      }
-      for (const int next : stops_.paths.next(s)) {
-        if (seen.insert(next).second) pending.push_back(next);
-      }
-    }
+    if (is_new) known->second = stops_.join_stops(join, first);
     return known->second;
   }
 
   void check_quorum_is_met(int s) {
     const Fork& fork = model_.forks[all_[s].index];
+    if (leaves_stragglers(model_, fork) && !stops_.join_stops(fork.join, s, true).empty()) {
+      refuse(stops_.place(s),
+             "a task of {} can reach {} in no time, and count towards its quorum before the others "
+             "have been sent; remove that branch, and lower the quorum",
+             stops_.name(s), title_of(model_.joins[fork.join]));
+    }
     std::vector<int> missing = model_.joins[fork.join].class_quorum;
     for (std::size_t b = 0; b < fork.to.size() && !missing.empty(); ++b) {
       const std::vector<int>& ends = join_stops(s, stops_.paths.next(s)[b]);

@@ -100,7 +100,12 @@ class RoomChecks {
           "customers come to {} from outside its region, and so cannot overfill it; use another `when_full`",
           stops_.name(s));
     }
-    if (stops_.serves(from) && keeps_servers(model_, model_.queues[stops_[from].index])) return;
+    if (stops_.serves(from) && keeps_servers(model_, model_.queues[stops_[from].index])) {
+      const Queue& sender = model_.queues[stops_[from].index];
+      if (has_waiting_room(sender) || sender.service[stops_[from].class_index].patience == 0) return;
+      refuse(stops_.place(from, "patience"), "{} has `patience` and no places beyond its servers; remove it",
+             stops_.name(from));
+    }
     refuse(
         stops_.place(from),
         "{} can be overfilled, and {} gives a customer no server of its own that could then be held; remove "

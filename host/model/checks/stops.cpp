@@ -1,5 +1,7 @@
 #include "host/model/checks/stops.hpp"
 
+#include <set>
+
 #include "host/model/checks/limits.hpp"
 #include "host/model/rules.hpp"
 #include "host/model/toml/keywords.hpp"
@@ -59,6 +61,22 @@ int Stops::region_of(int s) const {
   if (stop.target == Target::queue) return regions[stop.index];
   if (stop.target == Target::fork) return fork_regions[stop.index];
   return stop.target == Target::join && stop.fork >= 0 ? fork_regions[stop.fork] : -1;
+}
+
+std::vector<int> Stops::join_stops(int join, int first, bool at_once) const {
+  std::vector<int> found;
+  std::set<int> seen{first};
+  for (std::vector<int> pending{first}; !pending.empty();) {
+    const int s = pending.back();
+    pending.pop_back();
+    const bool has_come = stops_[s].target == Target::join && stops_[s].index == join;
+    if (has_come) found.push_back(s);
+    if (has_come || (at_once && serves(s))) continue;
+    for (const int next : paths.next(s)) {
+      if (seen.insert(next).second) pending.push_back(next);
+    }
+  }
+  return found;
 }
 
 std::string Stops::name(int s) const {

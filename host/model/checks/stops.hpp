@@ -43,6 +43,9 @@ class Stops {
   [[nodiscard]] bool serves(int s) const;
   /// The region of a queue, a fork or the join of a fork; -1 if there is none.
   [[nodiscard]] int region_of(int s) const;
+  /// The stops of a join that a task can reach from `first`, in whatever classes it turns into. With
+  /// `at_once`, only without being served.
+  [[nodiscard]] std::vector<int> join_stops(int join, int first, bool at_once = false) const;
   /// The customers that a closed stop's class shares with the others of its group.
   [[nodiscard]] int population(int s) const { return populations[groups[stops_[s].class_index]]; }
   /// `queue "cpu"`, followed by the class where there are classes.

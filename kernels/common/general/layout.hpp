@@ -25,7 +25,9 @@ struct Line {
 };
 
 /// Who is served. The first four take in a newcomer at once, and the rest choose once a step has settled.
-enum class Order : uint8_t { arrival, delay, sharing, longest, latest, random, urgent, preemptive };
+/// `ranked` takes the earliest of the lowest rank, so with one rank it is `arrival` for a station that must
+/// wait.
+enum class Order : uint8_t { arrival, delay, sharing, longest, latest, random, urgent, ranked, preemptive };
 
 /// A queue. A *stage* is a class and a phase of its service, and stages are numbered within their station.
 struct Station {
@@ -51,6 +53,9 @@ struct Station {
   uint32_t visitors;
   uint32_t first_speed;  ///< Into `numbers`: by length from 1, the share of its greatest speed.
   uint32_t speeds;
+  uint32_t owed;         ///< As `held`, for the servers whose customers have overfilled another station.
+  bool overfills;        ///< Its gate has such servers of others.
+  bool shares_by_class;  ///< A weight is that of a class as a whole.
 
   [[nodiscard]] EXACTQ_PORTABLE bool defers() const { return order >= Order::latest; }
 };
@@ -61,6 +66,8 @@ struct Visit {
   uint32_t stages;
   uint32_t sole_start;  ///< The stage in which every service begins, or `nobody`.
   bool never_waits;     ///< Under preemption: it has no phase to lose, so all its customers count as begun.
+  uint32_t levels = 1;  ///< Its phases come so many times over: for a start with 1, 2, ... present.
+  uint32_t rank = 0;
 };
 
 struct Stage {
@@ -71,7 +78,7 @@ struct Stage {
 };
 
 enum class Stop : uint8_t { queue, exit, router, instant, fork, join, negative };
-enum class Refusal : uint8_t { drop, repeat, wait };
+enum class Refusal : uint8_t { drop, repeat, wait, overfill };
 
 /// One class at one node.
 struct Destination {
@@ -83,28 +90,42 @@ struct Destination {
   /// A stretch of `indices`, with the destinations that follow; and of `chances`, if one is drawn.
   uint32_t first;
   uint32_t count;
-  uint32_t width;         ///< Of a join: the tasks that it waits for.
-  uint32_t gate;          ///< Where those whom it refuses wait.
-  uint32_t region_entry;  ///< Its kind in the line of its region.
+  uint32_t width;                 ///< Of a join: the tasks that suffice, or `nobody`.
+  uint32_t gate;                  ///< Where those whom it refuses wait.
+  uint32_t region_entry;          ///< Its kind in the line of its region.
+  uint32_t region = nobody;       ///< Of a station, a fork or its join.
+  uint32_t first_quota = nobody;  ///< Of a join, into `indices`: the tasks of each class that suffice.
 };
 
-enum class Policy : uint8_t { shortest, overflow, in_turn };
+enum class Policy : uint8_t { shortest, overflow, in_turn, least_busy };
 
 struct Dispatcher {
   Policy policy;
   bool random_ties;
   uint32_t looks;  ///< At so many of its queues.
   uint32_t turn;   ///< A word.
+  bool skips_full;
 };
 
 struct Pool {
-  uint32_t inside;  ///< A word.
+  uint32_t inside;  ///< A word; and one for each class, if there are terms.
   Length capacity;
   uint32_t first_column;
   bool queues;
   Line line;             ///< Those outside,
   uint32_t first_entry;  ///< whose kinds count from here in `indices`, which has their destinations.
+  Length waiting_room = no_limit;
+  uint32_t first_terms = nobody;  ///< Into `indices`: the terms of each class, if they differ.
 };
+
+/// How a region treats a class.
+namespace terms {
+inline constexpr uint32_t limit = 0;
+inline constexpr uint32_t weight = 1;
+inline constexpr uint32_t rank = 2;
+inline constexpr uint32_t queues = 3;
+inline constexpr uint32_t size = 4;
+}  // namespace terms
 
 /// A way for a service, or the time to an arrival, to end.
 struct Ending {

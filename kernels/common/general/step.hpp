@@ -22,14 +22,23 @@ EXACTQ_PORTABLE uint32_t draw_route(S& scene, const Destination& from) {
 template <class S>
 EXACTQ_PORTABLE bool hop(S& scene, Journey& journey, OpenForks& forks) {
   const Network& network = scene.network;
+  uint32_t found = journey.destination;
+  if (const Destination& first = network.destinations[found]; first.stop == Stop::router) {
+    found = dispatch(scene, first);
+    if (!network.routers[first.index].skips_full) journey.destination = found;
+  }
   const Destination& asked = network.destinations[journey.destination];
-  const uint32_t found = asked.stop == Stop::router ? dispatch(scene, asked)
-                         : asked.stop != Stop::queue || has_room(network, scene.x, asked)
-                             ? journey.destination
-                             : nobody;
+  if (asked.stop == Stop::queue && !has_room(network, scene.x, asked)) found = nobody;
   if (found == nobody && journey.ending != nobody && asked.refusal != Refusal::drop) {
-    stay(scene, journey.ending, asked);
-    return false;
+    if (asked.refusal != Refusal::overfill) {
+      stay(scene, journey.ending, asked);
+      return false;
+    }
+    found = journey.destination;
+    if (network.endings[journey.ending].station != asked.index) {
+      hold_server(scene, journey.ending, asked.gate);
+      journey.ending = nobody;
+    }
   }
   const Destination& to = found == nobody ? asked : network.destinations[found];
   if (journey.column != nobody)
@@ -43,8 +52,7 @@ EXACTQ_PORTABLE bool hop(S& scene, Journey& journey, OpenForks& forks) {
     return false;
   }
 
-  const bool is_station = to.stop == Stop::queue || to.stop == Stop::instant;
-  const uint32_t region = is_station ? network.stations[to.index].region : nobody;
+  const uint32_t region = to.stop == Stop::join ? nobody : to.region;
   Admission admission = Admission::enters;
   if (region != nobody && region != journey.region)
     admission = seek_admission(scene, network.regions[region], to, journey.family);

@@ -1,7 +1,9 @@
 // Coming to a station and leaving it, and whom its servers take.
 #pragma once
 
+#include "kernels/common/general/rules/overfilling.hpp"
 #include "kernels/common/general/rules/preemption.hpp"
+#include "kernels/common/general/rules/regions.hpp"
 
 namespace exactq::general {
 
@@ -11,7 +13,7 @@ EXACTQ_PORTABLE void count_present(S& scene, const Station& station, uint32_t cl
                                    int32_t change) {
   scene.x[station.first_column + class_index] += change;
   scene.x[station.length] += change;
-  if (station.region != nobody) scene.x[scene.network.regions[station.region].inside] += change;
+  if (station.region != nobody) count_inside(scene, station.region, class_index, change);
   if (family != 0) scene.x[scene.network.families.tasks + class_index] += change;
 }
 
@@ -42,8 +44,13 @@ EXACTQ_PORTABLE uint32_t take_waiting(const Station& station, State x, uint32_t 
 template <class S>
 EXACTQ_PORTABLE void note_vacancy(S& scene, uint32_t index) {
   const Station& station = scene.network.stations[index];
-  if (station.gate != nobody && scene.x[scene.network.gates[station.gate].size] != 0)
-    scene.open_gates.set(station.gate);
+  if (station.gate != nobody && scene.x[scene.network.gates[station.gate].size] != 0) {
+    if (station.overfills) {
+      repay(scene, station.gate);
+    } else {
+      scene.open_gates.set(station.gate);
+    }
+  }
   if (station.region != nobody) scene.open_regions.set(station.region);
   if (station.defers()) return scene.unfilled.set(index);
   const Length waiting = scene.x[station.line.size];
@@ -51,6 +58,18 @@ EXACTQ_PORTABLE void note_vacancy(S& scene, uint32_t index) {
   const uint32_t entry = take_first(station.line, scene.x);
   --scene.x[station.waiting + kind_of(station.line, entry)];
   begin_service(scene, station, kind_of(station.line, entry), family_of(station.line, entry));
+}
+
+/// The class of the earliest in line among those of the lowest rank.
+template <class State>
+EXACTQ_PORTABLE uint32_t best_ranked(const Network& network, const Station& station, State x) {
+  const Visit* visits = network.visits + station.first_column;
+  const uint32_t* visitor = network.indices + station.first_visitor;
+  while (x[station.waiting + *visitor] == 0) ++visitor;
+  for (uint32_t position = 0;; ++position) {
+    const uint32_t class_index = kind_of(station.line, entry_at(station.line, x, position));
+    if (visits[class_index].rank == visits[*visitor].rank) return class_index;
+  }
 }
 
 /// Begins the services that a station has deferred.
@@ -62,11 +81,14 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
   for (uint32_t next = 0; next < station.visitors && x[station.line.size] != 0;) {
     uint32_t class_index = visitors[next];
     uint32_t ordinal = 0;
-    if (station.order != Order::preemptive && x[station.length] - x[station.line.size] >= station.seats)
+    if (station.order != Order::preemptive &&
+        x[station.length] - x[station.line.size] + x[station.owed] >= station.seats)
       return;
     if (station.order == Order::latest) {
       class_index = kind_of(station.line, entry_at(station.line, x, x[station.line.size] - 1));
       ordinal = x[station.waiting + class_index] - 1;
+    } else if (station.order == Order::ranked && station.line.kept()) {
+      class_index = best_ranked(network, station, x);
     } else if (station.order == Order::random) {
       class_index = visitors[scene.choose(
           station.visitors, [&](uint32_t k) { return double(x[station.waiting + visitors[k]]); })];
@@ -85,8 +107,11 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
 template <class State>
 EXACTQ_PORTABLE double claim_of(const Network& network, const Station& station, State x, uint32_t stage) {
   const Length present = x[station.serving + stage];
-  if (station.order == Order::sharing)
-    return int32_t(present) * network.stages[station.first_stage + stage].weight;
+  if (station.order == Order::sharing) {
+    const Stage& own = network.stages[station.first_stage + stage];
+    const double claim = int32_t(present) * own.weight;
+    return station.shares_by_class && present != 0 ? claim / unfinished(station, x, own.class_index) : claim;
+  }
   for (uint32_t other = 0; other < station.stages; ++other)
     if (x[station.serving + other] > present) return 0;
   return present != 0;

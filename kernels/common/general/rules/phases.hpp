@@ -28,8 +28,11 @@ EXACTQ_PORTABLE void seat(S& scene, const Station& station, uint32_t stage, uint
 
 template <class S>
 EXACTQ_SELDOM uint32_t draw_first_stage(S& scene, const Station& station, const Visit& visit) {
-  const Stage* stages = scene.network.stages + station.first_stage + visit.first_stage;
-  return visit.first_stage + scene.choose(visit.stages, [&](uint32_t phase) { return stages[phase].start; });
+  const uint32_t phases = visit.stages / visit.levels;
+  const uint32_t first =
+      visit.first_stage + (lesser(Length(scene.x[station.length]), visit.levels) - 1) * phases;
+  const Stage* stages = scene.network.stages + station.first_stage + first;
+  return first + scene.choose(phases, [&](uint32_t phase) { return stages[phase].start; });
 }
 
 template <class S>

@@ -12,6 +12,18 @@ EXACTQ_PORTABLE bool has_room(const Network& network, State x, const Destination
   return x[station.length] < station.capacity;
 }
 
+/// What a router that compares stations sees of one.
+template <class State>
+EXACTQ_PORTABLE Length busyness(const Network& network, Policy policy, const Station& station, State x) {
+  constexpr uint64_t all_busy = 1U << 31;
+  const Length length = x[station.length];
+  if (policy == Policy::shortest)
+    return station.overfills ? length - x[network.gates[station.gate].size] : length;
+  if (policy != Policy::least_busy) return 0;
+  if (length >= station.servers) return all_busy;
+  return station.order == Order::sharing ? Length(all_busy * length / station.servers) : 0;
+}
+
 /// How many of `left` queues come before the first of `wanted` that are drawn from them.
 template <class Choose>
 EXACTQ_PORTABLE uint32_t queues_passed_over(Choose& choose, uint32_t left, uint32_t wanted) {
@@ -31,13 +43,14 @@ EXACTQ_SELDOM uint32_t dispatch(S& scene, const Destination& at) {
   if (router.policy == Policy::in_turn) {
     const uint32_t turn = scene.x[router.turn];
     scene.x[router.turn] = turn + 1 == at.count ? 0 : turn + 1;
-    return has_room(network, scene.x, network.destinations[queues[turn]]) ? queues[turn] : nobody;
+    return !router.skips_full || has_room(network, scene.x, network.destinations[queues[turn]]) ? queues[turn]
+                                                                                                : nobody;
   }
   // How little a queue is wanted.
   const auto rank_of = [&](uint32_t option) {
     const Destination& queue = network.destinations[queues[option]];
-    if (!has_room(network, scene.x, queue)) return no_limit;
-    return router.policy == Policy::shortest ? Length(scene.x[network.stations[queue.index].length]) : 0;
+    if (router.skips_full && !has_room(network, scene.x, queue)) return no_limit;
+    return busyness(network, router.policy, network.stations[queue.index], scene.x);
   };
   const bool sees_all = router.looks == at.count;
   uint32_t best = nobody;
