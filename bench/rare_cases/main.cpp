@@ -1,5 +1,5 @@
 // Estimates generated rare events, and prints a line of JSON for each: exactq-rare-cases FIRST COUNT SECONDS
-// THREADS
+// THREADS [general]
 #include <chrono>
 #include <nlohmann/json.hpp>
 
@@ -8,8 +8,8 @@
 namespace exactq::test {
 namespace {
 
-void run_case(std::uint64_t number, double seconds, int threads) {
-  const RareCase found = RareCases(number).next();
+void run_case(std::uint64_t number, double seconds, int threads, bool general) {
+  const RareCase found = general ? RareCases(number).next_general() : RareCases(number).next();
   nlohmann::json line = {{"case", number},
                          {"model", to_toml(found.model)},
                          {"condition", found.condition},
@@ -46,10 +46,11 @@ void run_case(std::uint64_t number, double seconds, int threads) {
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 5) throw exactq::InputError("usage: exactq-rare-cases FIRST COUNT SECONDS THREADS");
+    if (argc != 5 && (argc != 6 || argv[5] != std::string("general")))
+      throw exactq::InputError("usage: exactq-rare-cases FIRST COUNT SECONDS THREADS [general]");
     const std::uint64_t first = std::stoull(argv[1]);
     for (std::uint64_t number = first; number < first + std::stoull(argv[2]); ++number)
-      exactq::test::run_case(number, std::stod(argv[3]), std::stoi(argv[4]));
+      exactq::test::run_case(number, std::stod(argv[3]), std::stoi(argv[4]), argc == 6);
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

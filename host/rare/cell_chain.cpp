@@ -13,45 +13,17 @@ constexpr double least_explored = 1e-240;
 
 }  // namespace
 
-void Terrain::wander_from(const std::vector<Length>& samples) {
-  constexpr size_t wanted = 512;
-  const size_t rows = samples.size() / chain.columns;
-  std::mt19937_64 random(seed);
-  std::vector<Length> x(chain.columns + 1);
-  for (size_t row = 0; row < rows; ++row) {
-    heartbeat();
-    std::copy_n(&samples[row * chain.columns], chain.columns, x.begin());
-    for (size_t kept = 0; kept < wanted / rows; ++kept) {
-      states.insert(states.end(), x.begin(), x.end());
-      for (int steps = 0; steps < 16; ++steps) {
-        double total = 0;
-        for_each_step(x.data(), [&](const Change& /*change*/, double rate) { total += rate; });
-        double mark = double(random() >> 11) * 0x1p-53 * total;
-        Change picked = no_change(chain);
-        for_each_step(x.data(), [&](const Change& change, double rate) {
-          if (mark >= 0) picked = change;
-          mark -= rate;
-        });
-        commit(picked, x.data());
-      }
-    }
-  }
-}
-
-CellChain::CellChain(const Terrain& terrain, Coordinates coordinates, uint32_t entries)
+CellChain::CellChain(Terrain& terrain, Coordinates coordinates, uint32_t entries)
     : terrain_(terrain),
       coordinates_(std::move(coordinates)),
       complete_(entries == 1),
-      width_(terrain.chain.columns + 1),
       entries_a_cell_(entries),
       random_(terrain.seed) {
   const CellView view = coordinates_.view();
-  const Change nothing = no_change(terrain.chain);
   // Only the first cell is explored from, so that every cell can be reached from it.
-  for (size_t first = 0; first < terrain.states.size(); first += width_) {
-    std::vector<Length> x(&terrain.states[first], &terrain.states[first] + width_);
-    const uint64_t key = view.key(view.sums_of(x.data(), width_ - 1), x.data(), nothing);
-    if (first == 0 || key == cells_[0].key) offer(cell_of(key), x.data(), nothing, 1);
+  for (const Position& x : terrain.states) {
+    const uint64_t key = view.key(view.sums_of(x.data(), terrain.columns), x.data());
+    if (cells_.empty() || key == cells_[0].key) offer(cell_of(key), x, {}, 1);
   }
   cells_[0].probability = 1;
 }
@@ -68,18 +40,17 @@ uint32_t CellChain::cell_of(uint64_t key) {
 }
 
 // A state replaces random entries by its share of the recent inflow, carrying fractions over to the next.
-void CellChain::offer(uint32_t cell, const Length* x, const Change& change, double flow) {
+void CellChain::offer(uint32_t cell, const Position& x, const Passage& passage, double flow) {
   Cell& target = cells_[cell];
   if (complete_ && !target.entries.empty()) return;
   const bool first = target.entries.empty();
   target.inflow += flow;
   target.claim += first || !(target.inflow > 0) ? entries_a_cell_ : flow / target.inflow * entries_a_cell_;
-  target.entries.resize(entries_a_cell_ * width_);
+  target.entries.resize(entries_a_cell_);
   for (; target.claim >= 1; --target.claim) {
-    Length* state =
-        &target.entries[(first ? uint32_t(target.claim) - 1 : random_() % entries_a_cell_) * width_];
-    std::copy_n(x, width_, state);
-    commit(change, state);
+    Position& state = target.entries[first ? uint32_t(target.claim) - 1 : random_() % entries_a_cell_];
+    state = x;
+    passage.take(state);
   }
 }
 
@@ -89,21 +60,22 @@ template <class Use>
 void CellChain::walk(uint32_t cell, Use use) {
   const CellView view = coordinates_.view();
   const uint64_t key = cells_[cell].key;
-  std::vector<Length> states = cells_[cell].entries;
-  for (Length* x = states.data(); x < states.data() + states.size(); x += width_) {
-    CellView::Sums sums = view.sums_of(x, width_ - 1);
+  walkers_ = cells_[cell].entries;
+  for (Position& x : walkers_) {
+    CellView::Sums sums = view.sums_of(x.data(), terrain_.columns);
     double weight = 1;
     for (int length = 0; length < longest_visit; ++length) {
       double total = 0;
       double staying = 0;
       steps_.clear();
-      terrain_.for_each_step(x, [&](const Change& change, double rate) {
-        steps_.push_back({change, rate, view.key(sums, x, change)});
-        if (steps_.back().key == key && complete_) return steps_.pop_back();
-        total += rate;
-        staying += steps_.back().key == key ? rate : 0;
-      });
-      work_ += double(terrain_.transitions.size());
+      for (const Passage& passage : terrain_.passages(x)) {
+        const uint64_t next = passage.key_after(view, passage.sums_after(view, sums, terrain_.columns), x);
+        if (next == key && complete_) continue;
+        steps_.push_back({passage, next});
+        total += passage.rate;
+        staying += next == key ? passage.rate : 0;
+      }
+      work_ += double(terrain_.breadth);
       use(x, total > 0 ? weight / total : 1, total);
       if (staying == 0) break;
       weight *= staying / total;
@@ -112,14 +84,14 @@ void CellChain::walk(uint32_t cell, Use use) {
         weight = 0.5;
       }
       double mark = uniform() * staying;
-      Change change = no_change(terrain_.chain);
+      Passage picked;
       for (const Step& next : steps_) {
         if (next.key != key || mark < 0) continue;
-        change = next.change;
+        picked = static_cast<const Passage&>(next);
         mark -= next.rate;
       }
-      commit(change, x);
-      sums = view.after(sums, change);
+      sums = picked.sums_after(view, sums, terrain_.columns);
+      picked.take(x);
     }
   }
 }
@@ -134,8 +106,7 @@ void CellChain::visit(uint32_t number) {
     *total *= remembered_;
   for (Link& link : before.links) link.flow *= remembered_;
   ++before.visits;
-  const ProgramView event = {terrain_.event.data(), uint32_t(terrain_.event.size())};
-  walk(number, [&](const Length* x, double time, double rate) {
+  walk(number, [&](const Position& x, double time, double rate) {
     const double share =
         cells_[number].probability * (usual_time > 0 ? time / usual_time : 1.0 / entries_a_cell_);
     for (const Step& next : steps_) {
@@ -148,12 +119,12 @@ void CellChain::visit(uint32_t number) {
       }
       Link& link = cells_[number].links[place];
       link.flow += time * next.rate;
-      offer(link.to, x, next.change, share * next.rate);
+      offer(link.to, x, next, share * next.rate);
     }
     Cell& cell = cells_[number];
     cell.time += time;
     cell.steps += time * rate;
-    if (evaluate(event, x) != 0) cell.time_in_event += time;
+    if (terrain_.in_event(x)) cell.time_in_event += time;
   });
   // Later offers outweigh those that these visits started from.
   cells_[number].inflow /= 4;

@@ -3,39 +3,12 @@
 #pragma once
 
 #include <random>
-#include <span>
 #include <unordered_map>
 
-#include "host/sampling/excursion_plan.hpp"
+#include "host/rare/terrain.hpp"
 #include "host/solver/balance.hpp"
-#include "kernels/common/step.hpp"
 
 namespace exactq {
-
-/// The part of a chain that matters to one way to an event, and what it takes to survey it.
-struct Terrain {
-  ChainView chain;
-  std::vector<Transition> transitions;  ///< At the speeds of the search.
-  Code event;
-  std::vector<Length> states;  ///< Some typical ones, each with the outside's entry.
-  uint64_t seed;
-  Heartbeat heartbeat;
-
-  /// Sets `states`, from trajectories that start at rows of exact samples.
-  void wander_from(const std::vector<Length>& samples);
-
-  /// Calls `use(change, rate)` for every way in which a state can change.
-  template <class Use>
-  void for_each_step(const Length* x, Use use) const {
-    for (const Transition& transition : transitions) {
-      const double rate = transition.rate_in(x);
-      if (rate == 0) continue;
-      for_each_outcome(chain, transition.event, x, [&](const Change& change, double chance) {
-        if (changes_state(chain, change)) use(change, rate * chance);
-      });
-    }
-  }
-};
 
 class CellChain {
  public:
@@ -54,16 +27,16 @@ class CellChain {
     double steps = 0;
     double visits = 0;
     std::vector<Link> links = {};
-    std::vector<Length> entries = {};  ///< States in which it is entered, drawn by their flows.
-    double inflow = 0;                 ///< Of all that were offered for that.
-    double claim = 0;                  ///< What those since the last replacement have earned of an entry.
+    std::vector<Position> entries = {};  ///< States in which it is entered, drawn by their flows.
+    double inflow = 0;                   ///< Of all that were offered for that.
+    double claim = 0;                    ///< What those since the last replacement have earned of an entry.
 
     [[nodiscard]] bool visited() const { return time > 0; }
   };
 
   /// A cell keeps so many `entries`. One is for *complete* coordinates, which tell all that matters of a
   /// state, so that the rates are exact.
-  CellChain(const Terrain& terrain, Coordinates coordinates, uint32_t entries);
+  CellChain(Terrain& terrain, Coordinates coordinates, uint32_t entries);
 
   enum class Reach {
     all,       ///< The cells that are left out are too unlikely to matter.
@@ -79,23 +52,21 @@ class CellChain {
 
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
   [[nodiscard]] const Coordinates& coordinates() const { return coordinates_; }
-  [[nodiscard]] const Terrain& terrain() const { return terrain_; }
+  [[nodiscard]] Terrain& terrain() const { return terrain_; }
   [[nodiscard]] bool complete() const { return complete_; }
   [[nodiscard]] double event_probability() const;
   /// `nobody` if it has not been met.
   [[nodiscard]] uint32_t find(uint64_t key) const;
-  /// The steps that all visits have taken, times the transitions that each weighed.
+  /// The steps that all visits have taken, times the passages that each weighed.
   [[nodiscard]] double work() const { return work_; }
 
  private:
-  struct Step {
-    Change change;
-    double rate;
+  struct Step : Passage {
     uint64_t key;
   };
 
   uint32_t cell_of(uint64_t key);
-  void offer(uint32_t cell, const Length* x, const Change& change, double flow);
+  void offer(uint32_t cell, const Position& x, const Passage& passage, double flow);
   template <class Use>
   void walk(uint32_t cell, Use use);
   void visit(uint32_t cell);
@@ -107,15 +78,15 @@ class CellChain {
   [[nodiscard]] double frontier() const;
   double uniform() { return double(random_() >> 11) * 0x1p-53; }
 
-  const Terrain& terrain_;
+  Terrain& terrain_;
   Coordinates coordinates_;
   bool complete_;
-  uint32_t width_;
   uint32_t entries_a_cell_;
   std::mt19937_64 random_;
   std::vector<Cell> cells_;
   std::unordered_map<uint64_t, uint32_t> numbers_;
   std::vector<uint32_t> visited_;
+  std::vector<Position> walkers_;
   std::vector<Step> steps_;
   double work_ = 0;
   /// The part of what earlier visits found that a new one keeps. The first ones started from poor entries.

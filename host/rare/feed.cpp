@@ -17,18 +17,16 @@ namespace exactq {
 namespace {
 
 constexpr size_t most_fed_columns = 64;
-constexpr int weight_rounds = 6;
-constexpr int band_rounds = 10;
 // In natural logarithms of importance.
-constexpr double first_headroom = 2;  // Of a cell's cap over its usual importance.
+const double first_headroom = getenv("FH") ? atof(getenv("FH")) : 2;  // Of a cell's cap over its usual importance.
 constexpr double later_headroom = 5;
 constexpr double base_margin =
     4;  // Over a high typical feed. Higher ones are left to the particles to reach.
-constexpr double greatest_residual = 2;
+const double greatest_residual = getenv("GR") ? atof(getenv("GR")) : 2;
 constexpr double greatest_weight_change = 0.5;
 constexpr double greatest_cell_change = 4;
 // Steps without a residual that every regime is taken to have had, which holds back those seldom entered.
-constexpr double prior_steps = 0.1;
+const double prior_steps = getenv("PS") ? atof(getenv("PS")) : 0.1;
 constexpr double feed_unit = (1 << CellView::feed_bits) / std::numbers::ln2;
 
 /// The hidden columns nearest to those that the cells tell, as many as can be fitted.
@@ -40,22 +38,15 @@ std::vector<uint32_t> nearest_columns(const Terrain& terrain, const Columns& hid
     if (!reached[column] && hidden[column] && found.size() < most_fed_columns) found.push_back(column);
     reached[column] = true;
   };
-  for (uint32_t column = 0; column < terrain.chain.columns; ++column)
+  for (uint32_t column = 0; column < terrain.columns; ++column)
     if (coordinates.key_weights[column] != 0) take(column);
   for (const Instruction& instruction : coordinates.distance)
     if (instruction.op == Op::length) take(instruction.operand);
   for (std::vector<bool> before; before != reached && found.size() < most_fed_columns;) {
     before = reached;
-    const auto link = [&](Move move) {
-      if (move.from != terrain.chain.columns && before[move.from]) take(move.to);
-      if (move.to != terrain.chain.columns && before[move.to]) take(move.from);
-    };
-    for (const Transition& transition : terrain.transitions) {
-      const Event& event = transition.event;
-      link({event.from, event.to});
-      const std::span moves(terrain.chain.moves + event.first_move, event.move_count);
-      for (const Move move : moves)
-        for (const Move pair : {move, Move{moves[0].from, move.from}, Move{moves[0].to, move.to}}) link(pair);
+    for (const Move pair : terrain.neighbours) {
+      if (pair.from != terrain.columns && before[pair.from]) take(pair.to);
+      if (pair.to != terrain.columns && before[pair.to]) take(pair.from);
     }
   }
   return found;
@@ -78,16 +69,14 @@ class FeedFit {
         importance_(importance),
         columns_(std::move(columns)),
         size_(columns_.size()),
-        position_(terrain_.chain.columns + 1, size_),
+        position_(terrain_.columns + 1, size_),
         usual_lengths_(size_),
         weights_(size_),
         random_(terrain_.seed) {
-    const size_t width = position_.size();
     for (uint32_t next = 0; next < size_; ++next) {
       position_[columns_[next]] = next;
-      for (size_t first = 0; first < terrain_.states.size(); first += width)
-        usual_lengths_[next] +=
-            terrain_.states[first + columns_[next]] * double(width) / double(terrain_.states.size());
+      for (const Position& x : terrain_.states)
+        usual_lengths_[next] += x[columns_[next]] / double(terrain_.states.size());
     }
     for (CellEntry& cell : importance.cells) cell.most = cell.usual * std::exp(first_headroom);
   }
@@ -104,7 +93,7 @@ class FeedFit {
     for (; taken < steps; ++paths) {
       terrain_.heartbeat();
       const size_t start = std::ranges::upper_bound(exits, uniform() * exits.back()) - exits.begin();
-      taken += follow_path(&terrain_.states[start * position_.size()], steps / 4);
+      taken += follow_path(terrain_.states[start], steps / 4);
     }
     importance_.steps = double(taken) / paths;
     if (!factors_.empty()) return move_cells(std::vector<double>(size_), share);
@@ -145,7 +134,7 @@ class FeedFit {
   };
 
   struct Option {
-    Change change;
+    Passage passage;
     Place place;
     double pull;
   };
@@ -165,35 +154,35 @@ class FeedFit {
             factors_.empty() ? importance : importance * factors_[regime], regime};
   }
 
-  [[nodiscard]] Place place_of(Length* x) const {
+  [[nodiscard]] Place place_of(const Position& x) const {
     const CellView view = importance_.coordinates.view();
-    const CellView::Sums sums = view.sums_of(x, terrain_.chain.columns);
-    return place_of(sums, view.key(sums, x, no_change(terrain_.chain)), nobody);
+    const CellView::Sums sums = view.sums_of(x.data(), terrain_.columns);
+    return place_of(sums, view.key(sums, x.data()), nobody);
   }
 
   /// Lists the steps that do not end in the base. Returns the rate of all, and the pull of those.
-  std::pair<double, double> look_ahead(Length* x, const Place& here) {
+  std::pair<double, double> look_ahead(Position& x, const Place& here) {
     const CellView view = importance_.coordinates.view();
     std::pair<double, double> totals;
     options_.clear();
-    terrain_.for_each_step(x, [&](const Change& change, double rate) {
-      const Place next = place_of(view.after(here.sums, change), view.key(here.sums, x, change), here.cell);
-      totals.first += rate;
-      if (next.in_base) return;
-      options_.push_back({change, next, rate * next.importance});
+    for (const Passage& passage : terrain_.passages(x)) {
+      const CellView::Sums sums = passage.sums_after(view, here.sums, terrain_.columns);
+      const Place next = place_of(sums, passage.key_after(view, sums, x), here.cell);
+      totals.first += passage.rate;
+      if (next.in_base) continue;
+      options_.push_back({passage, next, passage.rate * next.importance});
       totals.second += options_.back().pull;
-    });
+    }
     return totals;
   }
 
   /// By typical state, a running sum of the pull out of the base.
   std::vector<double> exit_pulls() {
-    std::vector<Length> states = terrain_.states;
     std::vector<double> pulls;
     double time = 0;
-    for (size_t first = 0; first < states.size(); first += position_.size()) {
-      const Place place = place_of(&states[first]);
-      const auto [rate, pull] = look_ahead(&states[first], place);
+    for (Position& x : terrain_.states) {
+      const Place place = place_of(x);
+      const auto [rate, pull] = look_ahead(x, place);
       time += rate > 0 ? 1 / rate : 0;
       // The states were met step by step, so each stands for its mean stay.
       pulls.push_back((pulls.empty() ? 0 : pulls.back()) + (place.in_base && pull > 0 ? pull / rate : 0));
@@ -202,26 +191,23 @@ class FeedFit {
     return pulls;
   }
 
-  size_t follow_path(const Length* start, size_t most_steps) {
-    std::vector<Length> x(start, start + position_.size());
-    Place here = place_of(x.data());
+  size_t follow_path(Position x, size_t most_steps) {
+    Place here = place_of(x);
     for (size_t steps = 0;; ++steps) {
-      const auto [rate, pull] = look_ahead(x.data(), here);
-      const double scored =
-          steps > 0 && evaluate({terrain_.event.data(), uint32_t(terrain_.event.size())}, x.data()) != 0 ? 1
-                                                                                                         : 0;
+      const auto [rate, pull] = look_ahead(x, here);
+      const double scored = steps > 0 && terrain_.in_event(x) ? 1 : 0;
       if (steps > 0) note(x, here, (pull + scored) / (rate * here.importance) - 1, pull + scored);
       // The path ends where it is scored, by that part's share of its importance.
       double mark = uniform() * (pull + scored);
       const auto chosen =
           std::ranges::find_if(options_, [&](const Option& option) { return (mark -= option.pull) < 0; });
       if (chosen == options_.end() || steps == most_steps) return steps + 1;
-      commit(chosen->change, x.data());
+      chosen->passage.take(x);
       here = chosen->place;
     }
   }
 
-  void note(const std::vector<Length>& x, const Place& here, double residual, double total) {
+  void note(const Position& x, const Place& here, double residual, double total) {
     Regime& regime = regimes_[here.regime];
     regime.lengths.resize(size_);
     regime.drifts.resize(size_);
@@ -234,12 +220,14 @@ class FeedFit {
     // By how much the feed that counts is expected to rise in the next step, column by column.
     drifts_.assign(size_ + 1, 0);
     double counting = 0;
-    for (const auto& [change, next, pull] : options_) {
+    for (const auto& [passage, next, pull] : options_) {
       const double chance = pull / total;
       if (next.regime % 2 == 1) continue;
       counting += chance;
-      drifts_[position_[change.from]] -= chance * change.taken;
-      drifts_[position_[change.to]] += chance * change.given;
+      drifts_[position_[passage.change.from]] -= chance * passage.change.taken;
+      drifts_[position_[passage.change.to]] += chance * passage.change.given;
+      for (size_t row = 0; passage.next != nullptr && row < size_; ++row)
+        drifts_[row] += chance * int32_t((*passage.next)[columns_[row]] - x[columns_[row]]);
     }
     const bool counts = here.regime % 2 == 0;
     for (size_t row = 0; row < size_; ++row) {
@@ -288,21 +276,31 @@ class FeedFit {
   /// A regime's logarithm changes by its mean residual, and by the mean change of those that come next.
   void move_cells(const std::vector<double>& weight_change, double share) {
     std::vector<double> changes(regimes_a_cell_ * importance_.cells.size());
-    for (auto& [number, regime] : regimes_)
-      regime.residual =
-          share * regime.residual +
+    struct Equation {
+      uint32_t number;
+      double residual;
+      double weight;
+      std::vector<std::pair<uint32_t, double>> onward = {};
+    };
+    std::vector<Equation> equations;
+    for (const auto& [number, regime] : regimes_ | std::views::reverse) {
+      const double drift =
           std::inner_product(regime.drifts.begin(), regime.drifts.end(), weight_change.begin(), 0.0);
+      Equation& own =
+          equations.emplace_back(Equation{number, share * regime.residual + drift, regime.steps + prior_steps});
+      for (const auto& [next, chance] : regime.onward) {
+        // One that was never entered will change with those around it.
+        if (next == number || !regimes_.contains(next))
+          own.weight -= chance;
+        else
+          own.onward.emplace_back(next, chance);
+      }
+    }
     for (int sweep = 0; sweep < 400; ++sweep) {
-      for (const auto& [number, regime] : regimes_ | std::views::reverse) {
-        double sum = regime.residual;
-        double weight = regime.steps + prior_steps;
-        for (const auto& [next, chance] : regime.onward) {
-          // One that was never entered will change with those around it.
-          const bool along = next == number || !regimes_.contains(next);
-          weight -= along ? chance : 0;
-          sum += along ? 0 : chance * changes[next];
-        }
-        changes[number] = std::clamp(sum / weight, -greatest_cell_change, greatest_cell_change);
+      for (const Equation& own : equations) {
+        double sum = own.residual;
+        for (const auto& [next, chance] : own.onward) sum += chance * changes[next];
+        changes[own.number] = std::clamp(sum / own.weight, -greatest_cell_change, greatest_cell_change);
       }
     }
     spread(changes);
@@ -317,9 +315,9 @@ class FeedFit {
   /// remembers.
   void widen_base() {
     std::vector<int64_t> feeds;
-    for (size_t first = 0; first < terrain_.states.size(); first += position_.size())
-      feeds.push_back(
-          importance_.coordinates.view().sums_of(&terrain_.states[first], terrain_.chain.columns).feed);
+    feeds.reserve(terrain_.states.size());
+    for (const Position& x : terrain_.states)
+      feeds.push_back(importance_.coordinates.view().sums_of(x.data(), terrain_.columns).feed);
     std::ranges::sort(feeds);
     const int64_t typical = feeds[feeds.size() * 9 / 10] + int64_t(base_margin * feed_unit);
     for (CellEntry& cell : importance_.cells)
@@ -350,7 +348,7 @@ class FeedFit {
   }
 
   const CellChain& chain_;
-  const Terrain& terrain_;
+  Terrain& terrain_;
   Importance& importance_;
   std::vector<uint32_t> columns_;
   size_t size_;
@@ -375,14 +373,18 @@ class FeedFit {
 void fit_feed(const CellChain& chain, const Columns& hidden, double most_work, Importance& importance) {
   std::vector<uint32_t> columns = nearest_columns(chain.terrain(), hidden, chain.coordinates());
   if (columns.empty()) return;
-  const size_t cost = chain.terrain().transitions.size() + columns.size() * columns.size() / 32 + 8;
+  const auto env = [](const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; }; // DEBUG
+  const int weight_rounds = env("WR", 6), band_rounds = env("BR", 10); // DEBUG
+  const size_t cost = chain.terrain().breadth + columns.size() * columns.size() / 32 + 8;
   const auto a_step = double(cost);
   const auto steps = size_t(std::clamp(most_work / a_step / (weight_rounds / 2.0 + band_rounds), 1e3, 1e5));
   FeedFit fit(chain, std::move(columns), importance);
   for (int round = 0; round < weight_rounds; ++round)
     fit.round(steps / 2, round < weight_rounds / 2 ? 1 : 0.5);
+  if (band_rounds == 0) return;
   fit.split_into_bands();
   // The last rounds are averaged, since by then they differ only by chance.
+  if (getenv("DBG")) { fprintf(stderr, "complete steps %zu cpu %.2f weights", steps, double(clock())/1e6); for (auto w : importance.coordinates.feed_weights) if (w) fprintf(stderr, " %.2f", w / feed_unit); fprintf(stderr, "\n"); }
   for (int round = 0; round < band_rounds; ++round) {
     fit.round(steps, 1.0 / std::max(1, round + 1 - band_rounds / 2));
   }

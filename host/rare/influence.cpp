@@ -8,13 +8,6 @@
 
 namespace exactq {
 
-Columns columns_in(const Chain& chain, const Code& code) {
-  Columns columns(chain.columns() + 1);
-  for (const Instruction& instruction : code)
-    if (instruction.op == Op::length) columns[instruction.operand] = true;
-  return columns;
-}
-
 Influence::Influence(const Chain& chain, const std::vector<Length>& states)
     : chain_(chain),
       causes_(chain.columns() + 1 + chain.table.transitions.size()),

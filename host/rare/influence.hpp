@@ -1,14 +1,9 @@
 // Which parts of a chain can matter to an event, and how fast each is.
 #pragma once
 
-#include "host/sampling/excursion_plan.hpp"
+#include "host/rare/terrain.hpp"
 
 namespace exactq {
-
-/// By column, and false for the outside.
-using Columns = std::vector<bool>;
-
-Columns columns_in(const Chain& chain, const Code& code);
 
 class Influence {
  public:

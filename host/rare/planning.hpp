@@ -12,6 +12,10 @@ struct RareEvent {
   uint32_t loss_place = nobody;  ///< Where the rate of losses in the event is wanted too.
 };
 
+/// How far a fit's probability may be from the truth, if its rates are exact or not.
+inline constexpr double complete_leeway = 1.05;
+inline constexpr double incomplete_leeway = 10;
+
 /// All the ways of a run.
 inline constexpr size_t most_searched_ways = (phase::start - phase::splitting) / phases_a_way;
 

@@ -30,6 +30,23 @@ ProgramView place_code(const Code& code, Arena& arena) { return {arena.place(cod
 
 }  // namespace
 
+SearchView place_search(const RarePlan& rare, const ExcursionPlan& plan, uint32_t number, uint32_t observable,
+                        Arena& arena) {
+  const Coordinates& coordinates = plan.coordinates;
+  return {{arena.place(coordinates.key_weights), place_code(coordinates.distance, arena),
+           arena.place(coordinates.feed_weights), coordinates.usual_feed, coordinates.banded},
+          place_importance(plan, arena),
+          place_code(plan.event, arena),
+          plan.loss_place,
+          plan.observations,
+          plan.spacing,
+          phase::splitting + phases_a_way * number,
+          plan.particle_value,
+          RarePlan::units / rare.probability / plan.observations,
+          RarePlan::units / rare.loss_rate / plan.observations,
+          observable};
+}
+
 ExcursionView place_excursions(const Chain& chain, const RarePlan& rare, const ExcursionPlan& plan,
                                uint32_t number, uint32_t observable, Arena& arena) {
   std::vector<Transition> watched;
@@ -43,23 +60,10 @@ ExcursionView place_excursions(const Chain& chain, const RarePlan& rare, const E
     (plan.watched.at(next) != 0 ? watched : background).push_back(transition);
     if (transition.event.loss_place == plan.loss_place) loss_speed = plan.speeds[next];
   }
-  const Coordinates& coordinates = plan.coordinates;
-  return {{arena.place(coordinates.key_weights), place_code(coordinates.distance, arena),
-           arena.place(coordinates.feed_weights), coordinates.usual_feed, coordinates.banded},
-          place_importance(plan, arena),
-          arena.place(watched),
-          uint32_t(watched.size()),
-          place_events(chain, background, arena),
-          place_events(chain, all, arena),
-          place_code(plan.event, arena),
-          plan.loss_place,
-          plan.observations,
-          plan.spacing,
-          phase::splitting + phases_a_way * number,
-          plan.particle_value,
-          RarePlan::units / rare.probability / plan.observations,
-          RarePlan::units / rare.loss_rate / plan.observations / loss_speed,
-          observable};
+  SearchView search = place_search(rare, plan, number, observable, arena);
+  search.loss_units /= loss_speed;
+  return {search, arena.place(watched), uint32_t(watched.size()), place_events(chain, background, arena),
+          place_events(chain, all, arena)};
 }
 
 }  // namespace exactq

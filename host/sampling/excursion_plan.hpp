@@ -11,7 +11,7 @@ inline bool operator==(const CellEntry& a, const CellEntry& b) {
   return a.key == b.key && a.usual == b.usual && a.most == b.most && a.base_feed == b.base_feed;
 }
 
-/// See CellView.
+/// See CellView. The weights are by column, or by trait of a general chain.
 struct Coordinates {
   std::vector<uint64_t> key_weights;
   Code distance;
@@ -33,8 +33,8 @@ struct Coordinates {
 struct ExcursionPlan {
   Coordinates coordinates;
   std::vector<CellEntry> cells;
-  /// By transition: a factor on its rate, which is 0 if it cannot influence the event; and whether it is
-  /// watched.
+  /// By transition, or by prospect of a general chain: a factor on its rate, which is 0 if it cannot
+  /// influence the event; and whether it is watched.
   std::vector<double> speeds;
   std::vector<uint8_t> watched;
   Code event;
@@ -66,6 +66,8 @@ struct RarePlan {
 };
 
 /// `number` counts the ways of all a run's events. Scores go to `observable`, and losses to the next.
+SearchView place_search(const RarePlan& rare, const ExcursionPlan& plan, uint32_t number, uint32_t observable,
+                        Arena& arena);
 ExcursionView place_excursions(const Chain& chain, const RarePlan& rare, const ExcursionPlan& plan,
                                uint32_t number, uint32_t observable, Arena& arena);
 

@@ -1,5 +1,7 @@
 #include "host/sampling/measurement.hpp"
 
+#include "host/sampling/general_excursion_plan.hpp"
+
 namespace exactq {
 
 RestartView RestartPlan::place(Arena& arena) const {
@@ -34,10 +36,16 @@ MeasurementView Measurement::place(const Chain& chain, Arena& arena) const {
   view.general_window = {view.window.program, meters(count_meters), arena.place(counted_gauges), spacing,
                          observations,        corrections};
   for (const RestartPlan& plan : restarts) view.restarts.push_back(plan.place(arena));
-  for (uint32_t event = 0; event < rare.size(); ++event)
-    for (const ExcursionPlan& way : rare[event].ways)
-      view.excursions.push_back(place_excursions(chain, rare[event], way, view.excursions.size(),
-                                                 observables() + 2 * event, arena));
+  for (uint32_t event = 0, number = 0; event < rare.size(); ++event) {
+    const uint32_t scores = observables() + 2 * event;
+    for (const ExcursionPlan& way : rare[event].ways) {
+      if (chain.general)
+        view.general_excursions.push_back(
+            place_general_excursions(*chain.general, rare[event], way, number++, scores, arena));
+      else
+        view.excursions.push_back(place_excursions(chain, rare[event], way, number++, scores, arena));
+    }
+  }
   return view;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/sampling/excursion_plan.hpp"
+#include "kernels/common/general/excursion_layout.hpp"
 #include "kernels/common/general/window.hpp"
 #include "kernels/common/restart_layout.hpp"
 #include "kernels/common/tally.hpp"
@@ -34,6 +35,7 @@ struct MeasurementView {
   std::vector<RestartView> restarts;
   std::vector<ExcursionView> excursions;
   general::WindowView general_window;
+  std::vector<general::ExcursionView> general_excursions = {};
 };
 
 /// See WindowView.

@@ -6,6 +6,9 @@
 #include <bit>
 #include <cmath>
 
+#include "host/chain/general/general_chain.hpp"
+#include "host/model/rules.hpp"
+#include "host/rare/overflows.hpp"
 #include "host/statistics/format_1/format_1.hpp"
 
 namespace exactq {
@@ -45,7 +48,6 @@ Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job
       metrics_((job_format == 1   ? format_1::metrics
                 : job_format == 2 ? basic_metrics
                                   : chain_metrics)(state_, options.distributions, observables_)) {
-  if (options.rare && chain.general) throw InputError("`rare` cannot search a general chain");
   for (const Query& query : options.queries) {
     if (query.kind == QueryKind::quantile) {
       asked_.emplace_back().spread = spreads_.add(query, state_);
@@ -64,21 +66,26 @@ Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job
 
 void Estimator::add_overflows() {
   const Model& model = chain().model;
-  const auto add = [&](bool of_router, uint32_t index, const std::vector<int>& queues, uint32_t place,
-                       const Quantity& losses) {
-    Way all_full;
-    for (const int queue : queues)
-      all_full.gaps.push_back(model.queues[queue].capacity - state_.queue(queue));
-    overflows_.push_back({of_router, index, uint32_t(events_.size())});
-    events_.push_back({{all_full}, losses.observable == nobody ? nobody : place});
+  const GeneralChain* tables = chain().general.get();
+  const auto add = [&](Overflow::At at, uint32_t index, Ways ways, uint32_t place, const Quantity& losses) {
+    overflows_.push_back({at, index, uint32_t(events_.size())});
+    events_.push_back({std::move(ways), losses.observable == nobody ? nobody : place});
   };
   for (uint32_t index = 0; index < model.queues.size(); ++index)
     if (const QueueMetrics& queue = metrics_.queues[index]; queue.full.observable != nobody)
-      add(false, index, {int(index)}, index, queue.loss_rate);
+      add(Overflow::At::queue, index, ways_to_fill(state_, {int(index)}, 1), index * chain().classes(),
+          queue.loss_rate);
   for (uint32_t index = 0; index < model.routers.size(); ++index)
     if (const Quantity& losses = metrics_.router_losses[index]; losses.observable != nobody)
-      add(true, index, model.routers[index].to, chain().router_place(index), losses);
-  if (std::ranges::all_of(model.queues, [](const Queue& queue) { return queue.capacity == unlimited; }))
+      add(Overflow::At::router, index,
+          ways_to_fill(state_, model.routers[index].to, queues_considered(model.routers[index])),
+          tables != nullptr ? tables->router_place(index) : chain().router_place(index), losses);
+  for (uint32_t index = 0; tables != nullptr && index < model.regions.size(); ++index)
+    if (const Quantity& losses = metrics_.region_losses[index]; losses.observable != nobody)
+      add(Overflow::At::region, index, ways_to_fill(state_, model.regions[index]),
+          tables->regions[index].first_column, losses);
+  if (overflows_.empty() &&
+      std::ranges::all_of(model.queues, [](const Queue& queue) { return queue.capacity == unlimited; }))
     throw InputError(
         "no queue has a capacity, so `rare` needs an event to look for; add one with `queries`, such as 'cpu "
         ">= 20'");
@@ -118,7 +125,7 @@ const Measurement& Estimator::adopt(const PilotChoices& choices) {
   measurement_.restarts = choices.restarts;
   measurement_.rare = choices.rare;
   for (size_t score = 0; score < choices.restarts.size() + 2 * choices.rare.size(); ++score)
-    measurement_.rules.push_back({saturated_score, uint32_t(measurement_.rules.size())});
+    measurement_.rules.push_back({saturated_score, uint32_t(measurement_.rules.size()), choices.is_signed});
   return measurement_;
 }
 

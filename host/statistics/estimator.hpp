@@ -33,9 +33,9 @@ class Estimator {
     std::optional<uint32_t> spread = {};  ///< Likewise, if it is a quantile of lengths.
   };
 
-  /// The event that a queue is full, or all those of a router are.
+  /// The event that a queue or a region is full, or so many of a router's queues that it may find no room.
   struct Overflow {
-    bool of_router;
+    enum class At { queue, router, region } at;
     uint32_t index;
     uint32_t search;
   };

@@ -154,7 +154,11 @@ Interval Intervals::ratio(const Quantity& numerator, const Quantity& denominator
 
 Intervals::Splitting Intervals::splitting(uint32_t observable, double scale, double unseen) const {
   const Tally& tally = tallies_[observable];
-  if (tally.sum == 0) return {{0, 0, infinity}, 0, 0};
+  if (tally.total() <= 0) return {{0, 0, infinity}, 0, 0};
+  const uint64_t greatest = measurement_.rules[observable].is_signed
+                                ? std::max(tally.greatest - Tally::signed_zero,
+                                           Tally::signed_zero - std::min(tally.least, Tally::signed_zero))
+                                : tally.greatest;
   const double value = scale * double(average(observable));
   const auto sum = static_cast<long double>(tally.sum);
   // On the logarithm, since scores are skewed to the right.
@@ -164,10 +168,10 @@ Intervals::Splitting Intervals::splitting(uint32_t observable, double scale, dou
                                         average(observable));
   // Where one score is a good part of the sum, the spread of a sample understates that of the scores. So the
   // interval also allows for two more as great.
-  const double heavy = unseen > 0 ? 2 * double(tally.greatest / sum) : 0;
+  const double heavy = unseen > 0 ? 2 * double(greatest / sum) : 0;
   const double factor =
       spread == 0 && unseen == 0 ? infinity : std::exp(std::max(std::hypot(spread, heavy), unseen));
-  return {{value, value / factor, value * factor}, double(sum * sum / tally.squares.value()), tally.greatest};
+  return {{value, value / factor, value * factor}, double(sum * sum / tally.squares.value()), greatest};
 }
 
 double relative_error(const Interval& interval) {

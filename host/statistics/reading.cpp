@@ -13,9 +13,12 @@
 namespace exactq {
 namespace {
 
+using At = Estimator::Overflow::At;
+
 constexpr size_t most_figures_named = 6;
 // Of a gap between a search and what its pilot expected, in the search's half-widths.
 constexpr double suspicious_gap = 2.5;
+constexpr uint64_t enough_rough_replicas = 150;
 
 constexpr const char* few_corrections =
     "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag "
@@ -96,8 +99,8 @@ Interval Reading::ratio(const Quantity& numerator, const Quantity& denominator) 
   return much_narrower(observed, total) && !std::isnan(observed.value) ? observed : total;
 }
 
-std::string Reading::doubt_about_spread(const Intervals::Splitting& found) const {
-  if (found.effective_replicas >= enough_replicas) return "";
+std::string Reading::doubt_about_spread(const Intervals::Splitting& found, double enough) const {
+  if (found.effective_replicas >= enough) return "";
   return fmt::format(
       "in effect {:.0f} of {} replicas carry the sum, so the interval cannot be trusted; run for longer",
       found.effective_replicas, replicas_);
@@ -116,7 +119,7 @@ Reading::Answer Reading::restarted(const Quantity& plain, uint32_t search) const
     result.interval.value = found.interval.value;
     result.note = "splitting's levels miss the way to it, so this is only a bound; try a simpler condition";
   } else if (found.effective_replicas > 0 && !saturated && found.interval.value < 0.5) {
-    result = {found.interval, doubt_about_spread(found)};
+    result = {found.interval, doubt_about_spread(found, enough_replicas)};
   }
   return result;
 }
@@ -137,13 +140,16 @@ Reading::Answer Reading::searched(const Quantity& plain, uint32_t search, bool l
   Intervals::Splitting found =
       losses ? intervals_.splitting(first + 1, plan.loss_rate / RarePlan::units, unseen) : time;
   if (found.effective_replicas == 0) return bound("the search did not reach it; run for longer");
-  if (found.greatest_score >= saturated_way_score)
+  // Corrections may have taken a little off a score that was saturated.
+  if (found.greatest_score >= saturated_way_score / 2)
     return bound("the pilot misjudged the way to it; try a simpler condition");
   if (!losses)
     found.interval = {std::min(found.interval.value, 1.0), std::min(found.interval.low, 1.0),
                       std::min(found.interval.high, 1.0)};
 
-  std::string note = doubt_about_spread(found);
+  // The scores have a heavier tail where the cells leave phases and orders out.
+  const bool rough = estimator_.chain().general && plan.leeway > complete_leeway;
+  std::string note = doubt_about_spread(found, rough ? enough_rough_replicas : enough_replicas);
   const double margin = std::pow(time.interval.high / time.interval.value, suspicious_gap) * plan.leeway;
   if (note.empty() && (time.interval.value * margin < plan.least_probability ||
                        time.interval.value / margin > plan.probability))
@@ -181,10 +187,11 @@ template <class Use>
 void Reading::for_each_overflow(Use use) const {
   const Metrics& metrics = estimator_.metrics();
   for (const Estimator::Overflow& overflow : estimator_.overflows()) {
-    if (!overflow.of_router)
+    if (overflow.at == At::queue)
       use(overflow, false, searched(metrics.queues[overflow.index].full, overflow.search, false));
-    const Quantity& losses =
-        overflow.of_router ? metrics.router_losses[overflow.index] : metrics.queues[overflow.index].loss_rate;
+    const Quantity& losses = overflow.at == At::queue    ? metrics.queues[overflow.index].loss_rate
+                             : overflow.at == At::router ? metrics.router_losses[overflow.index]
+                                                         : metrics.region_losses[overflow.index];
     if (losses.observable != nobody) use(overflow, true, searched(losses, overflow.search, true));
   }
 }
@@ -255,13 +262,15 @@ Estimate Reading::report() const {
     result.estimates.push_back({query, interval, note});
   }
   for_each_overflow([&](const Estimator::Overflow& overflow, bool losses, const Answer& found) {
-    const std::string& place =
-        overflow.of_router ? result.routers[overflow.index].name : result.queues[overflow.index].name;
-    (overflow.of_router ? result.routers[overflow.index].loss_rate
-     : losses           ? result.queues[overflow.index].loss_rate
-                        : result.queues[overflow.index].full) = found.interval;
-    if (!found.note.empty())
-      result.notes.push_back(figure_name(losses ? "loss rate" : "full", place) + ": " + found.note);
+    const auto put = [&](const std::string& place, Interval& figure) {
+      figure = found.interval;
+      if (!found.note.empty())
+        result.notes.push_back(figure_name(losses ? "loss rate" : "full", place) + ": " + found.note);
+    };
+    const uint32_t index = overflow.index;
+    if (overflow.at == At::router) return put(result.routers[index].name, result.routers[index].loss_rate);
+    if (overflow.at == At::region) return put(result.regions[index].name, result.regions[index].loss_rate);
+    put(result.queues[index].name, losses ? result.queues[index].loss_rate : result.queues[index].full);
   });
   if (!estimator_.overflows().empty() && result.system) result.system->loss_rate = all_losses(result);
   note_bounds(result);

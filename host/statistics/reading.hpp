@@ -34,7 +34,7 @@ class Reading final : Figures {
   [[nodiscard]] Answer restarted(const Quantity& plain, uint32_t search) const;
   /// Of the event's probability, or of the rate of its losses.
   [[nodiscard]] Answer searched(const Quantity& plain, uint32_t search, bool losses) const;
-  [[nodiscard]] std::string doubt_about_spread(const Intervals::Splitting& found) const;
+  [[nodiscard]] std::string doubt_about_spread(const Intervals::Splitting& found, double enough) const;
   /// Calls `use(overflow, is_loss_rate, answer)` for each figure that a search for an overflow gives.
   template <class Use>
   void for_each_overflow(Use use) const;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/chain/general/general_chain.hpp"
+
 namespace exactq {
 namespace {
 
@@ -138,6 +140,12 @@ Term StateTerms::queue(uint32_t index) const {
   Term total;
   for (uint32_t class_index = 0; class_index < chain_.classes(); ++class_index)
     total = std::move(total) + columns_[index * chain_.classes() + class_index];
+  if (chain_.basic || index >= chain_.queues() || chain_.general->most_present[index] == no_limit)
+    return total;
+  // Classes share the room, and those that turn into each other share their customers.
+  const int64_t most = chain_.general->most_present[index];
+  total.high = std::min(total.high, most);
+  total.possible.high = std::min(total.possible.high, most);
   return total;
 }
 

@@ -57,16 +57,21 @@ struct CellView {
             sums.feed + feed_weights[change.to] * change.given - feed_weights[change.from] * change.taken};
   }
 
-  /// Of the state that `change` would make of `x`, whose sums these are.
+  /// Of `x`, whose sums these are,
+  template <class State>
+  [[nodiscard]] EXACTQ_PORTABLE uint64_t key(Sums sums, State x) const {
+    const uint64_t key = in_band(sums.key, banded ? band_of(sums.feed) : 0);
+    return distance.size == 0 ? key : key + uint64_t(evaluate(distance, x)) * 0xA0761D6478BD642F;
+  }
+
+  /// and of the state that `change` would make of it.
   template <class State>
   [[nodiscard]] EXACTQ_PORTABLE uint64_t key(Sums sums, State x, const Change& change) const {
-    sums = after(sums, change);
-    const uint64_t key = in_band(sums.key, banded ? band_of(sums.feed) : 0);
-    if (distance.size == 0) return key;
+    if (distance.size == 0) return key(after(sums, change), x);
     commit(change, x);
-    const int64_t far = evaluate(distance, x);
+    const uint64_t found = key(after(sums, change), x);
     commit({change.from, change.to, -change.taken, -change.given}, x);
-    return key + uint64_t(far) * 0xA0761D6478BD642F;
+    return found;
   }
 };
 
@@ -123,14 +128,10 @@ struct EventsView {
   double rate;
 };
 
-struct ExcursionView {
+/// What the search for one way to an event has on any chain.
+struct SearchView {
   CellView cells;
   ImportanceView importance;
-  const Transition*
-      watched;  ///< Those that lead toward the event or away, which a particle weighs at every step.
-  uint32_t watched_count;
-  EventsView background;  ///< The other events that can matter.
-  EventsView all;         ///< Both, for the stationary trajectory.
   ProgramView event;
   uint32_t loss_place;  ///< Where losses in the event are scored too, or `nobody`.
   uint32_t observations;
@@ -141,6 +142,14 @@ struct ExcursionView {
   double time_units;      ///< Whole units of a replica's scores, to a total of 1.
   double loss_units;
   uint32_t time_observable;  ///< The losses have the next.
+};
+
+struct ExcursionView : SearchView {
+  const Transition*
+      watched;  ///< Those that lead toward the event or away, which a particle weighs at every step.
+  uint32_t watched_count;
+  EventsView background;  ///< The other events that can matter.
+  EventsView all;         ///< Both, for the stationary trajectory.
 };
 
 inline constexpr uint32_t phases_a_way = 3;
@@ -172,7 +181,7 @@ EXACTQ_PORTABLE uint64_t steps_a_slice(const ExcursionView& plan) {
 
 /// Adds a finished replica's scores, in whole units, to its sums.
 template <class Sums>
-EXACTQ_PORTABLE void add_scores(const ExcursionView& plan, const ExcursionProgress& end, Sums sums) {
+EXACTQ_PORTABLE void add_scores(const SearchView& plan, const ExcursionProgress& end, Sums sums) {
   const auto whole = [](double units) {
     return uint64_t(int64_t(lesser(units + 0.5, double(saturated_way_score))));
   };

@@ -11,7 +11,7 @@
 // very unlikely step nor a very slow one costs more than any other.
 #pragma once
 
-#include "kernels/common/excursion_layout.hpp"
+#include "kernels/common/excursion_particles.hpp"
 #include "kernels/common/step.hpp"
 
 namespace exactq {
@@ -50,28 +50,7 @@ class Excursions {
   }
 
  private:
-  /// A particle's value may stray by this factor before it is split or plays roulette.
-  static constexpr double latitude = 1.5;
-
-  struct State {
-    Lengths all;
-    size_t first;
-
-    EXACTQ_PORTABLE Length& operator[](size_t column) const { return all[first + column]; }
-  };
-
-  /// Numbers in [0, 1), two to a block.
-  struct Uniforms {
-    Stream stream;
-    uint64_t& used;
-    uint64_t held = end_of_time;
-    Block block{};
-
-    EXACTQ_PORTABLE double operator()() {
-      if (used / 2 != held) block = stream.block(held = used / 2, Part::extra);
-      return double(int64_t(block.long_word(used++) >> 11)) * 0x1p-53;
-    }
-  };
+  using State = StackedState<Lengths>;
 
   /// What can happen next to a particle.
   struct Outlook {
@@ -100,7 +79,7 @@ class Excursions {
     for (uint64_t time = last - lesser<uint64_t>(last, plan_.spacing); time < last; ++time)
       step(chain_, plan_.all.events[usual(time)], x, choice_at(stream, time));
     const CellView::Sums sums = plan_.cells.sums_of(x, chain_.columns);
-    const CellEntry cell = plan_.importance.find(plan_.cells.key(sums, x, no_change(chain_)), {});
+    const CellEntry cell = plan_.importance.find(plan_.cells.key(sums, x), {});
     if (cell.in_base(sums.feed)) push(now.depth, {sums, cell, 0, 0});
     return cell.in_base(sums.feed);
   }
@@ -141,24 +120,14 @@ class Excursions {
     return outlook;
   }
 
-  /// Scores a particle's stay, and decides how many copies go on. They share its value, which is the score
-  /// that it can still expect.
+  /// Scores a particle's stay, and decides how many copies go on.
   EXACTQ_PORTABLE void settle(ExcursionProgress& now, Particle& particle, State x, double stay,
                               const Outlook& outlook, Uniforms& uniform) const {
     if (evaluate(plan_.event, x) != 0) {
       now.time += stay;
       now.losses += stay * outlook.losses;
     }
-    const double value = stay * outlook.pull;
-    const double copies = lesser(value / plan_.particle_value, 0x1p20);
-    if (copies < 1 / latitude) {
-      particle.copies = copies > 0 && uniform() < copies;
-      particle.weight = plan_.particle_value;
-    } else {
-      // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is positive, and the weight makes up any rounding.
-      particle.copies = copies >= latitude && now.depth + 1 < most_particles ? int32_t(copies + 0.5) : 1;
-      particle.weight = value / int32_t(particle.copies);
-    }
+    split_or_end(plan_, now.depth, stay * outlook.pull, uniform, particle);
   }
 
   /// The watched step at `mark` along their pulls; or none, if the mark lies past them, in the background's.

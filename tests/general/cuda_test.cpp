@@ -75,5 +75,26 @@ TEST_F(GeneralCuda, ListsThatOutgrowTheirRoomInAWindowOfSeveralLaunches) {
   });
 }
 
+TEST_F(GeneralCuda, SearchesForRareEvents) {
+  EstimateOptions what = replicas(2, 0);
+  what.rare = true;
+  const auto expect_same_search = [&](const Model& model, const RunOptions& options) {
+    expect_same(options, model, [&](const RunOptions& own) { return figures(estimate(model, what, own)); });
+  };
+  // Losses, from exact samples.
+  expect_same_search(bench_model("rare-two-classes", {"desk.capacity=6"}), on_cpu(1, Method::direct));
+
+  // Lists that outgrow their room, and a feed.
+  what.queries = {{QueryKind::probability, "desk >= 36"}};
+  expect_same_search(bench_model("rare-two-classes", {"desk.capacity=36"}), on_cpu(1, Method::pairs));
+
+  // Tasks, and a correction.
+  what.queries = {{QueryKind::probability, "QUERY"}};
+  RunOptions lagged = on_cpu(1, Method::pairs);
+  lagged.lag = 16;
+  EXPECT_GT(estimate(general_model("fork-join"), what, lagged).corrected, 0);
+  expect_same_search(general_model("fork-join"), lagged);
+}
+
 }  // namespace
 }  // namespace exactq::test

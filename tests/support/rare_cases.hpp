@@ -5,8 +5,10 @@
 
 #include <exactq/exactq.hpp>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/chain/state_space.hpp"
 #include "host/methods/choice.hpp"
+#include "tests/support/random_general.hpp"
 #include "tests/support/random_networks.hpp"
 
 namespace exactq::test {
@@ -40,8 +42,56 @@ class RareCases {
     }
   }
 
+  /// Likewise with any mixture of general features, from the signed samples of `pairs`.
+  RareCase next_general() {
+    const int form = random_.between(0, 11);
+    for (RandomGeneral models(random_.between(0, 1 << 30));;) {
+      try {
+        Model model = roomier_and_quieter(models.next());
+        validate(model);
+        if (std::optional<RareCase> found = with_condition(model, form))
+          return {found->model, found->condition, found->probability, Method::pairs};
+      } catch (const InputError&) {
+        continue;  // More customers can deadlock,
+      } catch (const LimitError&) {
+        continue;  // or have too many states.
+      }
+    }
+  }
+
  private:
   static constexpr double most_states = 40'000;
+  static constexpr double most_general_states = 5'000;
+  static constexpr std::uint64_t solving_bytes = 100 << 20;
+
+  Model roomier_and_quieter(Model model) {
+    const int more = random_.between(1, 8);
+    const double quiet = std::pow(10, -uniform(0.3, 1.7));
+    for (Region& region : model.regions) region.capacity += more;
+    for (Queue& queue : model.queues) {
+      if (queue.capacity != unlimited) queue.capacity += more;
+      queue.arrivals *= quiet;
+      for (Service& service : queue.service) {
+        service.arrivals *= quiet;
+        if (queue.name == "home" && !service.phases) service.rate *= quiet;
+      }
+    }
+    for (Router& router : model.routers) {
+      router.arrivals *= quiet;
+      for (double& rate : router.class_arrivals) rate *= quiet;
+    }
+    for (Source& source : model.sources) {
+      source.service.rate *= source.service.phases ? 1 : quiet;
+      if (!source.modulation) continue;
+      for (auto* matrix : {&source.modulation->silent, &source.modulation->arriving})
+        for (std::vector<double>& row : *matrix)
+          for (double& rate : row) rate *= quiet;
+    }
+    const int joining = model.forks.empty() ? more : 1;
+    if (model.customers) *model.customers += joining;
+    for (CustomerClass& members : model.classes) members.customers += members.customers > 1 ? joining : 0;
+    return model;
+  }
 
   double uniform(double low, double high) { return low + (high - low) * random_.between(0, 1'000'000) / 1e6; }
 
@@ -94,13 +144,17 @@ class RareCases {
 
   std::optional<RareCase> with_condition(const Model& model, int form) {
     const Chain chain(model, std::uint64_t{1} << 32);
-    if (state_count(chain) > most_states) return std::nullopt;
+    if (chain.basic ? state_count(chain) > most_states : chain.general->rough_states > most_general_states)
+      return std::nullopt;
+    RunOptions options;
+    if (!chain.basic) options.max_memory = solving_bytes;
     SolveOptions what;
     for (int attempt = 0; attempt < 40; ++attempt)
       what.queries.push_back({QueryKind::probability, condition(chain, form)});
-    for (const QueryEstimate& found : solve(model, what).estimates)
+    for (const QueryEstimate& found : solve(model, what, options).estimates)
       if (found.interval.value >= 1e-15 && found.interval.value <= 1e-6)
-        return RareCase{model, found.query.expression, found.interval.value, best_coupling_method(chain)};
+        return RareCase{model, found.query.expression, found.interval.value,
+                        chain.basic ? best_coupling_method(chain) : Method::pairs};
     return std::nullopt;
   }
 

@@ -20,6 +20,8 @@ EVENTS = (
     ("or-tandem", "dominated", "full(a) or full(b)", 1, 2.7302e-10),
     ("delay-tail", "dominated", "d >= 28", 1, 1.2496e-30),
     ("spares", "implication", "run < 96", 1, 6.1621e-12),
+    ("rare-erlang-line", "pairs", "full(paint)", 5, 2.5320331e-10),
+    ("rare-two-classes", "pairs", "full(desk)", 5, 9.1871696e-11),
 )
 
 

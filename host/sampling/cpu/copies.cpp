@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/sampling/cpu/general_splitting.hpp"
 #include "kernels/common/general/pair.hpp"
 #include "kernels/common/general/sketch.hpp"
 
@@ -131,10 +132,24 @@ void CpuCopies::emit(RowSign sign) {
       sums_[entry] = -sums_[entry];
   };
   negate();
+  run_searches(copy);
   run_windows(copy);
   negate();
   for (const uint32_t lane : open_)
     if (sign == RowSign::minus) ++sums_[task_.measurement.corrections * fleet_size + lane];
+}
+
+void CpuCopies::run_searches(uint32_t copy) {
+  for (const general::ExcursionView& plan : tables_.measurement.general_excursions) {
+    for (const uint32_t lane : open_) {
+      const auto end = run_excursions(**network_, plan, stream(lane, plan.first_phase), state(lane, copy),
+                                      [&](const ExcursionProgress&) { return !stop_->raised(); });
+      stop_->check();
+      outgrown_ |= !end;
+      if (!end) return;
+      add_scores(plan, *end, Strided<uint64_t>{&sums_[lane], fleet_size});
+    }
+  }
 }
 
 void CpuCopies::run_windows(uint32_t copy) {

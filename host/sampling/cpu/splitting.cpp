@@ -26,9 +26,10 @@ uint64_t run_restart(const ChainView chain, const RestartView plan, const Stream
 
 }  // namespace
 
-__attribute__((flatten)) ExcursionProgress
-run_excursions(const ChainView& given_chain, const ExcursionView& given_plan, const Stream& stream,
-               const Length* sample, const std::function<bool(const ExcursionProgress&)>& goes_on) {
+__attribute__((flatten)) ExcursionProgress run_excursions(const ChainView& given_chain,
+                                                          const ExcursionView& given_plan,
+                                                          const Stream& stream, const Length* sample,
+                                                          const GoesOn& goes_on) {
   const ChainView chain = given_chain;
   const ExcursionView plan = given_plan;
   std::vector<Length> states(most_particles * (chain.columns + 1));

@@ -10,6 +10,7 @@ namespace exactq {
 
 size_t GpuCopies::replica_bytes(const CudaTables& tables) {
   return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) +
+         GpuSearches::replica_bytes(tables) +
          (tables.task.measurement.rules.size() + 1 + tables.chain.columns) * sizeof(uint64_t);
 }
 
@@ -114,6 +115,7 @@ void GpuCopies::emit(RowSign sign) {
             "correcting sums");
   };
   negate(nobody);
+  searches_.run(view_, sign == RowSign::minus, sums_);
   follow(tables_.measurement.general_window.steps(), sign == RowSign::minus, sums_);
   negate(task_.measurement.corrections);
 }
