@@ -18,7 +18,8 @@ namespace {
 
 constexpr size_t most_fed_columns = 64;
 // In natural logarithms of importance.
-const double first_headroom = getenv("FH") ? atof(getenv("FH")) : 2;  // Of a cell's cap over its usual importance.
+const double first_headroom =
+    getenv("FH") ? atof(getenv("FH")) : 2;  // Of a cell's cap over its usual importance.
 constexpr double later_headroom = 5;
 constexpr double base_margin =
     4;  // Over a high typical feed. Higher ones are left to the particles to reach.
@@ -286,8 +287,8 @@ class FeedFit {
     for (const auto& [number, regime] : regimes_ | std::views::reverse) {
       const double drift =
           std::inner_product(regime.drifts.begin(), regime.drifts.end(), weight_change.begin(), 0.0);
-      Equation& own =
-          equations.emplace_back(Equation{number, share * regime.residual + drift, regime.steps + prior_steps});
+      Equation& own = equations.emplace_back(
+          Equation{number, share * regime.residual + drift, regime.steps + prior_steps});
       for (const auto& [next, chance] : regime.onward) {
         // One that was never entered will change with those around it.
         if (next == number || !regimes_.contains(next))
@@ -373,8 +374,8 @@ class FeedFit {
 void fit_feed(const CellChain& chain, const Columns& hidden, double most_work, Importance& importance) {
   std::vector<uint32_t> columns = nearest_columns(chain.terrain(), hidden, chain.coordinates());
   if (columns.empty()) return;
-  const auto env = [](const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; }; // DEBUG
-  const int weight_rounds = env("WR", 6), band_rounds = env("BR", 10); // DEBUG
+  const auto env = [](const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; };  // DEBUG
+  const int weight_rounds = env("WR", 6), band_rounds = env("BR", 10);                       // DEBUG
   const size_t cost = chain.terrain().breadth + columns.size() * columns.size() / 32 + 8;
   const auto a_step = double(cost);
   const auto steps = size_t(std::clamp(most_work / a_step / (weight_rounds / 2.0 + band_rounds), 1e3, 1e5));
@@ -384,7 +385,12 @@ void fit_feed(const CellChain& chain, const Columns& hidden, double most_work, I
   if (band_rounds == 0) return;
   fit.split_into_bands();
   // The last rounds are averaged, since by then they differ only by chance.
-  if (getenv("DBG")) { fprintf(stderr, "complete steps %zu cpu %.2f weights", steps, double(clock())/1e6); for (auto w : importance.coordinates.feed_weights) if (w) fprintf(stderr, " %.2f", w / feed_unit); fprintf(stderr, "\n"); }
+  if (getenv("DBG")) {
+    fprintf(stderr, "complete steps %zu cpu %.2f weights", steps, double(clock()) / 1e6);
+    for (auto w : importance.coordinates.feed_weights)
+      if (w) fprintf(stderr, " %.2f", w / feed_unit);
+    fprintf(stderr, "\n");
+  }
   for (int round = 0; round < band_rounds; ++round) {
     fit.round(steps, 1.0 / std::max(1, round + 1 - band_rounds / 2));
   }

@@ -116,8 +116,7 @@ Fit fit_incomplete(Terrain& terrain, Coordinates coordinates, uint32_t entries, 
   if (cells.explore(cells_within(terrain, nanoseconds / terrain.effort,
                                  nanoseconds_an_entry_link * entries)) != CellChain::Reach::all)
     return too_far();
-  double work =
-      std::min(nanoseconds / terrain.effort, longest_refinement) / nanoseconds_a_weighed_passage;
+  double work = std::min(nanoseconds / terrain.effort, longest_refinement) / nanoseconds_a_weighed_passage;
   if (terrain.sparing) work = std::min(work, cells.work() * std::max(16.0, importance_of(cells).steps));
   cells.sharpen(work / 4);
   Importance importance = importance_of(cells);

@@ -6,9 +6,13 @@
 #include "host/rare/general_terrain.hpp"
 #include "host/sampling/cpu/general_splitting.hpp"
 
-#include <cstdio> // DEBUG
-#include <ctime> // DEBUG
-#define DBG(what) if (getenv("DBG")) fprintf(stderr, "%s size %.3g: cells %zu p %.3g steps %.3g breadth %zu effort %.2g cpu %.2f %s\n", what, cells.size, fit.plan.cells.size(), fit.probability, fit.steps, terrain_.breadth, terrain_.effort, double(clock())/1e6, fit.obstacle.c_str()) // DEBUG
+#include <cstdio>  // DEBUG
+#include <ctime>   // DEBUG
+#define DBG(what)                                                                                           \
+  if (getenv("DBG"))                                                                                        \
+  fprintf(stderr, "%s size %.3g: cells %zu p %.3g steps %.3g breadth %zu effort %.2g cpu %.2f %s\n", what,  \
+          cells.size, fit.plan.cells.size(), fit.probability, fit.steps, terrain_.breadth, terrain_.effort, \
+          double(clock()) / 1e6, fit.obstacle.c_str())  // DEBUG
 namespace exactq {
 namespace {
 
@@ -17,15 +21,16 @@ constexpr double most_complete_size = 1e7;
 constexpr double most_sampled_size = 3e4;
 // Of the stages, phases and turns that split each cell.
 constexpr double most_modes = 64;
-// An importance that misjudges the probability by more has not settled. The search then makes up the difference
-// in a few great scores, and most runs come out low.
+// An importance that misjudges the probability by more has not settled. The search then makes up the
+// difference in a few great scores, and most runs come out low.
 constexpr double rough_leeway = 1.6;
 constexpr double entries_in_all = 2e4;
 constexpr int64_t watched_feed = (1 << CellView::feed_bits) / 16;
 
 class GeneralFitter {
  public:
-  GeneralFitter(const Way& way, const Code& scored, const Sites& sites, const PackedStates& typical, const Pilot& pilot, double nanoseconds)
+  GeneralFitter(const Way& way, const Code& scored, const Sites& sites, const PackedStates& typical,
+                const Pilot& pilot, double nanoseconds)
       : way_(way),
         sites_(sites),
         pilot_(pilot),
@@ -57,7 +62,12 @@ class GeneralFitter {
     all.size = std::min(all.size, (ordered ? 10 : 1) * chain_.rough_states);
     own.size = std::min(own.size, all.size);
 
-    if (getenv("LEVEL")) { all.size = 1e20; all.words[terrain_.columns] = true; if (atoi(getenv("LEVEL")) > 1) own.size = 1e20; } if (getenv("FITNS")) nanoseconds_ = atof(getenv("FITNS")); // DEBUG
+    if (getenv("LEVEL")) {
+      all.size = 1e20;
+      all.words[terrain_.columns] = true;
+      if (atoi(getenv("LEVEL")) > 1) own.size = 1e20;
+    }
+    if (getenv("FITNS")) nanoseconds_ = atof(getenv("FITNS"));  // DEBUG
     Fit best = !ordered && all.size <= most_complete_size ? complete(all) : too_far();
     if (best.obstacle.empty() || best.final) return best;
     if (ordered && all.size <= most_sampled_size && fall_back(best, by_words(all))) return best;
@@ -98,9 +108,11 @@ class GeneralFitter {
   }
 
   Fit complete(const Cells& cells) {
-    Fit fit = fit_complete(terrain_, by_columns(cells.words), std::log(cells.size) / std::log(rare_length), nanoseconds_);
-    DBG("complete"); // DEBUG
-    if (terrain_.threw_dice()) fit.leeway = std::max(fit.leeway, fit.obstacle.empty() ? rough_leeway : INFINITY);
+    Fit fit = fit_complete(terrain_, by_columns(cells.words), std::log(cells.size) / std::log(rare_length),
+                           nanoseconds_);
+    DBG("complete");  // DEBUG
+    if (terrain_.threw_dice())
+      fit.leeway = std::max(fit.leeway, fit.obstacle.empty() ? rough_leeway : INFINITY);
     if (!fit.obstacle.empty()) return fit;
     fit.plan.watched.resize(chain_.prospects.size());
     for (uint32_t prospect = 0; prospect < chain_.prospects.size(); ++prospect)
@@ -128,7 +140,7 @@ class GeneralFitter {
     const double affordable = std::min(entries_in_all, entries_within(terrain_, nanoseconds_) / 4);
     const auto entries = uint32_t(std::clamp(affordable / cells.size, 6.0, 48.0));
     Fit fit = fit_incomplete(terrain_, std::move(coordinates), entries, hidden, nanoseconds_);
-    DBG("incomplete"); // DEBUG
+    DBG("incomplete");  // DEBUG
     if (!fit.obstacle.empty()) return fit;
     fit.leeway = rough_leeway;
     fit.plan.watched = worth_watching(fit);
@@ -147,8 +159,8 @@ class GeneralFitter {
       const uint64_t key = view.key(sums, x.data());
       for (const Passage& passage : terrain_.passages(x)) {
         const CellView::Sums after = passage.sums_after(view, sums, terrain_.columns);
-        const bool matters =
-            passage.key_after(view, after, x) != key || std::abs(after.feed - sums.feed) > (getenv("ALLW") ? 0 : watched_feed);
+        const bool matters = passage.key_after(view, after, x) != key ||
+                             std::abs(after.feed - sums.feed) > (getenv("ALLW") ? 0 : watched_feed);
         watched[passage.prospect] = matters || (seen[passage.prospect] && watched[passage.prospect] != 0);
         seen[passage.prospect] = true;
       }
@@ -164,7 +176,8 @@ class GeneralFitter {
       plan.watched[prospect] &= uint8_t(moving_[sites_.of_prospect(prospect)]);
     }
     const auto moving = double(std::ranges::count(plan.speeds, 1));
-    const double weighed = 1 + double(terrain_.breadth) * double(std::ranges::count(plan.watched, 1)) / moving;
+    const double weighed =
+        1 + double(terrain_.breadth) * double(std::ranges::count(plan.watched, 1)) / moving;
     fit.price(80 + 5 * moving + 2 * double(scored_.size()) +
                   weighed * (40 * terrain_.effort + 5 * double(plan.coordinates.distance.size())),
               pilot_);

@@ -61,7 +61,7 @@ class Terrain {
   uint32_t columns = 0;
   size_t breadth = 0;            ///< About how many passages a position has,
   double effort = 1;             ///< and the cost of each, where a basic chain's is 1.
-  bool sparing = false;  ///< Whether few cells and short excursions cut a fit short.
+  bool sparing = false;          ///< Whether few cells and short excursions cut a fit short.
   std::vector<Move> neighbours;  ///< Columns that act on each other directly.
   std::vector<Position> states;  ///< Some typical ones.
 

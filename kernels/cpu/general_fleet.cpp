@@ -94,12 +94,15 @@ __attribute__((flatten)) void GeneralFleet::step_all(const uint32_t* events, uin
 
   PlannedMove planned[fleet_size];
   for_each_bit(ending, [&](uint32_t place) {
-    if (!shortcuts.plan(network_, outcomes[place] - general::ends, HasServers ? stages[place] : 0, lanes[place].state,
-                        lanes[place].stream, time, planned[place]))
+    if (!shortcuts.plan(network_, outcomes[place] - general::ends, HasServers ? stages[place] : 0,
+                        lanes[place].state, lanes[place].stream, time, planned[place]))
       others |= 1U << place;
   });
-  for_each_bit(ending & ~others, [&](uint32_t place) { planned[place].commit(lanes[place].state, lanes[place].totals); });
-  for_each_bit(others, [&](uint32_t place) { finish(lanes[place], events[place * drawn_stride], outcomes[place], time); });
+  for_each_bit(ending & ~others,
+               [&](uint32_t place) { planned[place].commit(lanes[place].state, lanes[place].totals); });
+  for_each_bit(others, [&](uint32_t place) {
+    finish(lanes[place], events[place * drawn_stride], outcomes[place], time);
+  });
 }
 
 inline void GeneralFleet::step_one(const Lane& lane, uint32_t event, uint64_t time) const {

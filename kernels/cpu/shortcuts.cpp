@@ -76,9 +76,8 @@ Shortcut shortcut_of(const Network& network, const general::Ending& end) {
   if (!exits && to.index == end.station) return move;
   describe_departure(network, end, move);
   describe_arrival(network, to, move);
-  move.gauges[0] =
-      is_new ? general::gauge_of(Count::entered, network.class_place(to.class_index))
-             : general::gauge_of(Count::departed, end.column);
+  move.gauges[0] = is_new ? general::gauge_of(Count::entered, network.class_place(to.class_index))
+                          : general::gauge_of(Count::departed, end.column);
   move.gauges[1] = exits ? general::gauge_of(Count::departed, to.place)
                    : to.class_index != end.class_index
                        ? general::gauge_of(Count::switched, network.class_place(to.class_index))
@@ -97,7 +96,13 @@ ServerEvent server_event_of(const Network& network, const general::Occasion& occ
   if (!is_simple(station) || station.order == Order::sharing || station.speeds != 0 ||
       stages > ServerEvent::most_stages)
     return {};
-  ServerEvent event = {{}, occasion.rank, occasion.row, occasion.first_stage, station.serving, station.stages > station.visitors, true};
+  ServerEvent event = {{},
+                       occasion.rank,
+                       occasion.row,
+                       occasion.first_stage,
+                       station.serving,
+                       station.stages > station.visitors,
+                       true};
   for (uint32_t stage = 0; stage < ServerEvent::most_stages; ++stage)
     event.words[stage] = stage < stages ? station.serving + occasion.first_stage + stage : network.columns;
   return event;

@@ -31,7 +31,7 @@ struct Shortcut {
   Post from;
   uint32_t sole_class;  ///< Of a line that is not kept.
   uint32_t first_visit;
-  uint32_t blocked;  ///< A word: those who wait for the room that it leaves.
+  uint32_t blocked;     ///< A word: those who wait for the room that it leaves.
   uint32_t next_phase;  ///< Of a source, whose word is `from.serving`.
   Post to;
   uint32_t class_index;
@@ -95,12 +95,15 @@ struct PlannedMove {
     const Post& from = move->from;
     const Post& to = move->to;
     // Each group of words is read before any is written to.
-    const auto add = [](auto* values, auto... additions) { ((values[additions.word] += additions.amount), ...); };
+    const auto add = [](auto* values, auto... additions) {
+      ((values[additions.word] += additions.amount), ...);
+    };
     const auto add_each = [x](uint32_t amount, auto... words) { ((x[words] += amount), ...); };
     add_each(-1, from.column, from.length);
-    add(x, Addition{from.line_size, -follows}, Addition{from.line_head, follows}, Addition{follower_word, -follows}, ended,
-        followed);
-    add(x, Addition{to.column, 1}, Addition{to.length, 1}, Addition{to.line_size, waits}, Addition{to.waiting, waits}, begun);
+    add(x, Addition{from.line_size, -follows}, Addition{from.line_head, follows},
+        Addition{follower_word, -follows}, ended, followed);
+    add(x, Addition{to.column, 1}, Addition{to.length, 1}, Addition{to.line_size, waits},
+        Addition{to.waiting, waits}, begun);
     x[entry_word] = move->class_index;
     add(totals, Addition{move->gauges[0], 1}, Addition{move->gauges[1], 1});
   }
@@ -109,17 +112,20 @@ struct PlannedMove {
 struct Shortcuts {
   explicit Shortcuts(const general::Network& network);
 
-  /// Plans the ending of a service in `stage`, or of a source. Returns false if it is not so simple this time.
-  bool plan(const general::Network& network, uint32_t ending, uint32_t stage, const Length* x, const Stream& stream,
-            uint64_t time, PlannedMove& planned) const {
+  /// Plans the ending of a service in `stage`, or of a source. Returns false if it is not so simple this
+  /// time.
+  bool plan(const general::Network& network, uint32_t ending, uint32_t stage, const Length* x,
+            const Stream& stream, uint64_t time, PlannedMove& planned) const {
     const Shortcut& move = moves[ending];
     const Post& from = move.from;
     const Post& to = move.to;
     const Length length = x[to.length];
     const Length line_size = x[to.line_size];
-    if (!move.exists || length > move.fullest || line_size > move.fullest_line || x[move.blocked] != 0) return false;
+    if (!move.exists || length > move.fullest || line_size > move.fullest_line || x[move.blocked] != 0)
+      return false;
     const uint32_t follows = x[from.line_size] != 0;
-    const uint32_t next_class = (x[from.ring + (x[from.line_head] & from.ring_mask)] & -follows) | move.sole_class;
+    const uint32_t next_class =
+        (x[from.ring + (x[from.line_head] & from.ring_mask)] & -follows) | move.sole_class;
     const uint32_t begins = length < move.seats;
     uint32_t next_stage = starts[move.first_visit + next_class] & -follows;
     uint32_t first_stage = move.start & -begins;

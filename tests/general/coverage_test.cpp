@@ -1,4 +1,5 @@
-// How often the 95% intervals of signed samples hold. EXACTQ_FULL_COVERAGE asks for the published count of seeds.
+// How often the 95% intervals of signed samples hold. EXACTQ_FULL_COVERAGE asks for the published count of
+// seeds.
 #include <cstdlib>
 #include <iostream>
 
@@ -8,11 +9,13 @@ namespace exactq::test {
 namespace {
 
 void expect_coverage(const char* name, const Model& model, uint64_t window, double truth) {
-  const bool full = std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
+  const bool full =
+      std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
   const int seeds = full ? 500 : 40;
   int held = 0;
   for (int seed = 0; seed < seeds; ++seed)
-    held += int(holds(estimate(model, replicas(128, window, 0.95), on_cpu(seed, Method::pairs)).queues[0].length, truth));
+    held += int(holds(
+        estimate(model, replicas(128, window, 0.95), on_cpu(seed, Method::pairs)).queues[0].length, truth));
   const double percent = 100.0 * held / seeds;
   std::cout << name << ": " << percent << "% of " << seeds << "\n";
   EXPECT_GE(percent, full ? 93 : 85);
