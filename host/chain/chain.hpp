@@ -19,7 +19,8 @@ namespace exactq {
 struct GeneralChain;
 
 /// A basic model has a general chain's tables, beside its own, only if they are wanted.
-enum class GeneralTables { if_needed, wanted };
+/// Those `for_times` also keep the orders of service that change no length.
+enum class GeneralTables { if_needed, wanted, for_times };
 
 /// A valid model, compiled: the layout of its state, its events, its flows and the features that it uses.
 struct Chain {

@@ -172,8 +172,9 @@ bool compile_basic(Chain& chain, uint64_t max_memory) {
 Chain::Chain(Model given, uint64_t max_memory, GeneralTables tables) : model(std::move(given)) {
   validate(model);
   basic = compile_basic(*this, max_memory);
-  if (!basic || tables == GeneralTables::wanted)
-    general = std::make_shared<const GeneralChain>(compile_general(model, max_memory));
+  if (!basic || tables != GeneralTables::if_needed)
+    general = std::make_shared<const GeneralChain>(
+        compile_general(model, max_memory, tables == GeneralTables::for_times));
   if (!basic) {
     table.capacity = general->longest;
     ChainBuilder builder(*this);

@@ -25,6 +25,7 @@ void from_json(const Json& list, CellEntry& cell) {
 }
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SpreadChoices, quantiles, bins)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimeChoices, steps, strides, grids)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Approach, lead, doubt)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coordinates, key_weights, distance, feed_weights, usual_feed, banded)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExcursionPlan, coordinates, cells, speeds, watched, event, loss_place,
@@ -49,6 +50,7 @@ json pilot_json(const EstimateRecipe& estimate) {
   if (estimate.format > 1) object["searches"] = choices.rare;
   if (estimate.format > 2) object["signed"] = choices.is_signed;
   if (choices.spreads != SpreadChoices()) object["levels"] = choices.spreads;
+  if (choices.times != TimeChoices()) object["times"] = choices.times;
   return object;
 }
 
@@ -59,6 +61,7 @@ PilotChoices pilot_from(const json& object, int format) {
   if (format > 1) object.at("searches").get_to(choices.rare);
   if (format > 2) object.at("signed").get_to(choices.is_signed);
   if (object.contains("levels")) object.at("levels").get_to(choices.spreads);
+  if (object.contains("times")) object.at("times").get_to(choices.times);
   return choices;
 }
 

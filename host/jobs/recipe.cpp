@@ -24,7 +24,8 @@ std::string describe(const EstimateOptions& asked) {
 
 }  // namespace
 
-GeneralTables tables_for(Method method, const EstimateOptions* /*asked*/) {
+GeneralTables tables_for(Method method, const EstimateOptions* asked) {
+  if (asked != nullptr && asks_for_times(asked->queries)) return GeneralTables::for_times;
   return method == Method::automatic || spec_of(method).exact() ? GeneralTables::if_needed
                                                                 : GeneralTables::wanted;
 }

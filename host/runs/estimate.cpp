@@ -84,7 +84,8 @@ class Estimation {
 
   Estimate result() {
     try {
-      return solves() ? solved() : sampled();
+      std::optional<Estimate> found = solves() ? solved() : std::nullopt;
+      return found ? std::move(*found) : sampled();
     } catch (const OutOfTime&) {
       throw_out_of_time(*chain_, method_, options_, *what_.seconds, progress_.done, watch_.seconds());
     }
@@ -101,9 +102,21 @@ class Estimation {
     return true;
   }
 
-  Estimate solved() {
-    if (options_.started) options_.started({Method::direct, "cpu", options_.seed.value_or(0)});
-    Estimate result = solve_watched(*chain_, {what_.queries, what_.distributions}, options_, watch_);
+  /// Nothing if the times of its customers are better sampled.
+  std::optional<Estimate> solved() {
+    const auto announce = [&] {
+      if (options_.started) options_.started({Method::direct, "cpu", options_.seed.value_or(0)});
+    };
+    const bool may_give_up = estimator_->times().surveyed();
+    if (!may_give_up) announce();
+    Estimate result;
+    try {
+      result =
+          solve_watched(*chain_, {what_.queries, what_.distributions}, options_, watch_, Persistence::brief);
+    } catch (const TimesUnsolved&) {
+      return std::nullopt;
+    }
+    if (may_give_up) announce();
     result.notes.push_back(fmt::format("solved, not sampled, since the chain is small{}; -n would sample it",
                                        chain_->basic ? " and would be slow to couple" : ""));
     return result;

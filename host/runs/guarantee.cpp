@@ -15,8 +15,8 @@ std::vector<FeatureUse> stand_ins(const Chain& chain) {
   const auto needs_only_means = [&](Method method) {
     return spec_of(method).needs_only_means && obstacle(chain, method).empty();
   };
-  if (!chain.has(ModelFeature::distribution) || std::ranges::any_of(all_methods(), needs_only_means))
-    return {};
+  if (!chain.has(ModelFeature::distribution)) return {};
+  if (!chain.general->for_times && std::ranges::any_of(all_methods(), needs_only_means)) return {};
   std::vector<FeatureUse> uses = features_used(chain.model);
   std::erase_if(uses, [](const FeatureUse& use) { return use.feature != ModelFeature::distribution; });
   return uses;

@@ -6,10 +6,10 @@
 
 namespace exactq {
 
-Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOptions& options,
-                       Watch& watch) {
+Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOptions& options, Watch& watch,
+                       Persistence persistence) {
   require_consent(chain, options);
-  Estimate result = solved_figures(chain, what, memory_limit(options), watch.heartbeat());
+  Estimate result = solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
   result.run = {Method::direct, "cpu", options.seed.value_or(0)};
   result.seconds = watch.seconds();
   state_guarantee(result, chain, std::nullopt);
@@ -19,7 +19,9 @@ Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOp
 Estimate solve(const Model& model, const SolveOptions& what, const RunOptions& options) {
   if (!options.job.empty()) throw InputError("a solution is not kept in a job; leave `job` out");
   Watch watch(options);
-  return solve_watched(Chain(model, memory_limit(options)), what, options, watch);
+  const GeneralTables tables =
+      asks_for_times(what.queries) ? GeneralTables::for_times : GeneralTables::if_needed;
+  return solve_watched(Chain(model, memory_limit(options), tables), what, options, watch, Persistence::full);
 }
 
 }  // namespace exactq

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/sampling/excursion_plan.hpp"
+#include "host/sampling/survey_plan.hpp"
 #include "kernels/common/general/excursion_layout.hpp"
 #include "kernels/common/general/window.hpp"
 #include "kernels/common/restart_layout.hpp"
@@ -36,6 +37,7 @@ struct MeasurementView {
   std::vector<ExcursionView> excursions;
   general::WindowView general_window;
   std::vector<general::ExcursionView> general_excursions = {};
+  general::Surveys surveys = {};
 };
 
 /// See WindowView.
@@ -53,6 +55,7 @@ struct Measurement {
   std::vector<Meter> count_meters;
   std::vector<uint32_t> counted_gauges;
   uint32_t corrections = nobody;
+  std::vector<SurveyPlan> surveys;  ///< They go on from where a general window ends.
 
   [[nodiscard]] uint32_t observables() const { return rules.size() - restarts.size() - 2 * rare.size(); }
   MeasurementView place(const Chain& chain, Arena& arena) const;

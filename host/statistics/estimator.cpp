@@ -48,7 +48,14 @@ Estimator::Estimator(const Chain& chain, const EstimateOptions& options, int job
       metrics_((job_format == 1   ? format_1::metrics
                 : job_format == 2 ? basic_metrics
                                   : chain_metrics)(state_, options.distributions, observables_)) {
+  if (options.rare && asks_for_times(options.queries))
+    throw InputError(
+        "`rare` cannot search for the times of customers; leave it out, or use solve on a finite network");
   for (const Query& query : options.queries) {
+    if (const std::optional<uint32_t> time = times_.add(query, chain)) {
+      asked_.emplace_back().time = time;
+      continue;
+    }
     if (query.kind == QueryKind::quantile) {
       asked_.emplace_back().spread = spreads_.add(query, state_);
       continue;
@@ -115,6 +122,7 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
   choices.spacing = chain().general ? observed.general_spacing(window)
                                     : observed.spacing(window, chain().table.transitions.size());
   choices.observations = 1 + window / choices.spacing;
+  choices.times = times_.tune(pilot, window);
   return choices;
 }
 
@@ -122,6 +130,7 @@ const Measurement& Estimator::adopt(const PilotChoices& choices) {
   EXACTQ_ASSERT(choices.restarts.size() + choices.rare.size() == events_.size());
   spreads_.adopt(choices.spreads, state_, metrics_, observables_);
   measurement_ = observables_.measure(choices.spacing, choices.observations, choices.is_signed);
+  times_.adopt(chain(), choices.times, measurement_);
   measurement_.restarts = choices.restarts;
   measurement_.rare = choices.rare;
   for (size_t score = 0; score < choices.restarts.size() + 2 * choices.rare.size(); ++score)

@@ -4,6 +4,7 @@
 #include "host/statistics/expression.hpp"
 #include "host/statistics/metrics.hpp"
 #include "host/statistics/spreads.hpp"
+#include "host/statistics/times/times.hpp"
 
 namespace exactq {
 
@@ -19,6 +20,7 @@ struct PilotChoices {
   std::vector<RarePlan> rare;         ///< and from format 2.
   bool is_signed = false;
   SpreadChoices spreads = {};
+  TimeChoices times = {};
 
   [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
   bool operator==(const PilotChoices&) const = default;
@@ -31,6 +33,7 @@ class Estimator {
     Quantity quantity;
     std::optional<uint32_t> search;       ///< If it is a rare event, which.
     std::optional<uint32_t> spread = {};  ///< Likewise, if it is a quantile of lengths.
+    std::optional<uint32_t> time = {};    ///< Or if it is about times.
   };
 
   /// The event that a queue or a region is full, or so many of a router's queues that it may find no room.
@@ -52,6 +55,7 @@ class Estimator {
   [[nodiscard]] const Observables& observables() const { return observables_; }
   [[nodiscard]] const Metrics& metrics() const { return metrics_; }
   [[nodiscard]] const Spreads& spreads() const { return spreads_; }
+  [[nodiscard]] const Times& times() const { return times_; }
   [[nodiscard]] const std::vector<Asked>& asked() const { return asked_; }
   [[nodiscard]] const std::vector<Overflow>& overflows() const { return overflows_; }
   [[nodiscard]] const Measurement& measurement() const { return measurement_; }
@@ -64,6 +68,7 @@ class Estimator {
   Observables observables_;
   Metrics metrics_;
   Spreads spreads_;
+  Times times_;
   std::vector<Asked> asked_;
   std::vector<Overflow> overflows_;
   std::vector<RareEvent> events_;

@@ -94,10 +94,12 @@ bool Intervals::rests_on_few_corrections(const Quantity& quantity) const {
 double Intervals::margin_of(uint32_t observable) const {
   if (replicas_ < 2) return infinity;
   const double margin = student_ * std::sqrt(std::max(0.0, double(covariance(observable, observable))));
-  // As for a search's scores, allow for two more as far out.
-  return rests_on_few_corrections({observable})
-             ? std::hypot(margin, 2 * farthest_deviation(observable) / double(replicas_))
-             : margin;
+  return std::hypot(margin, allowance(observable) / double(replicas_));
+}
+
+// As for a search's scores, allow for two more as far out.
+double Intervals::allowance(uint32_t observable) const {
+  return rests_on_few_corrections({observable}) ? 2 * farthest_deviation(observable) : 0;
 }
 
 double Intervals::terms_of(const Quantity& quantity) const {
@@ -176,6 +178,7 @@ Intervals::Splitting Intervals::splitting(uint32_t observable, double scale, dou
 
 double relative_error(const Interval& interval) {
   if (interval.low == interval.high) return 0;
+  if (!std::isfinite(interval.value)) return infinity;
   return interval.value == 0 ? infinity : (interval.high - interval.low) / 2 / std::abs(interval.value);
 }
 

@@ -11,6 +11,11 @@ namespace exactq {
 /// Fewer replicas than this do not make a sum normal.
 inline constexpr uint64_t enough_replicas = 30;
 
+inline constexpr const char* few_corrections =
+    "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag "
+    "would "
+    "make them rarer";
+
 /// Turns the tallies of independent replicas into intervals. docs/statistics.md gives the rules.
 class Intervals {
  public:
@@ -28,6 +33,9 @@ class Intervals {
 
   /// Of signed samples: whether one replica has a great part of the spread. Its interval is then widened.
   [[nodiscard]] bool rests_on_few_corrections(const Quantity& quantity) const;
+
+  /// What its sum over the replicas is then widened by; otherwise 0.
+  [[nodiscard]] double allowance(uint32_t observable) const;
 
   struct Splitting {
     Interval interval;

@@ -26,6 +26,7 @@ class Pilot {
 
   [[nodiscard]] double nanoseconds() const { return nanoseconds_; }
   [[nodiscard]] const Chain& chain() const { return *task_.chain; }
+  [[nodiscard]] const Task& task() const { return task_; }
   [[nodiscard]] uint64_t seed() const { return task_.seed; }
   [[nodiscard]] uint64_t max_memory() const { return task_.max_memory; }
   void heartbeat() const { heartbeat_(); }

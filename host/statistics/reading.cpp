@@ -20,11 +20,6 @@ constexpr size_t most_figures_named = 6;
 constexpr double suspicious_gap = 2.5;
 constexpr uint64_t enough_rough_replicas = 150;
 
-constexpr const char* few_corrections =
-    "a few corrections carry the sum, so the interval is widened and may still be too narrow; a longer --lag "
-    "would "
-    "make them rarer";
-
 double width(const Interval& interval) { return interval.high - interval.low; }
 
 /// Only a clear lead counts, so that the choice does not favour an interval that is narrow by chance.
@@ -162,6 +157,11 @@ Reading::Answer Reading::searched(const Quantity& plain, uint32_t search, bool l
 }
 
 Reading::Answer Reading::answer(const Estimator::Asked& asked, bool probability) const {
+  if (asked.time) {
+    TimeAnswer found = estimator_.times().answer(*asked.time, tallies_, intervals_,
+                                                 Shares(replicas_, estimator_.options().confidence));
+    return {found.interval, std::move(found.note)};
+  }
   if (asked.spread) {
     Spreads::Answer found = estimator_.spreads().answer(*asked.spread, *this);
     return {found.interval, std::move(found.note)};

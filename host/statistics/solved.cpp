@@ -88,15 +88,21 @@ std::vector<double> solved_chances(const Chain& chain, const Solution& solution,
 
 }  // namespace
 
-Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t max_memory,
-                        const Heartbeat& heartbeat) {
+Estimate solved_figures(const Chain& given, const SolveOptions& what, uint64_t max_memory,
+                        Persistence persistence, const Heartbeat& heartbeat) {
+  // A basic chain is solved on its own tables, whatever others its times need.
+  std::optional<Chain> plain;
+  if (given.basic && given.general) plain.emplace(given).general.reset();
+  const Chain& chain = plain ? *plain : given;
+  std::vector<std::optional<TimeQuestion>> times;
   const StateTerms state(chain);
   Observables observables;
   std::vector<std::pair<Quantity, Quantity>> asked;
   Spreads quantiles;
   for (const Query& query : what.queries) {
-    if (query.kind == QueryKind::quantile) {
-      quantiles.add(query, state);
+    times.push_back(time_question(query, chain.model));
+    if (times.back() || query.kind == QueryKind::quantile) {
+      if (!times.back()) quantiles.add(query, state);
       asked.emplace_back();
       continue;
     }
@@ -115,8 +121,14 @@ Estimate solved_figures(const Chain& chain, const SolveOptions& what, uint64_t m
   const SolvedFigures figures(chain, solution, observables.measure(1, 1), max_memory, heartbeat);
 
   Estimate result = tabulate(chain.model, metrics, figures);
+  const std::vector<TimeAnswer> timed =
+      solve_times(given, solution, times, persistence, max_memory, heartbeat);
   uint32_t next_quantile = 0;
   for (size_t index = 0; index < asked.size(); ++index) {
+    if (times[index]) {
+      result.estimates.push_back({what.queries[index], timed[index].interval, timed[index].note});
+      continue;
+    }
     double value = figures.mean(asked[index].first).value - figures.mean(asked[index].second).value;
     if (what.queries[index].kind == QueryKind::probability) value = std::min(value, 1.0);
     if (what.queries[index].kind == QueryKind::quantile) value = quantiles.solved(next_quantile++, census);

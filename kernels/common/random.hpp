@@ -33,6 +33,7 @@ inline constexpr uint32_t lead = start + 2;
 inline constexpr uint32_t together = start + 3;
 inline constexpr uint32_t coins = start + 4;
 inline constexpr uint32_t sketch = start + 5;  ///< Of what a method leaves out of a general state.
+inline constexpr uint32_t times = start - 1;   ///< Of the customers who are followed.
 }  // namespace phase
 
 /// An event's 64 bits come in two parts from separate blocks. The high part nearly always settles the

@@ -7,8 +7,6 @@
 namespace exactq::cuda {
 namespace {
 
-constexpr uint32_t followed = 2;
-
 template <class State>
 __device__ __forceinline__ bool note_fault(const CopiesView& copies, State x) {
   const bool has_fault = x[copies.network.fault_word()] != 0;
@@ -52,7 +50,7 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   if (round.slice.first >= last) return;
   const Strided<uint64_t> totals = {round.totals + replica, copies.count};
   const Strided<uint64_t> sums = {round.sums + replica, copies.count};
-  Length* row = copies.state(replica, observes ? followed : 0);
+  Length* row = copies.state(replica, observes ? followed_copy : 0);
   if (observes && round.slice.first == 0) {
     general::copy_state(network, copies.state(replica, round.copy), row);
     for (uint32_t gauge = 0; gauge < network.gauges(); ++gauge) totals[gauge] = 0;

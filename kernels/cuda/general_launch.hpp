@@ -8,6 +8,8 @@
 
 namespace exactq::cuda {
 
+inline constexpr uint32_t followed_copy = 2;
+
 /// The states of a batch: for each replica its leading copy, its lagging copy, and one that a window follows.
 struct CopiesView {
   general::Network network;

@@ -60,6 +60,21 @@ TEST_F(GeneralCuda, TheRulesThatJmtFilesNeed) {
   }
 }
 
+TEST_F(GeneralCuda, TimesOfCustomers) {
+  EstimateOptions what = replicas(3, 96);
+  for (uint64_t seed = 0; seed < 12 && !HasFailure(); ++seed) {
+    const Model model = seed == 0 ? example_model("tandem") : small_general_model(seed, 400);
+    const std::string queue = model.queues[seed % model.queues.size()].name;
+    what.queries = {{QueryKind::probability, "wait(" + queue + ") > 0.2"},
+                    {QueryKind::quantile, "0.7:response(" + queue + ")"},
+                    {QueryKind::mean, "response()"}};
+    RunOptions options = on_cpu(seed);
+    options.approximate = true;
+    if (seed % 2 == 1) options.lag = 24;
+    expect_same(options, model, [&](const RunOptions& each) { return figures(estimate(model, what, each)); });
+  }
+}
+
 TEST_F(GeneralCuda, ListsThatOutgrowTheirRoomInAWindowOfSeveralLaunches) {
   const Model model = parse_model(
       "[[class]]\nname = 'a'\n[[class]]\nname = 'b'\n[[source]]\nname = 's'\nclass = 'a'\nrate = 0.3\nscv = "
@@ -70,9 +85,10 @@ TEST_F(GeneralCuda, ListsThatOutgrowTheirRoomInAWindowOfSeveralLaunches) {
   RunOptions warmed = on_cpu(1, Method::warm_up);
   warmed.warm_up = 10;
   EXPECT_GT(estimate(model, replicas(2, 20'000), warmed).queues[0].length.value, 20);
-  expect_same(warmed, model, [&](const RunOptions& options) {
-    return figures(estimate(model, replicas(2, 20'000), options));
-  });
+  EstimateOptions what = replicas(2, 20'000);
+  what.queries = {{QueryKind::mean, "wait(q.b)"}};
+  expect_same(warmed, model,
+              [&](const RunOptions& options) { return figures(estimate(model, what, options)); });
 }
 
 TEST_F(GeneralCuda, SearchesForRareEvents) {

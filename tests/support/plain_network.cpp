@@ -134,6 +134,7 @@ PlainNetwork::PlainNetwork(const Model& model, Limits limits)
   const std::vector<double> law = states_ <= 500 ? solve_directly(chain) : solve_by_sweeps(chain);
   for (std::size_t i = 0; i < states_; ++i) {
     law_[rules.row(*found[kept[i]])] += law[i];
+    snapshots_.push_back({*found[kept[i]], law[i]});
     for (const auto& [tally, rate] : tallies[kept[i]]) rates_[tally] += law[i] * rate;
   }
 }

@@ -30,6 +30,8 @@ class PlainNetwork {
   [[nodiscard]] const std::map<std::vector<int>, double>& law() const { return law_; }
   /// The states that the network keeps returning to, with phases, orders and turns.
   [[nodiscard]] std::size_t states() const { return states_; }
+  /// Each of those, with its probability.
+  [[nodiscard]] const std::vector<plain::Outcome>& snapshots() const { return snapshots_; }
   [[nodiscard]] double length(int column) const;
 
   /// The rate at which a queue's served customers leave the column, even if only to be dropped. For a join
@@ -60,6 +62,7 @@ class PlainNetwork {
   int classes_;
   std::size_t states_ = 0;
   std::map<std::vector<int>, double> law_;
+  std::vector<plain::Outcome> snapshots_;
   Rates rates_;
 };
 

@@ -103,7 +103,8 @@ Outcomes Rules::follow(const Outcome& now, const std::vector<Route>& routes, con
                        Origin origin) const {
   Outcomes all;
   for (const Route& route : routes) {
-    const Customer next{route.to_class.value_or(customer.class_index), -1, customer.parents};
+    const Customer next{route.to_class.value_or(customer.class_index), -1, customer.parents, -1,
+                        customer.marked};
     append(all, send(scaled(now, route.probability), route.target, route.index, next, origin));
   }
   return all;
@@ -224,6 +225,7 @@ Outcomes Rules::admit(Outcome now, int queue, const Customer& customer) const {
   if (service.instant)
     return follow(now, service.routes, customer, {queue, customer.class_index, region_of(queue)});
   now.state.places[queue].push_back({customer.class_index, -1, customer.parents});
+  now.state.places[queue].back().marked = customer.marked;
   if (discipline(queue) != Discipline::sharing) return {now};
   return begin_service(now, queue, int(now.state.places[queue].size()) - 1);
 }
@@ -256,7 +258,7 @@ Outcomes Rules::turn_away(Outcome now, Target target, int index, Customer custom
     return {now};
   }
   std::vector<Customer>& place = now.state.places[origin.queue];
-  place.insert(place.begin(), {origin.class_index});
+  place.insert(place.begin(), {origin.class_index, -1, {}, -1, customer.marked});
   return begin_service(now, origin.queue, 0);
 }
 

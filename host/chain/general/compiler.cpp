@@ -120,8 +120,9 @@ PhaseLaw staged_law(const Service& service) {
   return staged;
 }
 
-GeneralChain compile_general(const Model& model, uint64_t max_memory) {
+GeneralChain compile_general(const Model& model, uint64_t max_memory, bool for_times) {
   GeneralCompiler compiler(model, max_memory);
+  compiler.chain.for_times = for_times;
   for (const auto part : {bound_lengths, find_loads, add_stations, add_destinations, add_routers, add_forks,
                           add_regions, add_gates, add_occasions, add_start, count_states_roughly})
     part(compiler);

@@ -9,7 +9,7 @@
 namespace exactq {
 
 /// Throws InputError if the model is certainly unstable, and LimitError if its tables would not fit.
-GeneralChain compile_general(const Model& model, uint64_t max_memory);
+GeneralChain compile_general(const Model& model, uint64_t max_memory, bool for_times = false);
 
 /// Destinations are numbered as the stops are. Those of the exits and the negative customers follow.
 class GeneralCompiler {

@@ -47,6 +47,7 @@ struct GeneralChain {
   uint32_t columns = 0;
   uint32_t counts = 0;
   uint32_t places = 0;
+  bool for_times = false;  ///< Every station has its true order of service, so a customer can be followed.
 
   std::vector<Length> first_state;  ///< Packed.
   std::vector<general::Crowd> crowds;

@@ -16,7 +16,7 @@ namespace {
 using general::Order;
 
 /// Among customers who are all alike, the order of waiting changes no length.
-Order order_of(const Model& model, const Queue& queue, bool classes_differ, bool has_tasks) {
+Order order_of(const Model& model, const Queue& queue, bool classes_differ, bool told_apart) {
   if (queue.servers == unlimited) return Order::delay;
   switch (discipline_of(model, queue)) {
     case Discipline::sharing: return Order::sharing;
@@ -24,8 +24,8 @@ Order order_of(const Model& model, const Queue& queue, bool classes_differ, bool
     case Discipline::priority: return classes_differ ? Order::preemptive : Order::arrival;
     case Discipline::head_of_line:
       return !classes_differ ? Order::arrival : queue.ranks.empty() ? Order::urgent : Order::ranked;
-    case Discipline::lcfs: return classes_differ || has_tasks ? Order::latest : Order::arrival;
-    case Discipline::random: return classes_differ || has_tasks ? Order::random : Order::arrival;
+    case Discipline::lcfs: return classes_differ || told_apart ? Order::latest : Order::arrival;
+    case Discipline::random: return classes_differ || told_apart ? Order::random : Order::arrival;
     default: return Order::arrival;
   }
 }
@@ -67,7 +67,7 @@ void add_station(GeneralCompiler& compiler, uint32_t index) {
 
   general::Station station = {};
   station.first_column = index * chain.classes;
-  station.order = order_of(compiler.model, queue, served.size() > 1, has_tasks);
+  station.order = order_of(compiler.model, queue, served.size() > 1, has_tasks || chain.for_times);
   const auto depends_on_length = [&](int stop) { return !compiler.service_at(stop).start_speed.empty(); };
   if (station.order == Order::arrival &&
       (compiler.can_owe[index] || std::ranges::any_of(served, depends_on_length)))

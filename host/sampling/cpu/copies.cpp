@@ -6,6 +6,7 @@
 #include "host/sampling/cpu/general_splitting.hpp"
 #include "kernels/common/general/pair.hpp"
 #include "kernels/common/general/sketch.hpp"
+#include "kernels/cpu/surveys.hpp"
 
 namespace exactq {
 namespace {
@@ -134,6 +135,7 @@ void CpuCopies::emit(RowSign sign) {
   negate();
   run_searches(copy);
   run_windows(copy);
+  if (!task_.measurement.surveys.empty()) run_surveys();
   negate();
   for (const uint32_t lane : open_)
     if (sign == RowSign::minus) ++sums_[task_.measurement.corrections * fleet_size + lane];
@@ -184,6 +186,23 @@ void CpuCopies::run_windows(uint32_t copy) {
     window.close(fleet_->totals(place), Strided<uint64_t>{&sums_[open_[place]], fleet_size});
   for (size_t row = 0; row < sums_.size(); row += fleet_size)
     for (slot = 0; slot < slots; ++slot) sums_[row + open_[slot % lanes]] += window_sums_[row + slot];
+}
+
+void CpuCopies::run_surveys() {
+  std::vector<Length> spare((*network_)->width);
+  for (const uint32_t lane : open_) {
+    if (outgrown_) return;
+    const auto record = [&](const general::Survey& survey, const general::Followed& one) {
+      general::add_followed(survey, one, Strided<uint64_t>{&sums_[lane], fleet_size});
+    };
+    general::Surveyor surveyor;
+    while (!cpu::advance_surveys(surveyor, **network_, tables_.measurement.surveys, state(lane, followed),
+                                 spare.data(), stream(lane, phase::times), fleet_size * steps_between_stops,
+                                 record))
+      stop_->check();
+    stop_->check();
+    outgrown_ = state(lane, followed)[(*network_)->fault_word()] != 0;
+  }
 }
 
 }  // namespace exactq

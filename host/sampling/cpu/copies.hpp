@@ -27,6 +27,7 @@ class CpuCopies final : Copies {
 
   void run_windows(uint32_t copy);
   void run_searches(uint32_t copy);
+  void run_surveys();
   void advance(uint64_t first, uint64_t last);
   [[nodiscard]] Length* state(uint32_t lane, uint32_t copy) {
     return &states_[(size_t{lane} * states_a_replica + copy) * (*network_)->width];

@@ -5,12 +5,18 @@
 
 #include "host/chain/general/general_chain.hpp"
 #include "host/methods/method.hpp"
+#include "kernels/cuda/times_launch.hpp"
 
 namespace exactq {
 
 size_t GpuCopies::replica_bytes(const CudaTables& tables) {
-  return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) +
-         GpuSearches::replica_bytes(tables) +
+  const GeneralChain& chain = *tables.task.chain->general;
+  const size_t surveying =
+      tables.task.measurement.surveys.empty()
+          ? 0
+          : cuda::survey_progress_bytes + size_t(chain.width(chain.first_room)) * sizeof(Length);
+  return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) + surveying +
+GpuSearches::replica_bytes(tables) +
          (tables.task.measurement.rules.size() + 1 + tables.chain.columns) * sizeof(uint64_t);
 }
 
@@ -77,6 +83,22 @@ void GpuCopies::follow(uint64_t steps, uint32_t copy, uint64_t* sums) {
   }
 }
 
+void GpuCopies::run_surveys() {
+  cuda::SurveyRound round = {tables_.measurement.surveys,
+                             true,
+                             thread_slice_steps,
+                             buffers_.progress.reserve<std::byte>(view_.count * cuda::survey_progress_bytes),
+                             buffers_.spares.reserve<Length>(size_t{view_.count} * view_.network.width),
+                             sums_,
+                             nullptr};
+  for (bool more = true; more; round.is_first = false) {
+    round.unfinished = buffers_.unfinished.cleared<uint32_t>(1, batch_.cuda_stream());
+    check(cuda::launch_surveys(view_, batch_.replicas, round, batch_.cuda_stream()), "following customers");
+    batch_.pace();
+    more = *static_cast<const uint32_t*>(batch_.fetch(round.unfinished, sizeof(uint32_t))) != 0;
+  }
+}
+
 void GpuCopies::lead() {
   const auto* leads = static_cast<const uint64_t*>(batch_.fetch(view_.leads, view_.count * sizeof(uint64_t)));
   follow(*std::max_element(leads, leads + view_.count), 0, nullptr);
@@ -117,6 +139,7 @@ void GpuCopies::emit(RowSign sign) {
   negate(nobody);
   searches_.run(view_, sign == RowSign::minus, sums_);
   follow(tables_.measurement.general_window.steps(), sign == RowSign::minus, sums_);
+  if (!task_.measurement.surveys.empty()) run_surveys();
   negate(task_.measurement.corrections);
 }
 

@@ -30,6 +30,7 @@ class GpuCopies final : Copies {
   uint64_t open_index() override { return batch_.open_index(); }
 
   void follow(uint64_t steps, uint32_t copy, uint64_t* sums);
+  void run_surveys();
   void fetch_rows(RowSign sign);
 
   const CudaTables& tables_;
@@ -42,7 +43,7 @@ class GpuCopies final : Copies {
   uint64_t* sums_ = nullptr;
   std::vector<Payload> rows_;  ///< By replica.
   struct Buffers {
-    DeviceMemory states, leads, outgrown, sums, totals, rows;
+    DeviceMemory states, leads, outgrown, sums, totals, rows, progress, spares, unfinished;
   } buffers_;
 };
 

@@ -1,7 +1,7 @@
 // What the rules of a step work on: a state, its lines, and the step's own random choices.
 #pragma once
 
-#include "kernels/common/general/layout.hpp"
+#include "kernels/common/general/notes.hpp"
 
 namespace exactq::general {
 
@@ -73,6 +73,9 @@ struct Marks {
   EXACTQ_PORTABLE void clear_first() { bits &= bits - 1; }
 };
 
+template <class OnCount>
+inline constexpr bool hears_notes = false;
+
 template <class State, class Choose, class OnCount>
 struct Scene {
   const Network& network;
@@ -83,7 +86,15 @@ struct Scene {
   Marks open_gates = {};
   Marks open_regions = {};
 
-  EXACTQ_PORTABLE void count(Count what, uint32_t place) { on_count(gauge_of(what, place)); }
+  template <class Note>
+  EXACTQ_PORTABLE void tell([[maybe_unused]] const Note& note) {
+    if constexpr (hears_notes<OnCount>) on_count.hear(*this, note);
+  }
+
+  EXACTQ_PORTABLE void count(Count what, uint32_t place) {
+    on_count(gauge_of(what, place));
+    tell(note::Counted{what, place});
+  }
 };
 
 template <class State, class Choose, class OnCount = IgnoreCounts>

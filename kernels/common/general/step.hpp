@@ -58,12 +58,16 @@ EXACTQ_PORTABLE bool hop(S& scene, Journey& journey, OpenForks& forks) {
     admission = seek_admission(scene, network.regions[region], to, journey.family);
   if (journey.is_new && admission != Admission::lost && to.stop != Stop::negative)
     scene.count(Count::entered, network.class_place(to.class_index));
+  if (admission == Admission::waits) scene.tell(note::Held{network.regions[region].line});
   if (admission != Admission::enters) return false;
 
   switch (to.stop) {
     case Stop::queue: admit(scene, to.index, to.class_index, journey.family); return false;
     case Stop::fork: split(scene, to, journey.family, forks); return false;
-    case Stop::instant: journey = {nobody, to.class_index, journey.family, nobody, to.place, region}; break;
+    case Stop::instant:
+      scene.tell(note::Passes{network.stations[to.index], to.class_index});
+      journey = {nobody, to.class_index, journey.family, nobody, to.place, region};
+      break;
     case Stop::join:
       if (!gather(scene, to, journey)) return false;
       break;
@@ -83,8 +87,10 @@ EXACTQ_SELDOM void settle(S& scene, Journey journey) {
   OpenForks forks;
   for (bool going = journey.destination != nobody;
        scene.x[network.fault_word()] == 0 &&
-       (going || forks.next_task(network, journey) || release(scene, journey) || let_in(scene, journey));)
+       (going || forks.next_task(network, journey) || release(scene, journey) || let_in(scene, journey));) {
     going = hop(scene, journey, forks);
+    if (!going) scene.tell(note::Rests{});
+  }
   for (; scene.unfilled.bits != 0 && scene.x[network.fault_word()] == 0; scene.unfilled.clear_first())
     for (uint32_t index = scene.unfilled.first(); index < network.station_count; index += 64)
       if (network.stations[index].defers()) fill_servers(scene, network.stations[index]);
@@ -95,6 +101,7 @@ inline constexpr uint32_t no_class = 0;
 /// What an outcome does to a customer in service, up to the journey that it may begin.
 template <class S>
 EXACTQ_PORTABLE Journey serve(S& scene, const Station& station, Served served, uint32_t outcome) {
+  scene.tell(note::Progresses{station, served.stage, served.ordinal, outcome});
   if (outcome < ends) {
     change_stage(station, scene.x, served, outcome - 1);
     return {nobody, no_class};

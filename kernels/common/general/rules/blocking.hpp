@@ -18,6 +18,7 @@ EXACTQ_PORTABLE void stay(S& scene, uint32_t ending, const Destination& refuser)
   const Station& station = scene.network.stations[end.station];
   count_present(scene, station, end.class_index, 0, 1);
   if (refuser.refusal == Refusal::repeat) {
+    scene.tell(note::Repeats{station, end.class_index});
     begin_service(scene, station, end.class_index, 0);
     if (station.roster.kept()) promote(station.roster, scene.x, scene.x[station.roster.size] - 1);
     return;
@@ -25,6 +26,7 @@ EXACTQ_PORTABLE void stay(S& scene, uint32_t ending, const Destination& refuser)
   ++scene.x[station.held];
   ++scene.x[station.held + 1 + end.class_index];
   push_back(scene, scene.network.gates[refuser.gate], ending);
+  scene.tell(note::Held{scene.network.gates[refuser.gate]});
 }
 
 template <class State>
@@ -48,6 +50,7 @@ EXACTQ_PORTABLE bool release(S& scene, Journey& journey) {
         const uint32_t ending = gate.kept() ? entry_at(gate, scene.x, position) : gate.sole;
         if (!can_go_on(network, scene.x, ending)) continue;
         take_at(gate, scene.x, position);
+        scene.tell(note::Freed{gate, position});
         journey = journey_of(network, ending, 0);
         const Station& station = network.stations[network.endings[ending].station];
         --scene.x[station.held];

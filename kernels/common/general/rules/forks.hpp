@@ -60,6 +60,7 @@ EXACTQ_PORTABLE void split(S& scene, const Destination& fork, uint32_t parent, O
   x[first + record::away] = fork.count;
   x[families.forked + fork.class_index] += parent == 0;
   if (fork.region != nobody) count_inside(scene, fork.region, fork.class_index, 1);
+  scene.tell(note::Forked{family});
   EXACTQ_ASSERT(open.depth < OpenForks::most);
   open.forks[open.depth++] = {fork.first, fork.first + fork.count, family};
 }
@@ -112,8 +113,11 @@ EXACTQ_PORTABLE bool gather(S& scene, const Destination& join, Journey& journey)
     ++x[join.place];
     ++x[families.tasks + join.class_index];
     goes_on = is_complete(scene.network, join, x, first);
-    if (goes_on) journey = reunite(scene, join, first);
   }
+  if (goes_on) {
+ scene.tell(note::Joined{family});
+ journey = reunite(scene, join, first);
+ }
   if (x[first + record::away] != 0) return goes_on;
   x[first + record::parent] = x[families.pool + 1];
   x[families.pool + 1] = family;

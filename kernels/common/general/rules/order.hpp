@@ -25,6 +25,7 @@ EXACTQ_PORTABLE void admit(S& scene, uint32_t index, uint32_t class_index, uint3
     begins = scene.network.visits[station.first_column + class_index].never_waits;
     scene.unfilled.set(index);
   }
+  scene.tell(note::Admitted{station, class_index, begins});
   count_present(scene, station, class_index, family, 1);
   if (begins) return begin_service(scene, station, class_index, family);
   ++scene.x[station.waiting + class_index];
@@ -56,6 +57,7 @@ EXACTQ_PORTABLE void note_vacancy(S& scene, uint32_t index) {
   const Length waiting = scene.x[station.line.size];
   if (waiting == 0 || scene.x[station.length] - waiting >= station.seats) return;
   const uint32_t entry = take_first(station.line, scene.x);
+  scene.tell(note::Called{station, kind_of(station.line, entry), 0});
   --scene.x[station.waiting + kind_of(station.line, entry)];
   begin_service(scene, station, kind_of(station.line, entry), family_of(station.line, entry));
 }
@@ -99,6 +101,7 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
       ++next;
       continue;
     }
+    scene.tell(note::Called{station, class_index, ordinal});
     begin_service(scene, station, class_index, take_waiting(station, x, class_index, ordinal));
   }
 }

@@ -19,6 +19,7 @@ EXACTQ_SELDOM void abandon(S& scene, uint32_t index, uint32_t class_index, uint3
   const Network& network = scene.network;
   const Station& station = network.stations[index];
   const auto x = scene.x;
+  scene.tell(note::Abandons{station, class_index, rank});
   if (const Length waiting = x[station.waiting + class_index]; rank < waiting) {
     take_waiting(station, x, class_index, rank);
   } else {
@@ -35,6 +36,7 @@ template <class S>
 EXACTQ_PORTABLE void remove_one(S& scene, uint32_t index) {
   const Station& station = scene.network.stations[index];
   if (scene.x[station.length] == 0) return;
+  scene.tell(note::Removed{station});
   if (scene.x[station.line.size] != 0) {
     take_waiting(station, scene.x, 0, 0);
   } else {

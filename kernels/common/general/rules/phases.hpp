@@ -38,8 +38,10 @@ EXACTQ_SELDOM uint32_t draw_first_stage(S& scene, const Station& station, const 
 template <class S>
 EXACTQ_PORTABLE void begin_service(S& scene, const Station& station, uint32_t class_index, uint32_t family) {
   const Visit& visit = scene.network.visits[station.first_column + class_index];
-  seat(scene, station,
-       visit.sole_start != nobody ? visit.sole_start : draw_first_stage(scene, station, visit), family);
+  const uint32_t stage =
+      visit.sole_start != nobody ? visit.sole_start : draw_first_stage(scene, station, visit);
+  seat(scene, station, stage, family);
+  scene.tell(note::Seated{station, stage});
 }
 
 template <class State>

@@ -1,0 +1,40 @@
+#include "kernels/common/general/times/survey.hpp"
+#include "kernels/cuda/per_thread.cuh"
+#include "kernels/cuda/times_launch.hpp"
+
+namespace exactq::cuda {
+namespace {
+
+static_assert(sizeof(general::Surveyor) <= survey_progress_bytes);
+
+__global__ void survey_times(const __grid_constant__ CopiesView copies, Replicas replicas,
+                             SurveyRound round) {
+  if (thread_number() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number()];
+  const general::Network& network = copies.network;
+  general::Surveyor& kept = static_cast<general::Surveyor*>(round.progress)[replica];
+  general::Surveyor surveyor;
+  if (!round.is_first) surveyor = kept;
+  with_staged(copies.state(replica, followed_copy), network.width, [&](Strided<Length> x) {
+    const Stream stream = replicas.stream(replica, phase::times);
+    EventReader events(network.alias, stream);
+    const bool finished = surveyor.advance(
+        network, round.surveys, x, Strided<Length>{round.spares + replica, copies.count}, events, stream,
+        round.steps, [&](const general::Survey& survey, const general::Followed& one) {
+          general::add_followed(survey, one, Strided<uint64_t>{round.sums + replica, copies.count});
+        });
+    if (!finished) atomicOr(round.unfinished, 1U);
+    if (x[network.fault_word()] != 0) atomicOr(copies.outgrown, 1U);
+  });
+  kept = surveyor;
+}
+
+}  // namespace
+
+cudaError_t launch_surveys(const CopiesView& copies, const Replicas& replicas, const SurveyRound& round,
+                           cudaStream_t cuda_stream) {
+  return launch_threads(survey_times, replicas.open_count, copies.network.width, cuda_stream, copies,
+                        replicas, round);
+}
+
+}  // namespace exactq::cuda
