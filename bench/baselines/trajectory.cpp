@@ -6,28 +6,42 @@
 
 #include "bench/baselines/baseline.hpp"
 #include "host/chain/state_space.hpp"
+#include "host/methods/corners/line.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 namespace exactq::baselines {
 namespace {
 
-/// Calls `step(event, time)` for each time below `steps`, the earliest first.
+/// Calls `step(id, time)` for each time below `steps`, the earliest first.
 template <class Step>
-void walk(const ChainView& chain, const Stream& stream, uint64_t steps, Step step) {
+void walk_ids(const AliasView& alias, const Stream& stream, uint64_t steps, Step step) {
   alignas(64) std::array<uint32_t, 1024> ids;
-  const Event* events = chain.events;
   for (uint64_t last = steps; last > 0;) {
     const uint64_t first = (last - 1) / ids.size() * ids.size();
-    cpu::draw_events(chain.alias, stream, first, ids);
-    for (size_t offset = last - first; offset-- > 0;) step(events[ids[offset]], first + offset);
+    cpu::draw_events(alias, stream, first, ids);
+    for (size_t offset = last - first; offset-- > 0;) step(ids[offset], first + offset);
     last = first;
   }
+}
+
+template <class Step>
+void walk(const ChainView& chain, const Stream& stream, uint64_t steps, Step step) {
+  walk_ids(chain.alias, stream, steps,
+           [&, events = chain.events](uint32_t id, uint64_t time) { step(events[id], time); });
 }
 
 }  // namespace
 
 Sampler trajectory(const Chain& chain, uint64_t steps) {
   const auto arena = std::make_shared<HostArena>();
+  if (is_line(chain)) {
+    const Line line(chain.model);
+    return [arena, steps, view = line.place(*arena), start = line.corners()](const Stream& stream) {
+      std::vector<Length> x(start.begin(), start.begin() + view.words());
+      walk_ids(view.alias, stream, steps, [&](uint32_t id, uint64_t) { line_step(view, id, x.data()); });
+      return State(x.begin(), x.begin() + view.queues);
+    };
+  }
   const bool only_moves = std::ranges::all_of(
       chain.table.events, [](const Event& event) { return event.kind == EventKind::move; });
   return [arena, only_moves, steps, view = chain.table.place(*arena),
@@ -47,7 +61,7 @@ Sampler trajectory(const Chain& chain, uint64_t steps) {
            [x](Event event, uint64_t) { commit(decide_move(event, x, IgnoreFlows()), x); });
     } else {
       walk(view, stream, steps,
-           [&](Event event, uint64_t time) { step(view, event, x, choice_at(stream, time)); });
+           [&](Event event, uint64_t time) { step(view, event, x, coupled_choice_at(stream, time)); });
     }
     return State(state.begin(), state.end() - 1);
   };

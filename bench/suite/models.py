@@ -94,6 +94,41 @@ def two_way_ring(size: int) -> Model:
     return _write(f"two-way-ring-{size}", {"a": 5, "b": 5}, queues)
 
 
+def production_line(size: int, capacity: int, phases: int) -> Model:
+    """Nearly balanced machines that block after service."""
+    generator = random.Random(1)
+    queues = [
+        {
+            "name": f"m{k}",
+            "rate": round(generator.uniform(1, 1.3), 2),
+            "scv": f"1/{phases}",
+            "capacity": capacity,
+            "route": {f"m{k + 1}" if k + 1 < size else "exit": 1},
+        }
+        | ({"when_full": "wait"} if k else {"arrivals": 1})
+        for k in range(size)
+    ]
+    return _write(f"line-{size}-{capacity}-{phases}", {}, queues)
+
+
+def shared_servers(size: int, classes: int, customers: int, *, general: bool) -> Model:
+    """Closed classes at a delay station and sharing queues.
+
+    If `general`, the queues have 1, 2 or 4 servers and times that are not exponential.
+    """
+    generator = random.Random(1)
+    names = [f"c{c}" for c in range(classes)]
+    queues: list[Entry] = []
+    for k in range(size):
+        route = {name: {f"q{(k + 1) % size}": 0.6, f"q{(k + 2 + c) % size}": 0.4} for c, name in enumerate(names)}
+        rate = {name: round(generator.uniform(1, 2), 2) for name in names}
+        servers = (1, 2, 1, 4)[k % 4] if general else 1
+        station = {"servers": servers, "discipline": "sharing"} if k else {"servers": "inf"}
+        law = {"scv": generator.choice((0.25, 4))} if general else {}
+        queues.append({"name": f"q{k}", "rate": rate, "route": route} | station | law)
+    return _write(f"shared-{size}-{classes}-{customers}-{general}", dict.fromkeys(names, customers), queues)
+
+
 def shuffled(model: Model) -> Model:
     """A closed network with its queues listed in another order."""
     document = model.read()

@@ -15,6 +15,15 @@ Length ChainBuilder::all_servers(uint32_t column) const {
 
 void ChainBuilder::add(const Event& event, double rate) {
   EXACTQ_ASSERT(rate > 0 && event.rank == Length(event.from != outside()));
+  if (!chain.rungs.empty() && event.from != outside()) {
+    for (const Rung& rung : chain.rungs[event.from]) {
+      Event own = rung.abandons ? event_from(event.from) : event;
+      own.rank = rung.rank;
+      own.drops |= rung.abandons;
+      chain.table.add(own, rate * rung.factor);
+    }
+    return;
+  }
   chain.table.transitions.push_back({event, all_servers(event.from), rate});
   chain.table.add_servers(event, chain.drawn_servers(event), rate);
 }

@@ -27,7 +27,7 @@ class ChainBuilder {
 
   /// A move that always finds room, for the caller to amend.
   [[nodiscard]] Event event_from(uint32_t column) const;
-  /// Adds the event for each server of its column, and its transition.
+  /// Adds the event for each server of its column, and its transition; or else for each rung.
   void add(const Event& event, double rate);
   /// Says that an event can cause a flow at a place. No other flow is measured.
   void allow(Flow flow, uint32_t place, const Event& event, double rate);
@@ -49,6 +49,13 @@ bool route_drops(const Model& model, const Route& route);
 
 void note_routers(ChainBuilder& builder);
 void add_routing(ChainBuilder& builder, const Sending& sending);
+/// The sets of queues that a router may look at, each of which has events of its own.
+double looks_of(const Router& router);
+
+/// Why the lengths of a general model are not a chain whose events keep states in order; empty if they are.
+std::string disorder_of(const Model& model);
+/// Fills the chain's `rungs` and `servers`, unless that would take more events than the bounds can use.
+bool find_rungs(Chain& chain);
 
 void note_negative_customers(ChainBuilder& builder);
 void add_negative(ChainBuilder& builder, const Sending& sending);

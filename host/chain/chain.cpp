@@ -62,7 +62,8 @@ double mean_busy(const Chain& chain, uint32_t queue) {
 
 double likely_lengths(const Chain& chain, uint32_t queue) {
   const double servers = chain.servers[queue];
-  return servers + 2 - 64 * std::log(2.0) / std::log(mean_busy(chain, queue) / servers);
+  return servers + 2 -
+         64 * std::log(2.0) / std::log(mean_busy(chain, queue) / pace_at(chain.model, queue, servers));
 }
 
 }  // namespace exactq

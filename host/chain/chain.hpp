@@ -22,6 +22,14 @@ struct GeneralChain;
 /// Those `for_times` also keep the orders of service that change no length.
 enum class GeneralTables { if_needed, wanted, for_times };
 
+/// One of the events that each route of a queue has. Together, those up to a rank go at the queue's pace at
+/// that length.
+struct Rung {
+  Length rank;
+  double factor;  ///< On the route's rate.
+  bool abandons;  ///< The customer leaves the network instead.
+};
+
 /// A valid model, compiled: the layout of its state, its events, its flows and the features that it uses.
 struct Chain {
   /// Throws InputError if the model has no steady state that can be sampled, and LimitError if its tables
@@ -34,6 +42,8 @@ struct Chain {
   std::vector<Length> population;  ///< By class; empty if open.
   /// By column: the servers that have events to draw. At least 1, so that it can divide.
   std::vector<Length> servers;
+  /// By queue and in order of rank, if the `table` of a general model has events for bounds to follow.
+  std::vector<std::vector<Rung>> rungs;
   /// Of an open network with neither routers nor blocking; otherwise empty.
   std::vector<QueueTraffic> traffic;
   EventTable table;
@@ -43,7 +53,8 @@ struct Chain {
   std::vector<double> unhindered_stay;
   /// If there are such tables, windows and searches run on them.
   std::shared_ptr<const GeneralChain> general;
-  /// If not, the fields from `population` to `unhindered_stay` hold nothing but the columns' capacities.
+  /// If not, the fields from `population` to `unhindered_stay` hold nothing but the columns' capacities; or,
+  /// with `rungs`, only what bounds need.
   bool basic = true;
   /// What the solver has found out about a chain that is not basic.
   struct QuickCount {

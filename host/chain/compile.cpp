@@ -129,6 +129,9 @@ void add_events(ChainBuilder& builder) {
     arrive({Target::queue, index}, model.queues[index].arrivals);
     arrive({Target::queue, index, 0, true}, model.queues[index].negative_arrivals);
   }
+  for (const Source& source : model.sources)
+    for (const Route& route : source.service.routes)
+      if (route.target != Target::exit) arrive(route, source.service.rate * route.probability);
   for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
     if (chain.contested(queue)) {
       add_contest(builder, queue);
@@ -167,6 +170,35 @@ bool compile_basic(Chain& chain, uint64_t max_memory) {
   return true;
 }
 
+/// Gives a general chain the events that bounds follow, if its features allow. Returns what else prevents it.
+std::string compile_ordered(Chain& chain, uint64_t max_memory) {
+  const Model& model = chain.model;
+  for (const auto& [feature, where] : chain.features)
+    if (feature == Feature::classes ||
+        (feature >= Feature::unlimited_unsolved && !ordered_features.has(feature)))
+      return "";
+  if (std::string found = disorder_of(model); !found.empty()) return found;
+  const Feature obstacle = chain.has(Feature::routers) ? Feature::routers : Feature::blocking;
+  if (chain.has(obstacle) && !chain.finite())
+    return chain.features.at(Feature::unlimited_queues) + ", and " + chain.features.at(obstacle);
+  if (chain.has(Feature::open) && !chain.has(obstacle)) {
+    require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
+    chain.traffic = solve_traffic(model);
+    for (uint32_t queue = 0; queue < chain.queues(); ++queue)
+      if (chain.table.capacity[queue] == no_limit && !chain.traffic[queue].stable)
+        return fmt::format("queue \"{}\" is unlimited, and would be unstable if nobody were lost before it",
+                           model.queues[queue].name);
+  }
+  if (!find_rungs(chain)) return "it would take too many events, one for each route and length";
+  if (model.customers) chain.population = {Length(*model.customers)};
+  chain.table.routers = model.routers.size();
+  chain.greatest_rates.resize(flow_gauges * chain.places());
+  chain.unhindered_stay.resize(chain.columns());
+  ChainBuilder builder(chain);
+  add_events(builder);
+  return "";
+}
+
 }  // namespace
 
 Chain::Chain(Model given, uint64_t max_memory, GeneralTables tables) : model(std::move(given)) {
@@ -179,6 +211,11 @@ Chain::Chain(Model given, uint64_t max_memory, GeneralTables tables) : model(std
     table.capacity = general->longest;
     ChainBuilder builder(*this);
     note_general_features(builder);
+    if (const std::string found = compile_ordered(*this, max_memory); !found.empty()) {
+      builder.use(Feature::disorder, found);
+      traffic = {};
+      rungs = {};
+    }
   }
   table.finish();
 }

@@ -22,7 +22,8 @@ enum class Feature : std::uint8_t {
   longest,
   sharing,
   unlimited_unsolved,  ///< Unlimited queues with routers or blocking, which leave no traffic equations.
-  first_general,       ///< From here on they are those of ModelFeature.
+  disorder,  ///< It has only `ordered_features`, and yet its events cannot be made to keep states in order.
+  first_general,  ///< From here on they are those of ModelFeature.
 };
 
 constexpr Feature feature_of(ModelFeature feature) {
@@ -49,10 +50,28 @@ class FeatureSet {
     return set;
   }
 
+  [[nodiscard]] constexpr FeatureSet operator|(FeatureSet other) const {
+    other.bits_ |= bits_;
+    return other;
+  }
+
   [[nodiscard]] constexpr bool has(Feature feature) const { return (bits_ >> int(feature) & 1) != 0; }
 
  private:
   std::uint64_t bits_ = 0;
 };
+
+constexpr FeatureSet features_of(std::initializer_list<ModelFeature> features) {
+  FeatureSet set;
+  for (const ModelFeature feature : features) set = set | FeatureSet{feature_of(feature)};
+  return set;
+}
+
+/// The general features that come down to plain moves, in an exponential network of one class.
+inline constexpr FeatureSet paced_features =
+    features_of({ModelFeature::speed, ModelFeature::patience, ModelFeature::sources});
+/// With these too, such a network has a table of events for bounds to follow.
+inline constexpr FeatureSet ordered_features =
+    paced_features | features_of({ModelFeature::random_ties, ModelFeature::choices});
 
 }  // namespace exactq

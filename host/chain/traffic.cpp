@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "host/model/rules.hpp"
+
 namespace exactq {
 namespace {
 
@@ -27,7 +29,7 @@ class Flows {
     for (std::size_t queue = 0; queue < outside_; ++queue) {
       const Queue& source = model.queues[queue];
       const double rate = leaving_rate(model, queue);
-      output_[queue] = rate * std::min(source.servers, source.capacity);
+      output_[queue] = rate * pace_at(model, queue, source.capacity);
       share_[outside_][queue] = source.arrivals;
       for (const Route& route : source.service[0].routes) {
         if (is_self_route(route, queue)) continue;
@@ -35,6 +37,10 @@ class Flows {
         share_[queue][stays ? route.index : outside_] += source.service[0].rate * route.probability / rate;
       }
     }
+    for (const Source& source : model.sources)
+      for (const Route& route : source.service.routes)
+        if (route.target == Target::queue)
+          share_[outside_][route.index] += source.service.rate * route.probability;
     for (std::size_t source = 0; source <= outside_; ++source) sources_.push_back(source);
   }
 
@@ -86,6 +92,23 @@ class Flows {
 };
 
 }  // namespace
+
+double work_at(const Queue& queue, double present) {
+  const double busy = std::min<double>(present, queue.servers);
+  if (queue.speed.empty() || present == 0) return busy;
+  return busy * queue.speed[std::size_t(std::min(present, double(queue.speed.size()))) - 1];
+}
+
+double impatience_of(const Model& model, std::size_t queue) {
+  const double patience = model.queues[queue].service[0].patience;
+  const double rate = patience > 0 && has_waiting_room(model.queues[queue]) ? leaving_rate(model, queue) : 0;
+  return rate > 0 ? 1 / (patience * rate) : 0;
+}
+
+double pace_at(const Model& model, std::size_t queue, double present) {
+  const Queue& own = model.queues[queue];
+  return work_at(own, present) + impatience_of(model, queue) * std::max(present - own.servers, 0.0);
+}
 
 double leaving_rate(const Model& model, std::size_t queue, std::size_t class_index) {
   const Service& service = model.queues[queue].service[class_index];

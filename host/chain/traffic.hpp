@@ -16,7 +16,15 @@ inline bool is_self_route(const Route& route, std::size_t queue) {
 /// The rate at which one busy server really sends customers of a class away.
 double leaving_rate(const Model& model, std::size_t queue, std::size_t class_index = 0);
 
-/// A queue in the bounding network, where capacities are lifted and negative customers just leave.
+/// With so many present: the work that a queue's servers do, as a multiple of one's at a speed of 1,
+double work_at(const Queue& queue, double present);
+/// and the rate at which customers of a single class leave, served or not, as a multiple of `leaving_rate`.
+double pace_at(const Model& model, std::size_t queue, double present);
+/// What each waiting customer adds to that.
+double impatience_of(const Model& model, std::size_t queue);
+
+/// A queue in the bounding network, where capacities are lifted, negative customers just leave, and the
+/// impatient go on as if they had been served.
 struct QueueTraffic {
   double inflow = 0;
   double outflow = 0;  ///< The inflow if it is stable, and otherwise all that its servers can do.

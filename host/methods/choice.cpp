@@ -75,7 +75,8 @@ std::vector<Method> applicable_methods(const Chain& chain) {
 
 MethodChoice best_method(const Chain& chain) {
   Method method = best(chain, [](const MethodSpec& spec) { return spec.exact(); });
-  if (method == Method::direct && !chain.basic && !solves_quickly(chain)) method = Method::pairs;
+  if (!chain.basic && spec_of(method).merit(chain).rank == Merit::last_resort)
+    method = solves_quickly(chain) ? Method::direct : Method::pairs;
   return {method, spec_of(method).merit(chain).reason};
 }
 

@@ -18,7 +18,7 @@ struct MethodChoice {
   std::string reason;
 };
 
-/// The exact one of the highest merit; or `pairs`, if there is none but `direct` on a large general chain.
+/// The exact one of the highest merit; or `pairs`, on a large general chain that has only last resorts.
 MethodChoice best_method(const Chain& chain);
 /// The same among those that couple from the past; or else `pairs`.
 Method best_coupling_method(const Chain& chain);

@@ -89,6 +89,10 @@ std::string notes_text(const std::vector<std::string>& notes) {
 }
 
 std::string work_text(const Estimate& estimate) {
+  if (estimate.stopped_by == StopReason::solved && estimate.run.method == Method::product_form)
+    return fmt::format("The product form{}, convolved in {} s.\n",
+                       estimate.states ? fmt::format(" of {} states", grouped(*estimate.states)) : "",
+                       rounded(estimate.seconds, 2));
   if (estimate.states)
     return fmt::format("The balance of {} states, found in {} s.\n", grouped(*estimate.states),
                        rounded(estimate.seconds, 2));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/chain/state_space.hpp"
+#include "host/solver/general_states.hpp"
 #include "host/solver/solver.hpp"
 #include "host/statistics/pilot.hpp"
 
@@ -40,12 +41,12 @@ double least_coupling_steps(const Chain& chain) {
 }
 
 /// By a trial on a seed of its own, which makes the answer a fact about the model.
-bool small_and_slow(const std::shared_ptr<const Chain>& chain, Method method, double nanoseconds,
-                    const Heartbeat& heartbeat) {
+bool is_slow(const std::shared_ptr<const Chain>& chain, Method method, double nanoseconds,
+             const Heartbeat& heartbeat) {
   const MethodSpec& spec = spec_of(method);
-  if (!spec.couples() || !chain->basic || !solves_quickly(*chain)) return false;
+  if (!spec.couples()) return false;
   const double slow_steps = nanoseconds / spec.nanoseconds_a_step(*chain);
-  if (least_coupling_steps(*chain) > slow_steps) return true;
+  if (chain->basic && least_coupling_steps(*chain) > slow_steps) return true;
   const Footprint needed = spec.footprint(*chain, {false, 32});
   if (2 * (needed.tables + needed.replica) > trial_memory) return true;
   const Task task = {chain, method, 0, end_of_time / 2, trial_memory, Yield::coupling_times, {}};
@@ -59,11 +60,23 @@ bool small_and_slow(const std::shared_ptr<const Chain>& chain, Method method, do
   return false;
 }
 
+/// Whichever is the cheaper to find out comes first: only a basic chain's states can be counted without a
+/// list.
+bool small_and_slow(const std::shared_ptr<const Chain>& chain, Method method, double nanoseconds,
+                    const Heartbeat& heartbeat) {
+  if (chain->basic ? !solves_quickly(*chain) : surely_over(*chain, quick_general_states)) return false;
+  return is_slow(chain, method, nanoseconds, heartbeat) && solves_quickly(*chain);
+}
+
 }  // namespace
 
 MethodChoice choose_method(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat) {
   MethodChoice best = best_method(*chain);
-  if (!small_and_slow(chain, best.method, slow_sample, heartbeat)) return best;
+  // Two copies of a line are about as slow to meet as its corners, so `pairs` would gain nothing.
+  const bool may_take_pairs = !chain->basic && best.method != Method::corners;
+  if (!(may_take_pairs ? is_slow : small_and_slow)(chain, best.method, slow_sample, heartbeat)) return best;
+  if (!solves_quickly(*chain))
+    return {Method::pairs, fmt::format("{} would take seconds a sample", to_string(best.method))};
   return {Method::direct, spec_of(Method::direct).merit(*chain).reason};
 }
 
@@ -75,12 +88,14 @@ Method resolve_method(const std::shared_ptr<const Chain>& chain, Method asked, c
 
 Method exact_method(const Chain& chain, Method method, bool automatic) {
   if (spec_of(method).exact()) return method;
+  if (automatic && spec_of(best_coupling_method(chain)).exact()) return best_coupling_method(chain);
   if (automatic && is_solvable(chain, solving_memory)) return Method::direct;
+  if (automatic && obstacle(chain, Method::product_form).empty()) return Method::product_form;
   const std::string why =
       !automatic ? fmt::format("method {} gives no exact samples", to_string(method))
       : !chain.finite()
           ? fmt::format("no method samples {} exactly, as {} and {}", chain.model.source,
-                        obstacle(chain, Method::states), obstacle(chain, Method::direct))
+                        obstacle(chain, Method::product_form), obstacle(chain, Method::direct))
           : fmt::format("no method samples {} exactly, as {} and its states are too many to solve ({})",
                         chain.model.source, obstacle(chain, Method::states), states_in_words(chain));
   throw InputError(why +
@@ -88,8 +103,9 @@ Method exact_method(const Chain& chain, Method method, bool automatic) {
 }
 
 bool better_solved(const std::shared_ptr<const Chain>& chain, const Heartbeat& heartbeat) {
-  if (!chain->basic) return best_method(*chain).method == Method::direct;
-  return small_and_slow(chain, best_method(*chain).method, slow_estimate, heartbeat);
+  const Method method = best_method(*chain).method;
+  return (!chain->basic && method == Method::direct) ||
+         small_and_slow(chain, method, slow_estimate, heartbeat);
 }
 
 }  // namespace exactq

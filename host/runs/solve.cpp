@@ -2,6 +2,8 @@
 
 #include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
+#include "host/solver/solver.hpp"
+#include "host/statistics/convolved.hpp"
 #include "host/statistics/solved.hpp"
 
 namespace exactq {
@@ -9,8 +11,13 @@ namespace exactq {
 Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOptions& options, Watch& watch,
                        Persistence persistence) {
   require_consent(chain, options);
-  Estimate result = solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
-  result.run = {Method::direct, "cpu", options.seed.value_or(0)};
+  // The solver has always taken small basic chains, and reported as `direct`.
+  std::optional<Estimate> convolved;
+  if (!chain.basic || !solves_quickly(chain))
+    convolved = convolved_figures(chain, what, memory_limit(options), watch.heartbeat());
+  Estimate result =
+      convolved ? *convolved : solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
+  result.run = {convolved ? Method::product_form : Method::direct, "cpu", options.seed.value_or(0)};
   result.seconds = watch.seconds();
   state_guarantee(result, chain, std::nullopt);
   return result;

@@ -6,12 +6,13 @@
 
 namespace exactq {
 
-template <class State>
-EXACTQ_PORTABLE void envelope_step(const ChainView& chain, const Event& event, State lower, State upper) {
+template <class State, class Choose>
+EXACTQ_PORTABLE void envelope_step(const ChainView& chain, const Event& event, State lower, State upper,
+                                   Choose choose) {
   if (event.kind != EventKind::negative) {
-    // These events keep states in order, and make no random choice of their own.
-    step(chain, event, lower, choice_by(0));
-    step(chain, event, upper, choice_by(0));
+    // These events keep states in order.
+    step(chain, event, lower, choose);
+    step(chain, event, upper, choose);
     return;
   }
   const bool must_serve = lower[event.from] >= event.rank;
@@ -29,16 +30,37 @@ EXACTQ_PORTABLE bool envelope_closed(uint32_t columns, State lower, State upper)
   return true;
 }
 
-/// The *dominator* is the same network without capacities, so its queues are never the shorter. Its steady
+/// One of the events that each route of a queue has, where they differ in rate.
+struct RungOdds {
+  Length rank;
+  double reach;  ///< Its rate and those of the earlier ones, whose ranks are no greater.
+};
+
+/// The *dominator* is the same network without capacities, in which the impatient go on as if they had been
+/// served, so its queues are never the shorter. Its steady
 /// state has a formula, and it can be run backward in time, which gives an upper state at any time in the
 /// past. It is the bounding process of Bušić, Durand, Gaujal and Perronnin.
 struct DominatorView {
   MarginalsView marginals;
-  ChainView backward;       ///< The time-reversed network. Unstable queues count as outside.
-  const uint32_t* forward;  ///< By backward event: the forward event of its route, at the first server.
-  const Length* servers;    ///< By column, and 1 for the outside.
+  ChainView backward;          ///< The time-reversed network. Unstable queues count as outside.
+  const uint32_t* forward;     ///< By backward event: the forward event of its route, at the first server.
+  const Length* servers;       ///< By column, and 1 for the outside.
+  const RungOdds* rungs;       ///< Null if every queue's events are its servers, all alike.
+  const uint32_t* first_rung;  ///< By column, and then their number.
 
   [[nodiscard]] EXACTQ_PORTABLE bool bounds(uint32_t column) const { return marginals.covers(column); }
+
+  /// Which of a route's events has fired, given that one of those up to the rank `busy` has.
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t which_fired(uint32_t source, Length busy, const Stream& stream,
+                                                     uint64_t time) const {
+    if (busy <= 1) return 0;
+    if (rungs == nullptr) return stream.below(busy, time);
+    const RungOdds* own = rungs + first_rung[source];
+    const uint32_t possible = count_leading(first_rung[source + 1] - first_rung[source],
+                                            [&](uint32_t rung) { return own[rung].rank <= busy; });
+    const double mark = double(int64_t(stream.extra(time) >> 11)) * 0x1p-53 * own[possible - 1].reach;
+    return count_leading(possible - 1, [&](uint32_t rung) { return own[rung].reach <= mark; });
+  }
 };
 
 /// Opens the envelope to everything up to the capacities and, if there is a dominator, up to its
@@ -85,8 +107,8 @@ EXACTQ_PORTABLE void walk_forward(const ChainView& chain, const DominatorView& d
     Length busy = dominator.servers[source];
     if (reversed.to != chain.columns) busy = lesser(busy, Length(bound[source]));
     commit(Change{reversed.to, reversed.from, 1, 1}, bound);
-    envelope_step(chain, chain.events[first_server + (busy > 1 ? stream.below(busy, time) : 0)], lower,
-                  upper);
+    envelope_step(chain, chain.events[first_server + dominator.which_fired(source, busy, stream, time)],
+                  lower, upper, choice_by(0));
   }
 }
 

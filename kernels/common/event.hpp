@@ -21,10 +21,12 @@ inline constexpr uint32_t nobody = ~0U;
 
 /// Each has its rule in rules/.
 enum class EventKind : uint8_t {
-  move,      ///< A customer goes from one column to another.
-  negative,  ///< A customer leaves, and takes one from the target with it.
-  shortest,  ///< A router picks the shortest of its queues,
-  overflow,  ///< or the first that has room.
+  move,          ///< A customer goes from one column to another.
+  negative,      ///< A customer leaves, and takes one from the target with it.
+  shortest,      ///< A router picks the shortest of its queues,
+  overflow,      ///< or the first that has room.
+  any_shortest,  ///< The same two, with the queues in an order that the event draws.
+  any_with_room,
   priority,  ///< A server that classes compete for picks the most urgent,
   longest,   ///< the most numerous,
   sharing,   ///< or any customer.

@@ -1,20 +1,27 @@
-// Direct draws from the three product forms. Their tables are built on the host, and a draw uses
-// only integers and unfused IEEE arithmetic, so every device gives the same state.
+// Direct draws from the product forms of one class; class_walk.hpp has the rest. Their tables are built on
+// the host, and a draw uses only integers and unfused IEEE arithmetic, so every device gives the same state.
 #pragma once
 
 #include "kernels/common/event.hpp"
 
 namespace exactq {
 
-/// How many entries of a decreasing table exceed `word`.
-EXACTQ_PORTABLE uint32_t count_above(const uint64_t* table, uint32_t size, uint64_t word) {
+/// For how many of the first `size` indices something holds, if it holds for none after one for which it
+/// fails.
+template <class Holds>
+EXACTQ_PORTABLE uint32_t count_leading(uint32_t size, Holds holds) {
   uint32_t count = 0;
   while (size > 0) {
     const uint32_t half = divide_up(size, 2U);
-    count += table[count + half - 1] > word ? half : 0;
+    count += holds(count + half - 1) ? half : 0;
     size -= half;
   }
   return count;
+}
+
+/// How many entries of a decreasing table exceed `word`.
+EXACTQ_PORTABLE uint32_t count_above(const uint64_t* table, uint32_t size, uint64_t word) {
+  return count_leading(size, [=](uint32_t index) { return table[index] > word; });
 }
 
 /// Open networks: independent queues.
@@ -67,45 +74,6 @@ struct ConvolutionView {
       left -= chosen;
     }
     x[columns - 1] = left;
-  }
-};
-
-/// Multiclass networks: each sharing queue takes customers one at a time until it stops, and the
-/// rest scatter independently over the delay stations. A level is the number, in mixed radix, of a
-/// vector of customers by class.
-struct ClassWalkView {
-  const uint64_t* take;     ///< [sharing queue][level][z]: 2^63 P(takes one of class z or later).
-  const uint64_t* scatter;  ///< [class][d]: 2^63 P(goes to a delay station after the d-th).
-  const uint32_t* order;    ///< The sharing queues, then the delay stations.
-  const uint32_t* stride;   ///< By class, and then the number of levels.
-  uint32_t sharing;
-  uint32_t delays;
-  uint32_t classes;
-
-  template <class State>
-  EXACTQ_PORTABLE void draw(const Stream& stream, State x) const {
-    for (uint32_t column = 0; column < (sharing + delays) * classes; ++column) x[column] = 0;
-    const size_t levels = stride[classes];
-    uint32_t level = stride[classes] - 1;
-    uint64_t time = 0;
-    for (uint32_t place = 0; place < sharing;) {
-      // Halved, so that 2^63 can stand for certainty.
-      const uint64_t word = stream.extra(time++) / 2;
-      const uint32_t choice = count_above(take + (place * levels + level) * classes, classes, word);
-      if (choice == 0) {
-        ++place;
-      } else {
-        ++x[order[place] * classes + choice - 1];
-        level -= stride[choice - 1];
-      }
-    }
-    for (uint32_t class_index = 0; class_index < classes; ++class_index) {
-      for (uint32_t left = level % stride[class_index + 1] / stride[class_index]; left > 0; --left) {
-        const uint32_t station =
-            count_above(scatter + class_index * delays, delays, stream.extra(time++) / 2);
-        ++x[order[sharing + station] * classes + class_index];
-      }
-    }
   }
 };
 

@@ -52,6 +52,25 @@ EXACTQ_PORTABLE Lottery<StreamWord> choice_at(const Stream& stream, uint64_t tim
 }
 EXACTQ_PORTABLE Lottery<FixedWord> choice_by(uint64_t word) { return {{word}}; }
 
+/// The same for trajectories that are coupled. Ties that they all broke by one lottery would not keep them in
+/// order, but ties broken by one order of the queues do.
+struct CoupledChoice : Lottery<StreamWord> {
+  [[nodiscard]] EXACTQ_PORTABLE bool precedes(uint32_t queue, uint32_t other) const {
+    return key(queue) < key(other);
+  }
+
+ private:
+  // The counter has no room for a queue, so each has a key of its own.
+  [[nodiscard]] EXACTQ_PORTABLE uint64_t key(uint32_t queue) const {
+    const Stream& own = word.stream;
+    return Stream{own.seed + queue * 0x9E3779B97F4A7C15, own.index, own.phase}.extra(word.time);
+  }
+};
+
+EXACTQ_PORTABLE CoupledChoice coupled_choice_at(const Stream& stream, uint64_t time) {
+  return {{{stream, time}}};
+}
+
 /// What the event would do, and its flows, without doing it.
 template <class State, class Choose, class OnFlow = IgnoreFlows>
 EXACTQ_PORTABLE Change foresee(const ChainView& chain, const Event& event, State x, Choose&& choose,
@@ -59,7 +78,7 @@ EXACTQ_PORTABLE Change foresee(const ChainView& chain, const Event& event, State
   if (event.kind == EventKind::move) return decide_move(event, x, on_flow);
   if (event.contested()) return decide_contest(chain, event, x, choose, on_flow);
   if (event.kind == EventKind::negative) return decide_negative(chain, event, x, on_flow);
-  return decide_router(chain, event, x, on_flow);
+  return decide_router(chain, event, x, choose, on_flow);
 }
 
 template <class State, class Choose, class OnFlow = IgnoreFlows>

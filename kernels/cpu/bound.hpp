@@ -6,6 +6,7 @@
 
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/implication_layout.hpp"
+#include "kernels/common/line.hpp"
 #include "kernels/cpu/aligned_bytes.hpp"
 
 namespace exactq::cpu {
@@ -32,6 +33,8 @@ class Bound {
   [[nodiscard]] virtual uint32_t check_interval() const { return 32; }
   /// Whether the times of the tests affect when it collapses.
   [[nodiscard]] virtual bool checks_steer() const { return false; }
+  /// Whether it takes the events up to time 0 itself, rather than hand its one state to a plain trajectory.
+  [[nodiscard]] virtual bool runs_to_the_end() const { return false; }
 
   /// All that it knows, laid out as its view says.
   [[nodiscard]] std::span<std::byte> memory() { return {memory_.data(), bytes_}; }
@@ -53,6 +56,9 @@ class Bound {
 using BoundMaker = std::function<std::unique_ptr<Bound>()>;
 
 std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Length> states);
+std::unique_ptr<Bound> line_states_bound(const LineStarts& starts);
+/// The same on vectors, for a few states. No length or phase is above `greatest`.
+std::unique_ptr<Bound> corners_bound(const LineStarts& starts, Length greatest);
 std::unique_ptr<Bound> diagram_bound(const ChainView& chain, const DiagramView& view);
 std::unique_ptr<Bound> gap_free_bound(const ChainView& chain, const DiagramView& view);
 std::unique_ptr<Bound> class_diagram_bound(const ChainView& chain, const ClassDiagramView& view);

@@ -16,7 +16,8 @@ class EnvelopeBound final : public Bound {
 
   void advance(const PastEvents& events) override {
     for (size_t k = events.ids.size(); k-- > 0;)
-      envelope_step(chain_, chain_.events[events.ids[k]], lower(), upper());
+      envelope_step(chain_, chain_.events[events.ids[k]], lower(), upper(),
+                    coupled_choice_at(events.stream, events.first + k));
   }
 
   bool collapsed(Length* state) override {

@@ -9,7 +9,7 @@ namespace exactq::cpu {
 namespace {
 
 /// Its memory is the number of trajectories, their states, and a hash table that finds duplicates.
-class StatesBound final : public Bound {
+class StatesBound : public Bound {
  public:
   StatesBound(const ChainView& chain, std::span<const Length> states)
       : Bound((1 + states.size() + table_size(states.size() / (chain.columns + 1))) * sizeof(Length)),
@@ -25,12 +25,7 @@ class StatesBound final : public Bound {
 
   void advance(const PastEvents& events) override {
     // Event by event, so that one state's update never waits for its last.
-    const uint32_t alive = count();
-    for (size_t k = events.ids.size(); k-- > 0;) {
-      const Event event = chain_.events[events.ids[k]];
-      for (uint32_t index = 0; index < alive; ++index)
-        step(chain_, event, state(index), choice_at(events.stream, events.first + k));
-    }
+    for (size_t k = events.ids.size(); k-- > 0;) step_all(events.ids[k], events.stream, events.first + k);
     merge_duplicates();
   }
 
@@ -42,10 +37,18 @@ class StatesBound final : public Bound {
 
   [[nodiscard]] uint32_t check_interval() const override { return 16; }
 
- private:
-  static size_t table_size(size_t entries) { return std::bit_ceil(2 * entries); }
+ protected:
   uint32_t& count() { return *words<uint32_t>(); }
   Length* state(size_t index) { return words<Length>() + 1 + index * width_; }
+
+ private:
+  static size_t table_size(size_t entries) { return std::bit_ceil(2 * entries); }
+
+  virtual void step_all(uint32_t id, const Stream& stream, uint64_t time) {
+    const Event event = chain_.events[id];
+    for (uint32_t index = 0, alive = count(); index < alive; ++index)
+      step(chain_, event, state(index), coupled_choice_at(stream, time));
+  }
 
   void merge_duplicates() {
     const size_t size = table_size(count());
@@ -73,7 +76,27 @@ class StatesBound final : public Bound {
   size_t total_;
 };
 
+class LineStatesBound final : public StatesBound {
+ public:
+  explicit LineStatesBound(const LineStarts& starts)
+      : StatesBound(starts.line.outline(), {starts.states, starts.count * (starts.line.words() + size_t{1})}),
+        line_(starts.line) {}
+
+  [[nodiscard]] bool runs_to_the_end() const override { return true; }
+
+ private:
+  void step_all(uint32_t id, const Stream& /*stream*/, uint64_t /*time*/) override {
+    for (uint32_t index = 0, alive = count(); index < alive; ++index) line_step(line_, id, state(index));
+  }
+
+  LineView line_;
+};
+
 }  // namespace
+
+std::unique_ptr<Bound> line_states_bound(const LineStarts& starts) {
+  return std::make_unique<LineStatesBound>(starts);
+}
 
 std::unique_ptr<Bound> states_bound(const ChainView& chain, std::span<const Length> states) {
   return std::make_unique<StatesBound>(chain, states);

@@ -29,7 +29,7 @@ inline void step_quickly(const ChainView& chain, const Event& event, Length* x, 
   if (event.kind == EventKind::priority) {
     step_by_priority(chain, event, x);
   } else {
-    step(chain, event, x, choice_at(stream, time));
+    step(chain, event, x, coupled_choice_at(stream, time));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "kernels/common/envelope.hpp"
 #include "kernels/common/excursion_layout.hpp"
 #include "kernels/common/implication_layout.hpp"
+#include "kernels/common/line.hpp"
 #include "kernels/common/restart_layout.hpp"
 #include "kernels/common/tally.hpp"
 #include "kernels/common/window_layout.hpp"
@@ -72,6 +73,7 @@ cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, 
 
 cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
                           cudaStream_t cuda_stream);
+cudaError_t launch_line_states(const LineStarts& starts, const BlockRound& round, cudaStream_t cuda_stream);
 cudaError_t launch_diagram(const ChainView& chain, const DiagramView& view, const BlockRound& round,
                            cudaStream_t cuda_stream);
 cudaError_t launch_gap_free(const ChainView& chain, const DiagramView& view, const BlockRound& round,
@@ -86,6 +88,8 @@ cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, cons
 /// Takes each of `count` collapsed replicas up to `steps` nearer to time 0.
 cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
                                 uint64_t steps, cudaStream_t cuda_stream);
+cudaError_t launch_line_trajectories(const LineView& line, const Replicas& replicas, uint32_t count,
+                                     uint64_t steps, cudaStream_t cuda_stream);
 
 /// Gives each replica the state that `law.draw` does. draws.cuh defines it.
 template <class Law>

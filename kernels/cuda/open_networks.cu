@@ -46,7 +46,8 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
     }
     for (EventReader events(chain.alias, stream); time > round.slice.first;) {
       if (round.timing && envelope_closed(chain.columns, lower, upper)) break;
-      envelope_step(chain, chain.events[events(--time)], lower, upper);
+      --time;
+      envelope_step(chain, chain.events[events(time)], lower, upper, coupled_choice_at(stream, time));
     }
     if ((time > 0 && !round.timing) || !envelope_closed(chain.columns, lower, upper)) return;
     for (uint32_t column = 0; column < chain.columns; ++column)

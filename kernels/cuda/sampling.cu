@@ -1,6 +1,7 @@
 // Innovations, plain trajectories and draws from product forms.
 #include <algorithm>
 
+#include "kernels/common/class_walk.hpp"
 #include "kernels/cuda/draws.cuh"
 
 namespace exactq::cuda {
@@ -28,7 +29,19 @@ __global__ void generate_innovations(AliasView alias, BlockRound round) {
   }
 }
 
-__global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t count, uint64_t steps) {
+__device__ __forceinline__ void take(const ChainView& chain, uint32_t id, Strided<Length> x,
+                                     const Stream& stream, uint64_t time) {
+  step(chain, chain.events[id], x, coupled_choice_at(stream, time));
+}
+
+__device__ __forceinline__ void take(const LineView& line, uint32_t id, Strided<Length> x,
+                                     const Stream& /*stream*/, uint64_t /*time*/) {
+  line_step(line, id, x);
+}
+
+template <class View>
+__device__ __forceinline__ void follow(const View& chain, const Replicas& replicas, uint32_t count,
+                                       uint64_t steps) {
   const uint32_t replica = thread_number();
   if (replica >= count || replicas.remaining[replica] == 0) return;
   const Stream stream = replicas.stream(replica, phase::past);
@@ -40,12 +53,19 @@ __global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t
       const Block high = stream.block((time - 1) / 4, Part::high);
       do {
         --time;
-        step(chain, chain.events[chain.alias.pick(high.word(time), stream, time)], x,
-             choice_at(stream, time));
+        take(chain, chain.alias.pick(high.word(time), stream, time), x, stream, time);
       } while (time % 4 != 0 && time > first);
     }
   });
   replicas.remaining[replica] = first;
+}
+
+__global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t count, uint64_t steps) {
+  follow(chain, replicas, count, steps);
+}
+
+__global__ void follow_lines(LineView line, Replicas replicas, uint32_t count, uint64_t steps) {
+  follow(line, replicas, count, steps);
 }
 
 }  // namespace
@@ -70,6 +90,11 @@ cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas
                                 uint64_t steps, cudaStream_t cuda_stream) {
   return launch_threads(follow_trajectories, count, replicas.width, cuda_stream, chain, replicas, count,
                         steps);
+}
+
+cudaError_t launch_line_trajectories(const LineView& line, const Replicas& replicas, uint32_t count,
+                                     uint64_t steps, cudaStream_t cuda_stream) {
+  return launch_threads(follow_lines, count, replicas.width, cuda_stream, line, replicas, count, steps);
 }
 
 template cudaError_t launch_draws(const MarginalsView&, const Replicas&, cudaStream_t);

@@ -1,4 +1,4 @@
-// The reference: a block follows every state's trajectory, each thread its own few.
+// A block follows a list of trajectories, each thread its own few: every state's, or a line's corners'.
 #include "kernels/cuda/block_round.cuh"
 
 namespace exactq::cuda {
@@ -20,7 +20,7 @@ class AllStates {
 
   __device__ void step(const Event& event, const Stream& stream, uint64_t time) const {
     for (uint32_t index = threadIdx.x; index < view_.count; index += blockDim.x)
-      exactq::step(chain_, event, state(index), choice_at(stream, time));
+      exactq::step(chain_, event, state(index), coupled_choice_at(stream, time));
   }
 
   __device__ bool collapsed(Length* result) const {
@@ -34,15 +34,35 @@ class AllStates {
     return true;
   }
 
- private:
+ protected:
   [[nodiscard]] __device__ Strided<Length> state(uint32_t index) const {
     return {lengths_ + index, view_.count};
   }
 
   const ChainView& chain_;
-  const View& view_;
+  View view_;
   Length* lengths_;
 };
+
+class LineStates : public AllStates {
+ public:
+  using View = LineStarts;
+
+  __device__ LineStates(const ChainView& chain, const View& view, std::byte* memory)
+      : AllStates(chain, {view.states, view.count}, memory), line_(view.line) {}
+
+  __device__ void advance(const uint32_t* ids, int32_t count) const {
+    for (uint32_t index = threadIdx.x; index < view_.count; index += blockDim.x)
+      for (int32_t next = count; next-- > 0;) line_step(line_, __ldg(ids + next), state(index));
+  }
+
+ private:
+  const LineView& line_;
+};
+
+cudaError_t launch_line_states(const LineStarts& starts, const BlockRound& round, cudaStream_t cuda_stream) {
+  return launch_bound<LineStates>(starts.line.outline(), starts, round, cuda_stream);
+}
 
 cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,
                           cudaStream_t cuda_stream) {

@@ -105,7 +105,7 @@ TEST_F(GeneralCuda, SearchesForRareEvents) {
   expect_same_search(bench_model("rare-two-classes", {"desk.capacity=36"}), on_cpu(1, Method::pairs));
 
   // Tasks, and a correction.
-  what.queries = {{QueryKind::probability, "QUERY"}};
+  what.queries = {{QueryKind::probability, "left >= 9"}};
   RunOptions lagged = on_cpu(1, Method::pairs);
   lagged.lag = 16;
   EXPECT_GT(estimate(general_model("fork-join"), what, lagged).corrected, 0);

@@ -49,7 +49,7 @@ TEST(Envelope, StepGivesTheSmallestBoxAroundTheImage) {
       for (int trial = 0; trial < 10; ++trial) {
         Box box = random_box(chain, dice);
         const Box image = enumerated_image(view, event, box);
-        envelope_step(view, event, box.first.data(), box.second.data());
+        envelope_step(view, event, box.first.data(), box.second.data(), choice_by(0));
         box.first.pop_back();
         box.second.pop_back();
         // A queue that sends itself a negative customer loses two at once, and is only bounded.

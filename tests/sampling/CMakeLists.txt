@@ -1,5 +1,6 @@
-exactq_test(sampling_test SOURCES equality_test.cpp law_test.cpp limits_test.cpp ../analysis/analysis_test.cpp
-  LIBRARIES exact_law)
+exactq_test(sampling_test
+  SOURCES equality_test.cpp general_exact_test.cpp law_test.cpp limits_test.cpp ../analysis/analysis_test.cpp
+  LIBRARIES exact_law plain_network)
 set_target_properties(sampling_test PROPERTIES UNITY_BUILD ON)
 
 if(EXACTQ_HAVE_CUDA)

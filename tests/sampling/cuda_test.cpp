@@ -1,8 +1,10 @@
 // CUDA against the CPU. CTest runs this on two virtual GPUs, and on a real one where there is one.
 #include <dlfcn.h>
 
+#include <set>
+
 #include "host/methods/method.hpp"
-#include "tests/support/random_networks.hpp"
+#include "tests/support/random_exact.hpp"
 #include "tests/support/runs.hpp"
 
 namespace exactq::test {
@@ -47,6 +49,36 @@ TEST_F(Cuda, ClosedNetworksOnBothSidesOfOneWordAndTwo) {
     for (const int queues : {2, 3})
       expect_same(random.closed(queues, customers), customers,
                   {Method::diagram, Method::gap_free, Method::implication}, 2);
+}
+
+TEST_F(Cuda, ExactMethodsOnGeneralModels) {
+  RandomExact random(23);
+  EstimateOptions what;
+  what.samples = 5;
+  what.window = 40;
+  std::set<Method> used;
+  for (uint64_t seed = 0; seed < 48; ++seed) {
+    const Model model = seed % 3 == 0   ? random.line(2 + int(seed % 2), 2, 3)
+                        : seed % 3 == 1 ? random.monotone(seed % 4 != 0, seed % 4 == 1)
+                                        : random.near_product_form(false);
+    std::vector<Method> methods = methods_of(model);
+    std::erase_if(methods,
+                  [](Method method) { return !spec_of(method).exact() || method == Method::direct; });
+    used.insert(methods.begin(), methods.end());
+    expect_same(model, seed, methods, 5);
+    if (methods.empty() || seed % 4 != 0) continue;
+    EXPECT_EQ(figures(estimate(model, what, on_gpu(seed, methods.back()))),
+              figures(estimate(model, what, on_cpu(seed, methods.back()))));
+  }
+  EXPECT_THAT(used, testing::IsSupersetOf({Method::corners, Method::states, Method::product_form,
+                                           Method::envelope, Method::dominated, Method::implication}));
+}
+
+TEST_F(Cuda, CornersOfSeveralWarps) {
+  const Model model = bench_model("loop-10", {"m0.scv=1/24", "customers=5"});
+  expect_same(model, 1, {Method::corners}, 2);
+  EXPECT_EQ(coupling(model, 2, on_gpu(1, Method::corners)).methods[0].mean,
+            coupling(model, 2, on_cpu(1, Method::corners)).methods[0].mean);
 }
 
 /// Nearly every place is taken, so it couples soon although its bounds are large.

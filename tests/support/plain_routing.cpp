@@ -103,8 +103,8 @@ Outcomes Rules::follow(const Outcome& now, const std::vector<Route>& routes, con
                        Origin origin) const {
   Outcomes all;
   for (const Route& route : routes) {
-    const Customer next{route.to_class.value_or(customer.class_index), -1, customer.parents, -1,
-                        customer.marked};
+    const Customer next{.class_index = route.to_class.value_or(customer.class_index), .parents = customer.parents,
+ .marked = customer.marked};
     append(all, send(scaled(now, route.probability), route.target, route.index, next, origin));
   }
   return all;
@@ -258,7 +258,7 @@ Outcomes Rules::turn_away(Outcome now, Target target, int index, Customer custom
     return {now};
   }
   std::vector<Customer>& place = now.state.places[origin.queue];
-  place.insert(place.begin(), {origin.class_index, -1, {}, -1, customer.marked});
+  place.insert(place.begin(), {.class_index = origin.class_index, .marked = customer.marked});
   return begin_service(now, origin.queue, 0);
 }
 

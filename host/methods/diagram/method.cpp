@@ -5,6 +5,12 @@
 namespace exactq::methods::diagram {
 namespace {
 
+std::string obstacle(const Chain& chain) {
+  return chain.basic || !chain.rungs.empty()
+             ? ""
+             : "it has classes, and " + chain.features.at(feature_of(ModelFeature::speed));
+}
+
 Merit merit(const Chain& /*chain*/) {
   return {Merit::slow, "the classes have no one order of priority to be coupled in"};
 }
@@ -29,7 +35,9 @@ cpu::BoundMaker place_bound(const Chain& chain, const ChainView& view, Arena& ar
 MethodSpec spec() {
   using enum Feature;
   return {.name = "diagram",
-          .accepts = {closed, classes, several_servers, blocking, priority, longest, sharing},
+          .accepts = {closed, classes, several_servers, blocking, priority, longest, sharing,
+                      feature_of(ModelFeature::speed)},
+          .obstacle = obstacle,
           .merit = merit,
           .footprint = footprint,
           .nanoseconds_a_step =

@@ -17,14 +17,21 @@ Dominator::Dominator(const Chain& chain) {
     if (event.rank > 1) continue;
     double flow = chain.table.rates[id];
     if (event.from != outside)
-      flow *= chain.traffic[event.from].outflow / leaving_rate(chain.model, event.from);
+      flow *= chain.traffic[event.from].outflow / leaving_rate(chain.model, event.from) /
+              pace_at(chain.model, event.from, 1);
     if (flow == 0) continue;
     const uint32_t giver = event.kind == EventKind::negative ? outside : bounded(event.to);
-    const Length servers = giver == outside ? 0 : chain.servers[giver];
-    for (Length rank = std::min(servers, Length{1}); rank <= servers; ++rank) {
-      backward.add(backward.plain_move(giver, bounded(event.from), rank),
-                   giver == outside ? flow : flow / mean_busy(chain, giver));
+    const auto add = [&](Length rank, double rate) {
+      backward.add(backward.plain_move(giver, bounded(event.from), rank), rate);
       forward.push_back(id);
+    };
+    if (giver == outside) {
+      add(0, flow);
+    } else if (chain.rungs.empty()) {
+      for (Length rank = 1; rank <= chain.servers[giver]; ++rank) add(rank, flow / mean_busy(chain, giver));
+    } else {
+      for (const Rung& rung : chain.rungs[giver])
+        add(rung.rank, flow * rung.factor / mean_busy(chain, giver));
     }
   }
   backward.finish();
@@ -34,7 +41,19 @@ Dominator::Dominator(const Chain& chain) {
 DominatorView Dominator::place(const Chain& chain, Arena& arena) const {
   std::vector<Length> servers = chain.servers;
   servers.push_back(1);
-  return {place_marginals(chain, arena), backward.place(arena), arena.place(forward), arena.place(servers)};
+  std::vector<RungOdds> odds;
+  std::vector<uint32_t> first_rung = {0};
+  for (const std::vector<Rung>& rungs : chain.rungs) {
+    double reach = 0;
+    for (const Rung& rung : rungs) odds.push_back({rung.rank, reach += rung.factor});
+    first_rung.push_back(odds.size());
+  }
+  return {place_marginals(chain, arena),
+          backward.place(arena),
+          arena.place(forward),
+          arena.place(servers),
+          odds.empty() ? nullptr : arena.place(odds),
+          arena.place(first_rung)};
 }
 
 }  // namespace exactq

@@ -14,7 +14,8 @@ std::pair<double, double> forgetting_times(const Chain& chain) {
   for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
     const QueueTraffic& traffic = chain.traffic[queue];
     const double capacity = chain.table.capacity[queue];
-    const double service = leaving_rate(chain.model, queue) * chain.servers[queue];
+    const double service =
+        leaving_rate(chain.model, queue) * pace_at(chain.model, queue, chain.servers[queue]);
     const double full = std::min(capacity / std::abs(service - traffic.inflow),
                                  capacity * capacity / (service + traffic.inflow));
     const double typical = 1 + 3 * traffic.load / (1 - traffic.load);
@@ -42,7 +43,8 @@ MethodSpec spec() {
   using enum Feature;
   return {.name = "dominated",
           .family = "dominated",
-          .accepts = {open, several_servers, unlimited_queues, losses, negative_customers},
+          .accepts = paced_features |
+                     FeatureSet{open, several_servers, unlimited_queues, losses, negative_customers},
           .merit = merit,
           .footprint = footprint,
           .nanoseconds_a_step = [](const Chain&) { return 15.0; },

@@ -27,7 +27,8 @@ CpuSampler place_on_cpu(const Task& task, const ChainView& view, Arena& arena) {
 MethodSpec spec() {
   using enum Feature;
   return {.name = "envelope",
-          .accepts = {open, several_servers, losses, blocking, routers, negative_customers},
+          .accepts = ordered_features |
+                     FeatureSet{open, several_servers, losses, blocking, routers, negative_customers},
           .merit = merit,
           .footprint = footprint,
           .nanoseconds_a_step = [](const Chain& chain) { return chain.traffic.empty() ? 20.0 : 10.0; },

@@ -23,7 +23,7 @@ cpu::BoundMaker place_bound(const Chain& chain, const ChainView& view, Arena& ar
 MethodSpec spec() {
   using enum Feature;
   return {.name = "gap-free",
-          .accepts = {closed, several_servers, blocking},
+          .accepts = {closed, several_servers, blocking, feature_of(ModelFeature::speed)},
           .merit = merit,
           .footprint = footprint,
           .nanoseconds_a_step = [](const Chain& chain) { return diagram_nanoseconds(chain, true); },

@@ -24,7 +24,7 @@ cpu::BoundMaker place_bound(const Chain& chain, const ChainView& view, Arena& ar
 MethodSpec spec() {
   using enum Feature;
   return {.name = "implication",
-          .accepts = {closed, several_servers, blocking},
+          .accepts = {closed, several_servers, blocking, feature_of(ModelFeature::speed)},
           .obstacle = implication_obstacle,
           .merit = merit,
           .footprint = footprint,

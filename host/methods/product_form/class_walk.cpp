@@ -1,12 +1,17 @@
 // With G(k, m) the normalizing constant of the queues from k on holding the customers m, a sharing
 // queue has G(k, m) = G(k + 1, m) + Σ demand(k, z) G(k, m - one of class z). Each term is a choice of
 // the walk. The constants are kept as logarithms.
+//
+// walk_tables.cpp does the same for any product form, but rounds otherwise, and so could move a seed's
+// samples.
 #include "host/methods/product_form/class_walk.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <span>
+
+#include "host/methods/product_form/walk_tables.hpp"
 
 namespace exactq {
 namespace {
@@ -40,7 +45,7 @@ std::vector<uint32_t> level_strides(const Chain& chain) {
 }
 
 double class_walk_bytes(const Chain& chain) {
-  return level_count(chain) * (16.0 * chain.columns() + 8) + traffic_bytes(chain.model);
+  return level_count(chain) * (8.0 * (chain.columns() + chain.classes()) + 8) + traffic_bytes(chain.model);
 }
 
 ClassWalkView place_class_walk(const Chain& chain, Arena& arena) {
@@ -61,36 +66,44 @@ ClassWalkView place_class_walk(const Chain& chain, Arena& arena) {
                           }).size();
   const uint32_t sharing = order.size() - delays;
 
-  std::vector<uint64_t> scatter(size_t{classes} * delays + 1);
+  WalkTables tables = {.stride = stride, .columns = chain.columns()};
   std::vector<double> constant(levels);
   for (uint32_t class_index = 0; class_index < classes; ++class_index) {
     std::vector<double> terms;
-    for (const uint32_t queue : std::span(order).last(delays)) terms.push_back(demands[class_index][queue]);
-    const double delayed = delays == 0 ? impossible : write_shares(terms, &scatter[class_index * delays]);
+    std::vector<uint32_t> columns;
+    for (const uint32_t queue : std::span(order).last(delays)) {
+      terms.push_back(demands[class_index][queue]);
+      columns.push_back(queue * classes + class_index);
+    }
+    std::vector<uint64_t> later(delays);
+    const double delayed = delays == 0 ? impossible : write_shares(terms, later.data());
+    tables.delays.push_back(tables.add_split(columns, later));
     for (size_t level = 0; level < levels; ++level)
       if (const auto count = double(digit(level, class_index)); count > 0)
         constant[level] += count * delayed - std::lgamma(count + 1);
   }
 
-  std::vector<uint64_t> take(sharing * levels * classes);
+  for (uint32_t place = 0; place < sharing; ++place) {
+    tables.stands.push_back({place, place, place * classes, classes});
+    for (uint32_t class_index = 0; class_index < classes; ++class_index)
+      tables.takers.push_back(
+          {stride[class_index], tables.add_split({order[place] * classes + class_index}, {0})});
+  }
+  tables.layers.resize(sharing);
   std::vector<double> terms(classes + 1);
   for (uint32_t place = sharing; place-- > 0;) {
+    std::vector<uint64_t> take(levels * classes);
     for (size_t level = 0; level < levels; ++level) {
       terms[0] = constant[level];
       for (uint32_t class_index = 0; class_index < classes; ++class_index)
         terms[class_index + 1] = digit(level, class_index) == 0 ? impossible
                                                                 : demands[class_index][order[place]] +
                                                                       constant[level - stride[class_index]];
-      constant[level] = write_shares(terms, &take[(place * levels + level) * classes]);
+      constant[level] = write_shares(terms, &take[level * classes]);
     }
+    tables.layers[place] = arena.place(take);
   }
-  return {arena.place(take),
-          arena.place(scatter),
-          arena.place(order),
-          arena.place(stride),
-          sharing,
-          delays,
-          classes};
+  return tables.place(arena);
 }
 
 }  // namespace exactq

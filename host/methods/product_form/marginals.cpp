@@ -7,14 +7,15 @@ namespace exactq {
 std::vector<uint64_t> survival_table(const Chain& chain, uint32_t queue) {
   const long double busy = mean_busy(chain, queue);
   if (busy == 0) return {0};
-  // Weights relative to the likeliest length, up to the number of servers; the rest are geometric.
+  // Weights relative to the likeliest length, up to the last rank; the rest are geometric.
   const Length servers = chain.servers[queue];
-  const auto mode = Length(busy);
-  const long double load = busy / servers;
+  const auto pace = [&](Length length) { return pace_at(chain.model, queue, length); };
+  const Length mode = count_leading(servers, [&](Length below) { return pace(below + 1) <= busy; });
+  const long double load = busy / pace(servers);
   std::vector<long double> weight(size_t{servers} + 1, 1);
   for (Length length = mode; length < servers; ++length)
-    weight[length + 1] = weight[length] * busy / (length + 1);
-  for (Length length = mode; length > 0; --length) weight[length - 1] = weight[length] * length / busy;
+    weight[length + 1] = weight[length] * busy / pace(length + 1);
+  for (Length length = mode; length > 0; --length) weight[length - 1] = weight[length] * pace(length) / busy;
   std::vector<long double> above(weight.size(), weight[servers] * load / (1 - load));
   for (Length length = servers; length > 0; --length) above[length - 1] = above[length] + weight[length];
 

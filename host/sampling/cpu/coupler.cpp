@@ -105,6 +105,10 @@ uint64_t Coupler::run_round(uint64_t horizon) {
 bool Coupler::attempt(const Stream& stream, uint64_t horizon, Length* state, const StopFlag& stop) {
   Past past(chain_, stream, horizon);
   start(stream);
+  while (bound_->runs_to_the_end() && past.time() > 0) {
+    stop.check();
+    bound_->advance(past.take(bound_->check_interval(), 0));
+  }
   if (!advance_to_collapse(*bound_, past, 0, bound_->check_interval(), state, stop)) return false;
   while (past.time() > 0) {
     stop.check();

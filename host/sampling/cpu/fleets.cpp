@@ -6,9 +6,13 @@ namespace exactq {
 namespace {
 
 constexpr Length longest_short = cpu::Short(~0U);
-constexpr FeatureSet fleet_features = {
-    Feature::open,   Feature::closed,  Feature::classes, Feature::several_servers, Feature::unlimited_queues,
-    Feature::losses, Feature::blocking};
+constexpr FeatureSet fleet_features = paced_features | FeatureSet{Feature::open,
+                                                                  Feature::closed,
+                                                                  Feature::classes,
+                                                                  Feature::several_servers,
+                                                                  Feature::unlimited_queues,
+                                                                  Feature::losses,
+                                                                  Feature::blocking};
 
 }  // namespace
 

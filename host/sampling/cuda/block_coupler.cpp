@@ -20,11 +20,13 @@ uint32_t block_slice_steps(size_t bytes) {
 
 class BlockCoupler final : public GpuDrawer, Batch {
  public:
-  BlockCoupler(const CudaTables& tables, CudaBatch& batch, BlockLaunch launch, BlockShape shape)
+  BlockCoupler(const CudaTables& tables, CudaBatch& batch, BlockLaunch launch, BlockShape shape,
+               const std::optional<LineView>& line)
       : tables_(tables),
         batch_(batch),
         launch_(std::move(launch)),
         shape_(shape),
+        line_(line),
         slice_steps_(block_slice_steps(shape.bytes)),
         doubling_(tables.task, 0.01) {}
 
@@ -32,8 +34,10 @@ class BlockCoupler final : public GpuDrawer, Batch {
     const uint64_t events = doubling_.couple(*this, batch_.count());
     // A collapsed bound is dropped, and a plain trajectory takes its state on to time 0.
     for (uint64_t done = 0; done < longest_horizon_; done += thread_slice_steps) {
-      check(cuda::launch_trajectories(tables_.chain, batch_.replicas, batch_.count(), thread_slice_steps,
-                                      batch_.cuda_stream()),
+      check(line_ ? cuda::launch_line_trajectories(*line_, batch_.replicas, batch_.count(),
+                                                   thread_slice_steps, batch_.cuda_stream())
+                  : cuda::launch_trajectories(tables_.chain, batch_.replicas, batch_.count(),
+                                              thread_slice_steps, batch_.cuda_stream()),
             "finishing trajectories");
       batch_.pace();
     }
@@ -66,7 +70,8 @@ class BlockCoupler final : public GpuDrawer, Batch {
                               shape_.threads,
                               timing ? 1 : shape_.check_interval,
                               opens};
-    check(cuda::launch_innovations(tables_.chain.alias, round, batch_.cuda_stream()), "generating events");
+    check(cuda::launch_innovations(line_ ? line_->alias : tables_.chain.alias, round, batch_.cuda_stream()),
+          "generating events");
 
     // Large bounds go a few waves of resident blocks at a time, so that no launch lasts seconds.
     const size_t fitting = tables_.shared_limit / shape_.bytes;
@@ -90,6 +95,7 @@ class BlockCoupler final : public GpuDrawer, Batch {
   CudaBatch& batch_;
   BlockLaunch launch_;
   BlockShape shape_;
+  std::optional<LineView> line_;
   uint32_t slice_steps_;
   Doubling doubling_;
   uint64_t longest_horizon_ = 0;
@@ -99,11 +105,12 @@ class BlockCoupler final : public GpuDrawer, Batch {
 
 }  // namespace
 
-GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockShape shape) {
+GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockShape shape,
+                            const std::optional<LineView>& line) {
   // Bounds are copied in words of 16 bytes.
   shape.bytes = round_up<size_t>(shape.bytes, 16);
-  const auto make = [&tables, launch = std::move(launch), shape](CudaBatch& batch, size_t /*spare*/) {
-    return std::make_unique<BlockCoupler>(tables, batch, launch, shape);
+  const auto make = [&tables, launch = std::move(launch), shape, line](CudaBatch& batch, size_t /*spare*/) {
+    return std::make_unique<BlockCoupler>(tables, batch, launch, shape, line);
   };
   return {make, shape.bytes + block_slice_steps(shape.bytes) * sizeof(uint32_t), true};
 }

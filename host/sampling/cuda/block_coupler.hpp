@@ -1,6 +1,8 @@
 // Coupling with one replica a block: the host fills innovation buffers, and runs doubling rounds in slices.
 #pragma once
 
+#include <optional>
+
 #include "host/sampling/cuda/tables.hpp"
 
 namespace exactq {
@@ -16,7 +18,9 @@ inline uint32_t threads_for(double items) { return 32 * uint32_t(std::clamp(item
 
 using BlockLaunch = std::function<cudaError_t(const cuda::BlockRound&, cudaStream_t)>;
 
-GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockShape shape);
+/// With a `line`, the events are its own, and not the chain's.
+GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockShape shape,
+                            const std::optional<LineView>& line = {});
 
 template <class View>
 GpuSampler couple_in_blocks(const CudaTables& tables,

@@ -1,3 +1,4 @@
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #include <fmt/core.h>
 
 #include <algorithm>
