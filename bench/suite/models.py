@@ -120,7 +120,9 @@ def shared_servers(size: int, classes: int, customers: int, *, general: bool) ->
     names = [f"c{c}" for c in range(classes)]
     queues: list[Entry] = []
     for k in range(size):
-        route = {name: {f"q{(k + 1) % size}": 0.6, f"q{(k + 2 + c) % size}": 0.4} for c, name in enumerate(names)}
+        route = {
+            name: {f"q{(k + 1) % size}": 0.6, f"q{(k + 2 + c) % size}": 0.4} for c, name in enumerate(names)
+        }
         rate = {name: round(generator.uniform(1, 2), 2) for name in names}
         servers = (1, 2, 1, 4)[k % 4] if general else 1
         station = {"servers": servers, "discipline": "sharing"} if k else {"servers": "inf"}

@@ -179,12 +179,13 @@ Page page_of(const Sweep& sweep) {
   const Estimate& weakest = weakest_of(sweep);
   page.push_back(
       {{},
-       fmt::format(
-           "{}{}.\n{}",
-           weakest.states ? "Solved at each point"
-                          : fmt::format("{:.10g}% intervals, on {}, seed {}", 100 * weakest.confidence,
-                                        weakest.run.device, weakest.run.seed),
-           sweep.interrupted ? "; interrupted" : "", guarantee_text(weakest.guarantee, caveats_of(sweep)))});
+       fmt::format("{}{}.\n{}",
+                   weakest.stopped_by == StopReason::solved
+                       ? "Solved at each point"
+                       : fmt::format("{:.10g}% intervals, on {}, seed {}", 100 * weakest.confidence,
+                                     weakest.run.device, weakest.run.seed),
+                   sweep.interrupted ? "; interrupted" : "",
+                   guarantee_text(weakest.guarantee, caveats_of(sweep)))});
   return page;
 }
 

@@ -15,8 +15,9 @@ Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOp
   std::optional<Estimate> convolved;
   if (!chain.basic || !solves_quickly(chain))
     convolved = convolved_figures(chain, what, memory_limit(options), watch.heartbeat());
-  Estimate result =
-      convolved ? *convolved : solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
+  Estimate result = convolved
+                        ? *convolved
+                        : solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
   result.run = {convolved ? Method::product_form : Method::direct, "cpu", options.seed.value_or(0)};
   result.seconds = watch.seconds();
   state_guarantee(result, chain, std::nullopt);

@@ -103,8 +103,9 @@ Outcomes Rules::follow(const Outcome& now, const std::vector<Route>& routes, con
                        Origin origin) const {
   Outcomes all;
   for (const Route& route : routes) {
-    const Customer next{.class_index = route.to_class.value_or(customer.class_index), .parents = customer.parents,
- .marked = customer.marked};
+    const Customer next{.class_index = route.to_class.value_or(customer.class_index),
+                        .parents = customer.parents,
+                        .marked = customer.marked};
     append(all, send(scaled(now, route.probability), route.target, route.index, next, origin));
   }
   return all;

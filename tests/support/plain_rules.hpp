@@ -17,8 +17,8 @@ struct Customer {
   std::vector<int> parents =
       {};  ///< Of a task: a number for each customer that it is part of, innermost last.
   Target bound_to = Target::queue;
-  int bound_for = -1;  ///< Outside a region: the queue or fork that it will enter.
-  double pace = 1;     ///< Its `start_speed`, once its service has begun.
+  int bound_for = -1;   ///< Outside a region: the queue or fork that it will enter.
+  double pace = 1;      ///< Its `start_speed`, once its service has begun.
   bool marked = false;  ///< It changes nothing, and passes to the customer's tasks.
   auto operator<=>(const Customer&) const = default;
 };

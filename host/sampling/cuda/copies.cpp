@@ -16,7 +16,7 @@ size_t GpuCopies::replica_bytes(const CudaTables& tables) {
           ? 0
           : cuda::survey_progress_bytes + size_t(chain.width(chain.first_room)) * sizeof(Length);
   return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) + surveying +
-GpuSearches::replica_bytes(tables) +
+         GpuSearches::replica_bytes(tables) +
          (tables.task.measurement.rules.size() + 1 + tables.chain.columns) * sizeof(uint64_t);
 }
 

@@ -115,9 +115,9 @@ EXACTQ_PORTABLE bool gather(S& scene, const Destination& join, Journey& journey)
     goes_on = is_complete(scene.network, join, x, first);
   }
   if (goes_on) {
- scene.tell(note::Joined{family});
- journey = reunite(scene, join, first);
- }
+    scene.tell(note::Joined{family});
+    journey = reunite(scene, join, first);
+  }
   if (x[first + record::away] != 0) return goes_on;
   x[first + record::parent] = x[families.pool + 1];
   x[families.pool + 1] = family;

@@ -100,7 +100,7 @@ EXACTQ_PORTABLE bool let_in(S& scene, Journey& journey) {
       if (position == nobody) continue;
       const uint32_t destination = destination_in_line(network, region, scene.x, position);
       const uint32_t entry = take_at(region.line, scene.x, position);
-scene.tell(note::Freed{region.line, position});
+      scene.tell(note::Freed{region.line, position});
       const uint32_t class_index = network.destinations[destination].class_index;
       journey = {
           destination, class_index, family_of(region.line, entry), nobody, region.first_column + class_index,
