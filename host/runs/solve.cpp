@@ -14,7 +14,7 @@ Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOp
   // The solver has always taken small basic chains, and reported as `direct`.
   std::optional<Estimate> convolved;
   if (!chain.basic || !solves_quickly(chain))
-    convolved = convolved_figures(chain, what, memory_limit(options), watch.heartbeat());
+    convolved = convolved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());
   Estimate result = convolved
                         ? *convolved
                         : solved_figures(chain, what, memory_limit(options), persistence, watch.heartbeat());

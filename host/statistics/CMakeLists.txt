@@ -7,4 +7,4 @@ exactq_component(times COLD SOURCES times/question.cpp times/shares.cpp times/ti
 exactq_component(solved_times UNITY SOURCES times/marked_chain.cpp times/solved.cpp times/step_law.cpp)
 exactq_component(format_1 COLD SOURCES format_1/doubts.cpp format_1/metrics.cpp)
 exactq_component(solved SOURCES solved.cpp)
-exactq_component(convolved COLD SOURCES convolved.cpp)
+exactq_component(convolved COLD SOURCES convolved.cpp times/truncated.cpp)

@@ -16,6 +16,8 @@
 #include "host/solver/general_states.hpp"
 #include "host/statistics/expression.hpp"
 #include "host/statistics/metrics.hpp"
+#include "host/statistics/spreads.hpp"
+#include "host/statistics/times/truncated.hpp"
 
 namespace exactq {
 namespace {
@@ -25,6 +27,10 @@ constexpr double most_convolving_work = 2e11;
 constexpr double most_convolved_levels = 1e9;
 // A general chain's states are counted by listing them.
 constexpr double most_counted_states = 5000;
+
+struct TooManyLengths : LimitError {
+  TooManyLengths() : LimitError("a queue has too many lengths to be summed; use estimate") {}
+};
 
 Interval known_value(double value) { return {value, value, value}; }
 Interval known_ratio(double above, double below) { return known_value(below > 0 ? above / below : NAN); }
@@ -70,6 +76,21 @@ class ConvolvedReport {
                                                 : length < laws_[index].size() ? laws_[index][length]
                                                                                : 0));
     return result;
+  }
+
+  [[nodiscard]] std::vector<Bin> bins(uint32_t queue, const Levels& edges) const {
+    const std::vector<double>& law = laws_[queue];
+    std::vector<Bin> found;
+    for (const int64_t edge : edges) {
+      if (!found.empty()) found.back().last = edge - 1;
+      found.push_back({edge, std::nullopt, {}});
+    }
+    for (Bin& bin : found) {
+      const int64_t end = std::min(bin.last ? *bin.last + 1 : INT64_MAX, std::ssize(law));
+      bin.probability =
+          known_value(std::accumulate(law.begin() + std::min(bin.first, end), law.begin() + end, 0.0));
+    }
+    return found;
   }
 
   [[nodiscard]] SystemEstimate system() const {
@@ -204,9 +225,11 @@ std::optional<uint64_t> cheap_state_count(const Chain& chain) {
 }  // namespace
 
 std::optional<Estimate> convolved_figures(const Chain& chain, const SolveOptions& what, uint64_t max_memory,
-                                          const Heartbeat& heartbeat) {
+                                          Persistence persistence, const Heartbeat& heartbeat) {
   const Model& model = chain.model;
-  if (!(chain.basic ? product_form_obstacle(model) : obstacle(chain, Method::product_form)).empty())
+  const bool has_times = asks_for_times(what.queries);
+  if ((has_times && chain.finite()) ||
+      !(chain.basic ? product_form_obstacle(model) : obstacle(chain, Method::product_form)).empty())
     return std::nullopt;
   const Bcmp network(model);
   if (network.overcrowded_queue() != nobody || network.levels() > most_convolved_levels ||
@@ -214,30 +237,62 @@ std::optional<Estimate> convolved_figures(const Chain& chain, const SolveOptions
     return std::nullopt;
 
   const StateTerms state(chain);
-  std::vector<Term> asked;
-  for (const Query& query : what.queries) asked.push_back(parse_expression(query, state).value);
+  std::vector<std::optional<TimeQuestion>> times;
+  std::vector<Expression> asked(what.queries.size(), Expression{0});
+  Spreads quantiles;
+  for (const Query& query : what.queries) {
+    if (times.emplace_back(time_question(query, model))) continue;
+    if (query.kind == QueryKind::quantile) {
+      quantiles.add(query, state);
+    } else {
+      asked[times.size() - 1] = parse_expression(query, state);
+    }
+  }
   std::vector<bool> needs_law;
   for (const Queue& queue : model.queues)
-    needs_law.push_back(what.distributions || queue.capacity != unlimited);
+    needs_law.push_back(what.distributions || has_times || queue.capacity != unlimited);
   const BcmpAverages averages = average(network, needs_law, heartbeat);
+  const Census census = [&](const std::vector<Term>& terms) {
+    std::vector<double> means;
+    for (const Term& term : terms) {
+      const std::optional<double> mean = mean_of_term(term, network, averages, heartbeat);
+      if (!mean) throw TooManyLengths();
+      means.push_back(*mean);
+    }
+    return means;
+  };
 
   Estimate result;
-  for (const Query& query : what.queries) {
-    std::optional<double> value = mean_of_term(asked[result.estimates.size()], network, averages, heartbeat);
-    if (!value && is_solvable(chain, max_memory)) return std::nullopt;
-    if (!value)
+  const std::vector<TimeAnswer> timed =
+      solve_truncated_times(model, averages.laws, times, persistence, max_memory, heartbeat);
+  uint32_t next_quantile = 0;
+  for (size_t index = 0; index < asked.size(); ++index) {
+    const Query& query = what.queries[index];
+    if (times[index]) {
+      result.estimates.push_back({query, timed[index].interval, timed[index].note});
+      continue;
+    }
+    try {
+      const double value = query.kind == QueryKind::quantile ? quantiles.solved(next_quantile++, census)
+                                                             : census({asked[index].value})[0] / asked[index].parts;
+      result.estimates.push_back(
+          {query, known_value(query.kind == QueryKind::probability ? std::min(value, 1.0) : value), ""});
+    } catch (const TooManyLengths&) {
+      if (is_solvable(chain, max_memory)) return std::nullopt;
       throw LimitError(
           fmt::format("the queues in \"{}\" have too many lengths together to be summed; use estimate, or "
                       "name fewer queues",
                       query.expression));
-    if (query.kind == QueryKind::probability) value = std::min(*value, 1.0);
-    result.estimates.push_back({query, known_value(*value), ""});
+    }
   }
   const ConvolvedReport report(chain, network, averages);
   Observables unused;
-  for (uint32_t queue = 0; queue < chain.queues(); ++queue)
-    result.queues.push_back(
-        report.queue(queue, what.distributions ? add_distribution(state, queue, unused).size() : 0));
+  for (uint32_t queue = 0; queue < chain.queues(); ++queue) {
+    const size_t lengths = what.distributions ? add_distribution(state, queue, unused).size() : 0;
+    QueueEstimate& found = result.queues.emplace_back(report.queue(queue, lengths));
+    if (lengths > 0)
+      found.bins = report.bins(queue, bin_edges({state.queue(queue)}, {int64_t(lengths) - 1}, census)[0]);
+  }
   result.system = report.system();
   result.guarantee = Guarantee::solved;
   result.stopped_by = StopReason::solved;

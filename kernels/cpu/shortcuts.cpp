@@ -1,6 +1,7 @@
 #include "kernels/cpu/shortcuts.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace exactq::cpu {
 namespace {
@@ -10,8 +11,9 @@ using general::Network;
 using general::Order;
 using general::Station;
 
-bool is_simple(const Station& station) {
-  return (station.order == Order::arrival || station.order == Order::delay ||
+bool is_simple(const Network& network, const Station& station) {
+  const std::span visits(network.visits + station.first_column, network.classes);
+  return std::ranges::max(visits, {}, &general::Visit::levels).levels == 1 && (station.order == Order::arrival || station.order == Order::delay ||
           station.order == Order::sharing) &&
          station.region == nobody && !station.roster.kept();
 }
@@ -68,9 +70,9 @@ Shortcut shortcut_of(const Network& network, const general::Ending& end) {
   const bool is_new = end.station == nobody;
   const bool exits = to.stop == general::Stop::exit;
   Shortcut move = {};
-  if ((!is_new && !is_simple(network.stations[end.station])) ||
+  if ((!is_new && !is_simple(network, network.stations[end.station])) ||
       (exits ? is_new
-             : to.stop != general::Stop::queue || !is_simple(network.stations[to.index]) ||
+             : to.stop != general::Stop::queue || !is_simple(network, network.stations[to.index]) ||
                    network.stations[to.index].capacity == 0))
     return move;
   if (!exits && to.index == end.station) return move;
@@ -93,7 +95,7 @@ ServerEvent server_event_of(const Network& network, const general::Occasion& occ
   const uint32_t stages = station.order == Order::delay
                               ? network.visits[station.first_column + class_index].stages
                               : station.stages;
-  if (!is_simple(station) || station.order == Order::sharing || station.speeds != 0 ||
+  if (!is_simple(network, station) || station.order == Order::sharing || station.speeds != 0 ||
       stages > ServerEvent::most_stages)
     return {};
   ServerEvent event = {{},
@@ -131,9 +133,9 @@ Shortcuts::Shortcuts(const Network& network) {
 
 uint32_t Shortcuts::draw_stage(const Network& network, uint32_t station, uint32_t class_index,
                                general::Dice& dice) {
-  auto scene = general::scene_of(network, nullptr, dice);
   const Station& own = network.stations[station];
-  return general::draw_first_stage(scene, own, network.visits[own.first_column + class_index]);
+  const general::Visit& visit = network.visits[own.first_column + class_index];
+  return general::draw_phase(dice, network, own, visit.first_stage, visit.stages);
 }
 
 }  // namespace exactq::cpu

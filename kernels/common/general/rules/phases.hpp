@@ -26,13 +26,19 @@ EXACTQ_PORTABLE void seat(S& scene, const Station& station, uint32_t stage, uint
   if (station.roster.kept()) push_back(scene, station.roster, entry_of(stage, family));
 }
 
+template <class Choose>
+EXACTQ_PORTABLE uint32_t draw_phase(Choose& choose, const Network& network, const Station& station,
+                                    uint32_t first, uint32_t phases) {
+  const Stage* stages = network.stages + station.first_stage + first;
+  return first + choose(phases, [&](uint32_t phase) { return stages[phase].start; });
+}
+
 template <class S>
 EXACTQ_SELDOM uint32_t draw_first_stage(S& scene, const Station& station, const Visit& visit) {
   const uint32_t phases = visit.stages / visit.levels;
   const uint32_t first =
       visit.first_stage + (lesser(Length(scene.x[station.length]), visit.levels) - 1) * phases;
-  const Stage* stages = scene.network.stages + station.first_stage + first;
-  return first + scene.choose(phases, [&](uint32_t phase) { return stages[phase].start; });
+  return draw_phase(scene.choose, scene.network, station, first, phases);
 }
 
 template <class S>
