@@ -273,8 +273,9 @@ std::optional<Estimate> convolved_figures(const Chain& chain, const SolveOptions
       continue;
     }
     try {
-      const double value = query.kind == QueryKind::quantile ? quantiles.solved(next_quantile++, census)
-                                                             : census({asked[index].value})[0] / asked[index].parts;
+      const double value = query.kind == QueryKind::quantile
+                               ? quantiles.solved(next_quantile++, census)
+                               : census({asked[index].value})[0] / asked[index].parts;
       result.estimates.push_back(
           {query, known_value(query.kind == QueryKind::probability ? std::min(value, 1.0) : value), ""});
     } catch (const TooManyLengths&) {

@@ -13,7 +13,8 @@ using general::Station;
 
 bool is_simple(const Network& network, const Station& station) {
   const std::span visits(network.visits + station.first_column, network.classes);
-  return std::ranges::max(visits, {}, &general::Visit::levels).levels == 1 && (station.order == Order::arrival || station.order == Order::delay ||
+  return std::ranges::max(visits, {}, &general::Visit::levels).levels == 1 &&
+         (station.order == Order::arrival || station.order == Order::delay ||
           station.order == Order::sharing) &&
          station.region == nobody && !station.roster.kept();
 }

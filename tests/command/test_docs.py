@@ -1,38 +1,19 @@
-"""Runs the console blocks of the README and of docs/.
+"""The README, the index of examples and the pages under docs/ are true. manual.py has the conventions."""
 
-A block holds commands after `$ `, each followed by what it prints, standard error included. `...` stands
-for any text or lines, and the amount of white space does not matter. A command may fail only if an
-`exactq: ` line is shown. A page's commands run in order, in one folder that looks like a checkout.
-"""
-
-import os
+import importlib
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
 
-from harness import CHECKOUT, ENVIRONMENT, EXACTQ, VIRTUAL_GPU
+from harness import CHECKOUT, run
+from manual import BLOCK, blocks, follow, matches, refreshed
+
+PAGES = [CHECKOUT / "README.md", CHECKOUT / "examples/README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 
 
-def examples(page):
-    blocks = re.findall(r"^```console\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-    example = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
-    assert all(block.startswith("$ ") for block in blocks), page
-    return [found for block in blocks for found in example.findall(block)]
-
-
-def matches(shown, printed):
-    first, *pieces = (" ".join(piece.split()) for piece in shown.split("..."))
-    rest = " ".join(printed.split())
-    if not pieces or not rest.startswith(first):
-        return rest == first
-    rest = rest.removeprefix(first)
-    for piece in pieces[:-1]:
-        if piece not in rest:
-            return False
-        rest = rest[rest.index(piece) + len(piece) :]
-    return rest.endswith(pieces[-1])
+def for_each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(CHECKOUT)))
 
 
 @pytest.mark.parametrize(
@@ -52,30 +33,84 @@ def test_the_wildcard(shown, printed, verdict):
     assert matches(shown, printed) == verdict
 
 
-PAGES = [
-    page for page in [*CHECKOUT.glob("README.md"), *sorted(CHECKOUT.glob("docs/*.md"))] if examples(page)
-]
+@pytest.mark.parametrize(
+    ("shown", "printed", "expected"),
+    [
+        ("", "a 1\nfound in 0.25 s.\n", "a 1\nfound in ... s.\n"),
+        ("a 1 ± 2\n...\nd 3\n", "a 4 ± 5\nb\nc\nd 6\n", "a 4 ± 5\n...\nd 6\n"),
+        ("...\nold words\n", "a\nb\nnew words\n", "...\nnew words\n"),
+        ("a\nc\n", "a\nb\nc\n", "a\nb\nc\n"),
+    ],
+)
+def test_rewritten_output_keeps_its_gaps(shown, printed, expected):
+    assert refreshed(shown, printed) == expected
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(("shown", "picture"), [("1", "2\n"), ("2", "1\n")])
+def test_stale_output_or_a_stale_picture_fails(shown, picture):
+    Path("images").mkdir()
+    Path("images/a.svg").write_text(picture)
+    page = Path("page.md")
+    page.write_text(f"```console\n$ echo 2 | tee a.svg\n{shown}\n```\n\n![A picture](images/a.svg)\n")
+    with pytest.raises(AssertionError):
+        follow(page, rewrite=False)
+
+
+@for_each([page for page in PAGES if blocks(page, "console") and page.name != "tutorial.md"])
 def test_console_blocks(page):
-    links = {name: CHECKOUT / name for name in ("examples", "bench", "tools/virtual-gpu")}
-    for name, target in (links | {"tools/run": EXACTQ, "build/exactq": EXACTQ}).items():
-        Path(name).parent.mkdir(exist_ok=True)
-        Path(name).symlink_to(target)
-    environment = ENVIRONMENT | {"PATH": f"{Path('build').resolve()}{os.pathsep}{ENVIRONMENT['PATH']}"}
-    for command, shown in examples(page):
-        if "virtual-gpu" in command and not VIRTUAL_GPU.exists():
-            continue
-        done = subprocess.run(
-            ["bash", "-o", "pipefail", "-c", command],
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            timeout=300,
-            check=False,
-        )
-        assert matches(shown, done.stdout), f"$ {command}\n{done.stdout}"
-        assert done.returncode == 0 or "exactq: " in shown, command
+    follow(page)
+
+
+@for_each([page for page in PAGES if blocks(page, "toml")])
+def test_models_are_valid(page):
+    for model in blocks(page, "toml"):
+        run("convert -", stdin=model)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@for_each(PAGES)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text())):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_indexes_are_complete():
+    for index, folder in (("README.md", "docs/*.md"), ("examples/README.md", "examples/*")):
+        links = set(re.findall(r"\]\((?:docs/)?([^)#]+)", (CHECKOUT / index).read_text()))
+        assert {path.name for path in CHECKOUT.glob(folder)} - {"README.md"} <= links
+
+
+@pytest.fixture
+def suite(monkeypatch):
+    monkeypatch.syspath_prepend(CHECKOUT / "bench")
+    return lambda name: importlib.import_module(f"suite.{name}")
+
+
+def test_the_benchmark_writes_figures_without_targets(suite):
+    tables = suite("tables")
+    cells = [tables.within(605, low=1000), tables.within(1.7, 1, 1.3), tables.within(2, high=1e6)]
+    body = [
+        tables.table("Rates (a second). The target is 5.", "abc", [cells, ["Cost of `--job`, %", -3, -2]]),
+        tables.table("From ptxas.", ["Kernel", "Registers: T4"], [["run", 64]]),
+        "<sub>On a new machine.</sub>",
+    ]
+    other = "<!-- bench/run other -->\n\n<sub>On an old machine.</sub>\n\n<!-- end -->\n"
+    page = Path("page.md")
+    page.write_text(f"<!-- bench/run one -->\n<!-- end -->\n{other}")
+    suite("page").replace_block(page, "one", "\n\n".join(body))
+    table = tables.table("Rates (a second).", "abc", [["605", "1.70", "2.00"]])
+    assert page.read_text() == f"<!-- bench/run one -->\n\n{table}\n\n{body[-1]}\n\n<!-- end -->\n{other}"
+
+
+def test_each_section_of_the_benchmark_has_a_block_without_targets(suite):
+    text = "".join(page.read_text() for page in PAGES)
+    found = re.findall(r"<!-- bench/run (\w+) -->(.*?)<!-- end -->", text, re.DOTALL)
+    assert sorted(name for name, _ in found) == sorted(suite("sections").SECTIONS)
+    for _, body in found:
+        assert suite("page").for_users(body.strip()) == body.strip()

@@ -148,9 +148,10 @@ TEST(ExactGeneral, ConvolutionGivesEveryFigureOfTheSolver) {
     const Chain chain(model, 1 << 30);
     if (!chain.finite()) continue;
     SCOPED_TRACE(to_toml(model));
-    const std::optional<Estimate> found = convolved_figures(chain, what, 1 << 30, [] {});
+    const std::optional<Estimate> found = convolved_figures(chain, what, 1 << 30, Persistence::full, [] {});
     ASSERT_TRUE(found);
-    expect_same_figures(to_json(*found), to_json(solved_figures(chain, what, 1 << 30, [] {})));
+    expect_same_figures(to_json(*found),
+                        to_json(solved_figures(chain, what, 1 << 30, Persistence::full, [] {})));
     ++judged;
     open += int(has_open_class(model));
   }

@@ -40,7 +40,8 @@ double least_probability(const std::vector<std::optional<TimeQuestion>>& questio
 
 }  // namespace
 
-std::vector<TimeAnswer> solve_truncated_times(const Model& model, const std::vector<std::vector<double>>& laws,
+std::vector<TimeAnswer> solve_truncated_times(const Model& model,
+                                              const std::vector<std::vector<double>>& laws,
                                               const std::vector<std::optional<TimeQuestion>>& questions,
                                               Persistence persistence, uint64_t max_memory,
                                               const Heartbeat& heartbeat) {
@@ -52,7 +53,8 @@ std::vector<TimeAnswer> solve_truncated_times(const Model& model, const std::vec
     if (plain.basic) plain.general.reset();
     if (!solves_quickly(plain))
       throw TimesUnsolved(
-          "the unlimited queues have too many likely states together for the times of customers to be solved; "
+          "the unlimited queues have too many likely states together for the times of customers to be "
+          "solved; "
           "estimate would sample them");
     std::vector<TimeAnswer> answers = solve_times(chain, solve_chain(plain, max_memory, heartbeat), questions,
                                                   persistence, max_memory, heartbeat);

@@ -7,7 +7,8 @@
 namespace exactq {
 
 /// As solve_times. `laws` is by queue: P(length = n) from 0. Throws TimesUnsolved.
-std::vector<TimeAnswer> solve_truncated_times(const Model& model, const std::vector<std::vector<double>>& laws,
+std::vector<TimeAnswer> solve_truncated_times(const Model& model,
+                                              const std::vector<std::vector<double>>& laws,
                                               const std::vector<std::optional<TimeQuestion>>& questions,
                                               Persistence persistence, uint64_t max_memory,
                                               const Heartbeat& heartbeat);
