@@ -8,7 +8,7 @@ from pathlib import Path
 from suite import machine, page
 from suite.meter import Meter
 from suite.process import Failure
-from suite.sections import SECTIONS
+from suite.sections import SECTIONS, UNPUBLISHED
 from suite.tables import MISSED
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -38,10 +38,12 @@ def _parse() -> argparse.Namespace:
 
 def _run_section(name: str, meter: Meter, hardware: str, write: bool) -> None:
     start = time.perf_counter()
-    body = "\n\n".join([*SECTIONS[name](meter), f"<sub>`bench/run {name}` on {hardware}.</sub>"])
+    paragraphs = [*SECTIONS[name](meter), f"<sub>`bench/run {name}` on {hardware}.</sub>"]
+    body = "\n\n".join(paragraphs)
     print(f"## {name}\n\n{body}\n", flush=True)
-    if write:
-        page.replace_block(CHECKOUT / "docs" / ("gpu.md" if name == "gpu" else "performance.md"), name, body)
+    if write and name not in UNPUBLISHED:
+        document = CHECKOUT / "docs" / ("gpu.md" if name == "gpu" else "performance.md")
+        page.replace_block(document, name, paragraphs)
     print(f"{name}: {time.perf_counter() - start:.0f} s, {body.count(MISSED)} missed", file=sys.stderr)
 
 

@@ -1,12 +1,20 @@
 """Figures, targets and tables as Markdown."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from suite.meter import CouplingTime
 
 GAVE_UP = "gave up"
 MISSED = "**missed**"
+
+_LIMIT = r"-?\d[\d,.]*(?:e[-+]\d+)?"
+_TARGET = re.compile(rf" \((?:[≥≤] {_LIMIT}|{_LIMIT} to {_LIMIT})\)| {re.escape(MISSED)}")
+
+
+class Aside(str):
+    """A paragraph or table for those who work on exactq's speed. The manual leaves it out."""
 
 
 def number(value: float | None) -> str:
@@ -24,6 +32,8 @@ def number(value: float | None) -> str:
 def steps(time: CouplingTime | None) -> str:
     if time is None:
         return GAVE_UP
+    if time.half_width > time.mean / 2:
+        return f"roughly {float(f'{time.mean:.1g}'):,.0f}"
     decimals = 1 if time.mean < 100 else 0
     return f"{time.mean:,.{decimals}f} ± {time.half_width:,.{decimals}f}"
 
@@ -49,6 +59,11 @@ def within(value: float | None, low: float = -math.inf, high: float = math.inf) 
     else:
         target = f"{low:,g} to {high:,g}"
     return judge(f"{number(value)} ({target})", value is not None and low <= value <= high)
+
+
+def without_targets(text: str) -> str:
+    """Takes away what `within` and `judge` put beside a figure."""
+    return _TARGET.sub("", text)
 
 
 def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -42,3 +42,6 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "large": large.measure,
     "gpu": gpu.measure,
 }
+
+# These only guard against a loss of speed, and have no block.
+UNPUBLISHED = {"diagrams"}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from suite import models
 from suite.meter import Meter
-from suite.tables import GAVE_UP, number, steps, table
+from suite.tables import GAVE_UP, Aside, number, steps, table
 
 # The methods that can be the fastest to couple, by preference where `auto` takes a product form.
 COUPLING_METHODS = ("implication", "dominated", "cascade", "diagram")
@@ -31,4 +31,5 @@ def measure(meter: Meter) -> Iterator[str]:
         figures = (1e9 * floor_step, 1e9 * our_step, our_step / floor_step)
         rows.append([name, f"`{method}`", steps(time), *map(number, figures)])
     header = ["Model", "Method", "τ", "Floor, ns a step", "Sample / τ, ns", "Multiple of the floor"]
-    yield table("The long-term goal is a multiple of 5.", header, rows)
+    yield table("The cost of a sample, for each step that it takes to couple:", header, rows)
+    yield Aside("The long-term goal is a multiple of 5.")

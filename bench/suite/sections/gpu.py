@@ -6,7 +6,7 @@ from suite import kernels, models, process
 from suite.gpus import GPUS
 from suite.kernels import CountedRun, Resources, Work
 from suite.meter import Meter
-from suite.tables import number, table, within
+from suite.tables import Aside, number, table, within
 
 Assembled = dict[tuple[str, int], Resources]
 
@@ -56,7 +56,7 @@ def _resources(assembled: Assembled) -> str:
         spills = within(max(each.spill_bytes for each in found), high=0)
         rows.append([f"`{kernel}`", " / ".join(str(each.registers) for each in found), spills])
     caption = "From `ptxas -v`. The last argument of `run_bound` says whether the bound is in shared memory."
-    return table(caption, ["Kernel", f"Registers: {NAMES}", "Bytes spilled"], rows)
+    return Aside(table(caption, ["Kernel", f"Registers: {NAMES}", "Bytes spilled"], rows))
 
 
 def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from suite import models
 from suite.meter import Meter
 from suite.models import Model
-from suite.tables import code, number, ratio, steps, table, within
+from suite.tables import Aside, code, number, ratio, steps, table, within
 
 METHODS = ("states", "diagram", "cascade")
 
@@ -14,7 +14,7 @@ def _experiment(meter: Meter, caption: str, label: str, sizes: Mapping[int, Mode
     rows = []
     for size, model in sizes.items():
         inspection = meter.inspect(model)
-        counts = number(float(inspection["states"])), number(inspection["arcs"])
+        counts = f"{int(inspection['states']):,}", f"{int(inspection['arcs']):,}"
         rows.append([size, *counts, *map(steps, meter.paired_coupling_times(model, METHODS))])
     return table(caption, [label, "States", "Arcs", *code(METHODS)], rows)
 
@@ -47,4 +47,4 @@ def measure(meter: Meter) -> Iterator[str]:
     yield _experiment(meter, caption, "Customers a class", populations)
     rings = {size: models.two_way_ring(size) for size in (3, 5, 7, 10)} | {20: models.stored("multi-ring-20")}
     yield _experiment(meter, "The same on its two-way ring. The last row is multi-ring-20.", "Queues", rings)
-    yield _speeds(meter)
+    yield Aside(_speeds(meter))

@@ -24,7 +24,7 @@ def _single_queue(meter: Meter) -> str:
         time, exact = meter.coupling_time(model, "envelope"), _prediction(meter, model, "exact mean")
         agrees = time is not None and abs(time.mean - exact) <= 2 * time.half_width
         rows.append([capacity, share, judge(steps(time), agrees), f"{exact:.1f}"])
-    caption = "Steps for M/M/1/C to couple. The target is the exact mean, to within two half-widths."
+    caption = "Steps for M/M/1/C to couple, beside the exact mean:"
     return table(caption, ["C", "λ / (λ + μ)", "Measured", "Exact"], rows)
 
 
@@ -66,7 +66,7 @@ def _capacities(meter: Meter) -> str:
         "`dominated` samples/s",
     ]
     return table(
-        "circular-80: `envelope` should grow linearly with capacity, and `dominated` not at all.",
+        "circular-80: the cost of `envelope` grows with capacity, and that of `dominated` does not.",
         header,
         rows,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from suite import models
 from suite.meter import Meter
-from suite.tables import judge, number, table, within
+from suite.tables import Aside, judge, number, table, within
 
 SECONDS = 30
 
@@ -38,10 +38,8 @@ def measure(meter: Meter) -> Iterator[str]:
         cells = [name, f"`{event}`", f"{value:.3e}", f"{low:.3e} to {high:.3e}"]
         agreement = judge(f"{exact:.3e}", abs(value - exact) <= high - low)
         rows.append([*cells, agreement, within(error, high=percent), number(finished.wall_seconds)])
-    caption = (
-        f"Two threads, stopped at the target error or after {SECONDS} s. "
-        "An exact value more than two half-widths away is a miss."
-    )
+    caption = f"Two threads, stopped by a `--rel-error` of 1% to 5%, or after {SECONDS} s:"
     yield table(
         caption, ["Model", "Event", "Estimate", "95% interval", "Exact", "Error, ±%", "Wall seconds"], rows
     )
+    yield Aside("An exact value more than two half-widths away is a miss.")

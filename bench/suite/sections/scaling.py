@@ -15,7 +15,7 @@ from statistics import median
 
 from suite import models, process
 from suite.meter import Meter
-from suite.tables import number, table, within
+from suite.tables import Aside, number, table, within
 
 ROUNDS = 15
 
@@ -38,7 +38,7 @@ def _wall_seconds(commands: list[list[str]]) -> float:
         return max(finished.wall_seconds for finished in pool.map(process.run, commands))
 
 
-def _parallel(meter: Meter, folder: Path) -> str:
+def _parallel(meter: Meter, folder: Path) -> Iterator[str]:
     model = models.stored("dense-16")
     count = int((meter.rate(model, "implication") or 1) * meter.seconds(2)) + 2
     output, reference, job = folder / "samples.npy", folder / "reference.npy", folder / "job"
@@ -75,14 +75,12 @@ def _parallel(meter: Meter, folder: Path) -> str:
             time["plain"] / time["threads"],
             working[0] / working[1] if working else math.nan,
             time["plain"] / time["apart"],
-            100 * (time["job"] / time["plain"] - 1),
         ]
 
     judges: dict[str, Callable[[float], str]] = {
         "Speed-up of two threads": partial(within, low=1.8),
         "Of two MPI ranks on loopback, after start-up": partial(within, low=1.8),
         "Of two processes that share nothing: the machine's limit": number,
-        "Cost of `--job`, %": partial(within, high=3),
     }
     rows = [
         [label, judged(best), number(middle)]
@@ -93,7 +91,9 @@ def _parallel(meter: Meter, folder: Path) -> str:
         f"Wall times of {count:,} samples of dense-16, in {ROUNDS} interleaved rounds, which all wrote the "
         "same file. The fastest runs are those that a shared host disturbed least."
     )
-    return table(caption, ["", "Fastest runs", "Median runs"], rows)
+    yield table(caption, ["", "Fastest runs", "Median runs"], rows)
+    cost = 100 * (min(seconds["job"]) / min(seconds["plain"]) - 1)
+    yield Aside(f"Cost of `--job` in the fastest runs, %: {within(cost, high=3)}. Much of it is noise.")
 
 
 def _longer(meter: Meter) -> str:
@@ -121,5 +121,5 @@ def _longer(meter: Meter) -> str:
 
 def measure(meter: Meter) -> Iterator[str]:
     with tempfile.TemporaryDirectory(prefix="exactq-bench-") as folder:
-        yield _parallel(meter, Path(folder))
+        yield from _parallel(meter, Path(folder))
     yield _longer(meter)

@@ -47,6 +47,7 @@ def measure(meter: Meter) -> Iterator[str]:
         )
     caption = (
         f"Processor seconds to ±1% of a mean length, averaged over the queues, from runs of about "
-        f"{SECONDS} s on one core. The pilot is included. Where there are classes, the length is the first one's."
+        f"{SECONDS} s on one core. The pilot is included. Where there are classes, the length is the "
+        "first one's."
     )
     yield table(caption, ["Model", "Simulator", "Its seconds", "exactq's", "Times sooner"], rows)
