@@ -96,14 +96,14 @@ def test_the_benchmark_writes_figures_without_targets(suite):
     tables = suite("tables")
     cells = [tables.within(605, low=1000), tables.within(1.7, 1, 1.3), tables.within(2, high=1e6)]
     body = [
-        tables.table("Rates (a second). The target is 5.", "abc", [cells, ["Cost of `--job`, %", -3, -2]]),
-        tables.table("From ptxas.", ["Kernel", "Registers: T4"], [["run", 64]]),
+        tables.table("Rates (a second).", "abc", [cells]),
+        tables.Aside("The goal is 5."),
         "<sub>On a new machine.</sub>",
     ]
     other = "<!-- bench/run other -->\n\n<sub>On an old machine.</sub>\n\n<!-- end -->\n"
     page = Path("page.md")
     page.write_text(f"<!-- bench/run one -->\n<!-- end -->\n{other}")
-    suite("page").replace_block(page, "one", "\n\n".join(body))
+    suite("page").replace_block(page, "one", body)
     table = tables.table("Rates (a second).", "abc", [["605", "1.70", "2.00"]])
     assert page.read_text() == f"<!-- bench/run one -->\n\n{table}\n\n{body[-1]}\n\n<!-- end -->\n{other}"
 
@@ -111,6 +111,7 @@ def test_the_benchmark_writes_figures_without_targets(suite):
 def test_each_section_of_the_benchmark_has_a_block_without_targets(suite):
     text = "".join(page.read_text() for page in PAGES)
     found = re.findall(r"<!-- bench/run (\w+) -->(.*?)<!-- end -->", text, re.DOTALL)
-    assert sorted(name for name, _ in found) == sorted(suite("sections").SECTIONS)
+    sections = suite("sections")
+    assert sorted(name for name, _ in found) == sorted(sections.SECTIONS.keys() - sections.UNPUBLISHED)
     for _, body in found:
-        assert suite("page").for_users(body.strip()) == body.strip()
+        assert suite("tables").without_targets(body) == body
