@@ -16,6 +16,9 @@ struct EstimateCommand {
         "Estimate the probabilities however small they are; without any, how often each queue overflows");
     add_value(command, "--window", "EVENTS", what.window, read_whole,
               "Average over this many events after each sample; 0 for bare samples (default: from a pilot)");
+    command.add_flag_callback(
+        "--no-controls", [&] { what.controls = false; },
+        "Give plain averages, without the control variates that narrow their intervals");
     add_value(command, "--confidence", "C", what.confidence, read_share, "Of the intervals (default: 0.95)");
     questions.define(command, results);
     sampling.define(command, RunArguments::Jobs::yes);

@@ -26,6 +26,10 @@ void from_json(const Json& list, CellEntry& cell) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SpreadChoices, quantiles, bins)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimeChoices, steps, strides, grids)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Reader, word, value)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Product, first, second)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ControlChoices, spacing, coordinates, products, targets, coefficients,
+                                   sizes, surprises)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Approach, lead, doubt)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coordinates, key_weights, distance, feed_weights, usual_feed, banded)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExcursionPlan, coordinates, cells, speeds, watched, event, loss_place,
@@ -51,6 +55,7 @@ json pilot_json(const EstimateRecipe& estimate) {
   if (estimate.format > 2) object["signed"] = choices.is_signed;
   if (choices.spreads != SpreadChoices()) object["levels"] = choices.spreads;
   if (choices.times != TimeChoices()) object["times"] = choices.times;
+  if (choices.controls != ControlChoices()) object["controls"] = choices.controls;
   return object;
 }
 
@@ -62,6 +67,7 @@ PilotChoices pilot_from(const json& object, int format) {
   if (format > 2) object.at("signed").get_to(choices.is_signed);
   if (object.contains("levels")) object.at("levels").get_to(choices.spreads);
   if (object.contains("times")) object.at("times").get_to(choices.times);
+  if (object.contains("controls")) object.at("controls").get_to(choices.controls);
   return choices;
 }
 

@@ -40,7 +40,10 @@ uint64_t layout_of(const Estimator& estimator, int format) {
   std::string text;
   for (const Instruction& instruction : measurement.program)
     text += fmt::format("{} {:d} {};", int(instruction.op), instruction.immediate, instruction.operand);
-  for (const TallyRule& rule : measurement.rules) text += fmt::format("{} {};", rule.ceiling, rule.partner);
+  // Control variates come last, and are left out so that jobs which differ only in them can be merged.
+  for (const TallyRule& rule :
+       std::span(measurement.rules).first(measurement.rules.size() - measurement.controls.rows.targets))
+    text += fmt::format("{} {};", rule.ceiling, rule.partner);
   if (format == 1) return checksum(text);
   for (const std::vector<Meter>* meters : {&measurement.rate_meters, &measurement.total_meters})
     for (const Meter& meter : *meters)
@@ -55,9 +58,11 @@ uint64_t layout_of(const Estimator& estimator, int format) {
   return checksum(text);
 }
 
-Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence) {
+Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence,
+                       bool reads_controls) {
   EstimateOptions asked = recipe.asked;
   asked.confidence = confidence;
+  asked.controls = reads_controls;
   Estimator estimator(chain, asked, recipe.format);
   estimator.adopt(recipe.choices);
   if (layout_of(estimator, recipe.format) != recipe.layout)

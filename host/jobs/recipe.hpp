@@ -30,7 +30,8 @@ std::shared_ptr<const Chain> chain_for(const Recipe& recipe, const Model& model,
 uint64_t layout_of(const Estimator& estimator, int format);
 
 /// An estimator that measures as the recipe's did. Throws InputError if this release's would not.
-Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence = 0.95);
+Estimator estimator_of(const Chain& chain, const EstimateRecipe& recipe, double confidence = 0.95,
+                       bool reads_controls = true);
 
 /// What makes `other` yield something else than `kept`, as in "seed 2, not 1"; empty if nothing does.
 /// Pilots' choices are left out.

@@ -101,6 +101,7 @@ std::string work_text(const Estimate& estimate) {
   if (estimate.window != 0) text += fmt::format(", each followed for {} events", grouped(estimate.window));
   if (estimate.run.warm_up)
     text += fmt::format(", after a warm-up of {} steps", grouped(*estimate.run.warm_up));
+  if (estimate.controls != 0) text += fmt::format(", with {} control variates", grouped(estimate.controls));
   if (estimate.run.lag) text += fmt::format(".\nThe lag is {} steps", grouped(*estimate.run.lag));
   if (estimate.corrected)
     text +=

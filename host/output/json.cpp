@@ -97,6 +97,7 @@ Json estimate_json(const Estimate& estimate) {
                                       {"gaps", list_of(estimate.gaps, gap)},
                                       {"notes", estimate.notes}});
   if (estimate.system) object["system"] = system_json(*estimate.system);
+  if (estimate.controls != 0) object["controls"] = estimate.controls;
   if (estimate.corrected) object["corrected"] = *estimate.corrected;
   if (estimate.states) object["states"] = *estimate.states;
   return object;

@@ -146,6 +146,7 @@ void bind_estimates(nb::module_& module) {
       .def_ro("joins", &Estimate::joins)
       .def_ro("regions", &Estimate::regions)
       .def_ro("system", &Estimate::system)
+      .def_ro("controls", &Estimate::controls)
       .def_ro("corrected", &Estimate::corrected)
       .def_ro("caveats", &Estimate::caveats)
       .def_ro("estimates", &Estimate::estimates)

@@ -89,6 +89,7 @@ EstimateOptions estimate_options(const Model& model, nb::handle settings) {
   Run::read(settings, "window", what.window);
   Run::read(settings, "rare", what.rare);
   Run::read(settings, "distributions", what.distributions);
+  Run::read(settings, "controls", what.controls);
   Run::read(settings, "confidence", what.confidence);
   for (const nb::handle condition : settings.attr("prob"))
     what.queries.push_back({QueryKind::probability, nb::cast<std::string>(condition)});

@@ -180,12 +180,12 @@ class Estimation {
 
   void prepare(Run& run) {
     if (const EstimateRecipe* kept = run.resumed_estimate()) {
-      estimator_.emplace(estimator_of(*chain_, *kept, what_.confidence));
+      estimator_.emplace(estimator_of(*chain_, *kept, what_.confidence, what_.controls));
       if (options_.warn) std::ranges::for_each(doubts_about(*estimator_), options_.warn);
       return run.measure(kept->choices, *estimator_);
     }
     Pilot pilot(run.task(), run.threads(), what_.seconds.value_or(usual_seconds(what_)), watch_.heartbeat());
-    const PilotChoices choices = estimator_->tune(pilot);
+    const PilotChoices choices = estimator_->tune(pilot, watches_losses_);
     estimator_->adopt(choices);
     run.measure(choices, *estimator_);
   }

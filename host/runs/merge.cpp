@@ -20,11 +20,17 @@ std::string indices(Range range) {
                           : fmt::format("{} to {}", range.first, range.end() - 1);
 }
 
+EstimateRecipe without_controls(EstimateRecipe recipe) {
+  recipe.choices.controls = {};
+  return recipe;
+}
+
 void require_alike(const Job& first, const Job& other) {
   const Recipe& kept = other.manifest()->recipe;
   const Recipe& wanted = first.manifest()->recipe;
   std::string found = difference(kept, wanted);
-  if (found.empty() && kept.estimate && kept.estimate->choices != wanted.estimate->choices)
+  if (found.empty() && kept.estimate &&
+      without_controls(*kept.estimate).choices != without_controls(*wanted.estimate).choices)
     found = kept.estimate->format != wanted.estimate->format
                 ? "the sums of another release of exactq"
                 : "another window or another search, as other `seconds` would give";
@@ -124,13 +130,23 @@ Estimate MergedJobs::estimate(double confidence) const {
   if (size() == 0) throw InputError("the jobs have finished no sample yet; run or resume them");
   const std::shared_ptr<const Chain> chain =
       chain_for(contents_->recipe(), contents_->model, default_memory_limit());
-  const Estimator estimator = estimator_of(*chain, *contents_->recipe().estimate, confidence);
+  const EstimateRecipe& recipe = *contents_->recipe().estimate;
+  const bool share_controls = std::ranges::all_of(contents_->jobs, [&](const auto& job) {
+    return job->manifest()->recipe.estimate->choices.controls == recipe.choices.controls;
+  });
+  const Estimator estimator =
+      estimator_of(*chain, share_controls ? recipe : without_controls(recipe), confidence);
   std::vector<Tally> total(estimator.measurement().rules.size(), Tally::none());
   contents_->read([&](const Payload& payload) { add_tallies(total, from_payload<Tally>(payload)); });
   Estimate result = Reading(estimator, total, size()).report();
   result.run = run();
   result.first = contents_->pieces[0].record.range.first;
   result.gaps = gaps();
+  if (!share_controls)
+    result.notes.emplace_back(
+        "the jobs fitted different control variates, so these are plain averages; shards with the same "
+        "budget "
+        "would give narrower intervals");
   state_guarantee(result, *chain, contents_->recipe().approach);
   return result;
 }

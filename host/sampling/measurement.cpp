@@ -36,6 +36,7 @@ MeasurementView Measurement::place(const Chain& chain, Arena& arena) const {
   view.general_window = {view.window.program, meters(count_meters), arena.place(counted_gauges), spacing,
                          observations,        corrections};
   if (!surveys.empty()) view.surveys = place_surveys(surveys, arena);
+  view.controls = controls.place(arena);
   for (const RestartPlan& plan : restarts) view.restarts.push_back(plan.place(arena));
   for (uint32_t event = 0, number = 0; event < rare.size(); ++event) {
     const uint32_t scores = observables() + 2 * event;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "host/sampling/control_plan.hpp"
 #include "host/sampling/excursion_plan.hpp"
 #include "host/sampling/survey_plan.hpp"
 #include "kernels/common/general/excursion_layout.hpp"
@@ -38,6 +39,7 @@ struct MeasurementView {
   general::WindowView general_window;
   std::vector<general::ExcursionView> general_excursions = {};
   general::Surveys surveys = {};
+  ControlView controls = {};
 };
 
 /// See WindowView.
@@ -56,6 +58,7 @@ struct Measurement {
   std::vector<uint32_t> counted_gauges;
   uint32_t corrections = nobody;
   std::vector<SurveyPlan> surveys;  ///< They go on from where a general window ends.
+  ControlPlan controls;
 
   [[nodiscard]] uint32_t observables() const { return rules.size() - restarts.size() - 2 * rare.size(); }
   MeasurementView place(const Chain& chain, Arena& arena) const;

@@ -8,3 +8,8 @@ exactq_component(solved_times UNITY SOURCES times/marked_chain.cpp times/solved.
 exactq_component(format_1 COLD SOURCES format_1/doubts.cpp format_1/metrics.cpp)
 exactq_component(solved SOURCES solved.cpp)
 exactq_component(convolved COLD SOURCES convolved.cpp times/truncated.cpp)
+exactq_component(controls COLD
+  SOURCES controls/controls.cpp controls/costs.cpp controls/general_tables.cpp controls/products.cpp
+          controls/surprises.cpp controls/tables.cpp)
+exactq_component(control_pilot UNITY
+  SOURCES controls/regression.cpp controls/first_look.cpp controls/tuning.cpp controls/walkers.cpp)

@@ -89,6 +89,31 @@ class DetailWriter {
     return back == service.routes.end() ? 0 : service.rate * back->probability;
   }
 
+  /// 1 if a router would send one of a queue's customers straight back to it.
+  [[nodiscard]] Term is_sent_back(const Router& router, uint32_t queue) const {
+    Term chosen = 1;
+    bool is_earlier = true;
+    for (const int other : router.to) {
+      is_earlier &= other != int(queue);
+      if (other == int(queue) || (router.policy == RouterPolicy::overflow && !is_earlier)) continue;
+      const Term is_longer = router.policy == RouterPolicy::overflow
+                                 ? Term(0)
+                                 : combine(Op::less_equal, state_.queue(queue) - (is_earlier ? 0 : 1), state_.queue(other));
+      chosen = least_of(chosen, greatest_of(state_.full(other), is_longer));
+    }
+    return is_earlier ? 0 : chosen;
+  }
+
+  void add_returns_by_routers(uint32_t queue, const Service& service, Blend& visits) {
+    for (const Route& route : service.routes) {
+      if (route.target != Target::router) continue;
+      const int servers = model_.queues[queue].servers;
+      const Term returning = is_sent_back(model_.routers[route.index], queue) *
+                             (servers == unlimited ? state_.queue(queue) : least_of(state_.queue(queue), servers));
+      if (returning.high > 0) visits.push_back(observables_.add(returning, service.rate * route.probability));
+    }
+  }
+
   /// The mean number of servers.
   [[nodiscard]] Quantity busy(const Occupancy& own, uint32_t queue) const {
     const int servers = model_.queues[queue].servers;
@@ -113,6 +138,7 @@ class DetailWriter {
                                !chain_.has(Feature::negative_customers);
     if (back > 0 && always_leaves) found.visits = {own.throughput.times(1 + back / away)};
     if (back > 0 && !always_leaves) found.visits.push_back(busy(own, queue).times(back));
+    add_returns_by_routers(queue, model_.queues[queue].service[class_index], found.visits);
     found.entering_visits = found.visits;
     return found;
   }

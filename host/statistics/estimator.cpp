@@ -9,6 +9,7 @@
 #include "host/chain/general/general_chain.hpp"
 #include "host/model/rules.hpp"
 #include "host/rare/overflows.hpp"
+#include "host/statistics/controls/tuning.hpp"
 #include "host/statistics/format_1/format_1.hpp"
 
 namespace exactq {
@@ -20,6 +21,8 @@ constexpr double least_search_nanoseconds = 1e6;
 constexpr double fewest_searching_replicas = 300;
 // Beside the searches, a window then takes a tenth of the time at most.
 constexpr double search_nanoseconds_a_window_event = 120;
+// Controls do not help losses, so they are for runs whose lengths would keep them going this long anyway.
+constexpr double nanoseconds_for_losses = 5e8;
 
 EstimateOptions checked(EstimateOptions options) {
   const auto require = [](bool holds, const std::string& message) {
@@ -98,7 +101,23 @@ void Estimator::add_overflows() {
         ">= 20'");
 }
 
-PilotChoices Estimator::tune(Pilot& pilot) const {
+ControlChoices Estimator::choose_controls(Pilot& pilot, const Measurement& measurement,
+                                          bool watches_losses) const {
+  ControlWishes wishes = {{}, smooth_quantities(metrics_), options_.relative_error};
+  for (const Asked& asked : asked_) {
+    // Controls would only slow down a run that waits for such a query.
+    if ((asked.time || asked.spread) && options_.relative_error) return {};
+    wishes.judged.push_back(asked.quantity);
+  }
+  for (const QueueMetrics& queue : metrics_.queues) {
+    if (asked_.empty()) wishes.judged.push_back(queue.length);
+    if (watches_losses && queue.loss_rate.observable != nobody)
+      wishes.least_nanoseconds = nanoseconds_for_losses;
+  }
+  return tune_controls(pilot, measurement, wishes);
+}
+
+PilotChoices Estimator::tune(Pilot& pilot, bool watches_losses) const {
   PilotChoices choices;
   uint64_t window = options_.window ? *options_.window : pilot.window(options_.relative_error.has_value());
   if (!events_.empty()) {
@@ -123,6 +142,9 @@ PilotChoices Estimator::tune(Pilot& pilot) const {
                                     : observed.spacing(window, chain().table.transitions.size());
   choices.observations = 1 + window / choices.spacing;
   choices.times = times_.tune(pilot, window);
+  if (options_.controls && events_.empty())
+    choices.controls =
+        choose_controls(pilot, observed.measure(choices.spacing, choices.observations), watches_losses);
   return choices;
 }
 
@@ -131,6 +153,7 @@ const Measurement& Estimator::adopt(const PilotChoices& choices) {
   spreads_.adopt(choices.spreads, state_, metrics_, observables_);
   measurement_ = observables_.measure(choices.spacing, choices.observations, choices.is_signed);
   times_.adopt(chain(), choices.times, measurement_);
+  controls_.adopt(chain(), choices.controls, measurement_);
   measurement_.restarts = choices.restarts;
   measurement_.rare = choices.rare;
   for (size_t score = 0; score < choices.restarts.size() + 2 * choices.rare.size(); ++score)

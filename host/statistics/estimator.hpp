@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/rare/planning.hpp"
+#include "host/statistics/controls/controls.hpp"
 #include "host/statistics/expression.hpp"
 #include "host/statistics/metrics.hpp"
 #include "host/statistics/spreads.hpp"
@@ -21,6 +22,7 @@ struct PilotChoices {
   bool is_signed = false;
   SpreadChoices spreads = {};
   TimeChoices times = {};
+  ControlChoices controls = {};
 
   [[nodiscard]] uint64_t window() const { return uint64_t{observations - 1} * spacing; }
   bool operator==(const PilotChoices&) const = default;
@@ -46,7 +48,8 @@ class Estimator {
   /// Throws InputError for bad options or queries.
   Estimator(const Chain& chain, const EstimateOptions& options, int job_format = newest_sums);
 
-  [[nodiscard]] PilotChoices tune(Pilot& pilot) const;
+  /// `watches_losses` if the run will go on until its loss rates are precise too.
+  [[nodiscard]] PilotChoices tune(Pilot& pilot, bool watches_losses = false) const;
   /// Must come before the totals are read.
   const Measurement& adopt(const PilotChoices& choices);
 
@@ -56,12 +59,15 @@ class Estimator {
   [[nodiscard]] const Metrics& metrics() const { return metrics_; }
   [[nodiscard]] const Spreads& spreads() const { return spreads_; }
   [[nodiscard]] const Times& times() const { return times_; }
+  [[nodiscard]] const Controls& controls() const { return controls_; }
   [[nodiscard]] const std::vector<Asked>& asked() const { return asked_; }
   [[nodiscard]] const std::vector<Overflow>& overflows() const { return overflows_; }
   [[nodiscard]] const Measurement& measurement() const { return measurement_; }
 
  private:
   void add_overflows();
+  [[nodiscard]] ControlChoices choose_controls(Pilot& pilot, const Measurement& measurement,
+                                               bool watches_losses) const;
 
   EstimateOptions options_;
   StateTerms state_;
@@ -69,6 +75,7 @@ class Estimator {
   Metrics metrics_;
   Spreads spreads_;
   Times times_;
+  Controls controls_;
   std::vector<Asked> asked_;
   std::vector<Overflow> overflows_;
   std::vector<RareEvent> events_;

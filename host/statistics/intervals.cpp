@@ -106,6 +106,18 @@ double Intervals::terms_of(const Quantity& quantity) const {
   return double(measurement_.observations) * (quantity.per_event ? measurement_.spacing : 1);
 }
 
+Interval Intervals::range(const Quantity& quantity) const {
+  const double low = quantity.scale * quantity.least;
+  return {
+      low, low,
+      low + quantity.scale * double(measurement_.rules[quantity.observable].ceiling) / terms_of(quantity)};
+}
+
+std::pair<double, double> Intervals::average_with_surprises(uint32_t observable, double surprise) const {
+  return {double(average(observable)),
+          std::hypot(margin_of(observable), -std::log1p(-confidence_) * surprise / double(replicas_))};
+}
+
 Interval Intervals::mean(const Quantity& quantity) const {
   const auto scaled = [&](double sum) {
     return quantity.scale * (quantity.least + sum / terms_of(quantity));

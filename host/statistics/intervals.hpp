@@ -37,6 +37,13 @@ class Intervals {
   /// What its sum over the replicas is then widened by; otherwise 0.
   [[nodiscard]] double allowance(uint32_t observable) const;
 
+  [[nodiscard]] uint64_t replicas() const { return replicas_; }
+  /// From the least that a quantity can be to the greatest.
+  [[nodiscard]] Interval range(const Quantity& quantity) const;
+  /// An observable's average and half-width. That also allows for as many events as a run could have missed,
+  /// each of which adds `surprise` to a replica.
+  [[nodiscard]] std::pair<double, double> average_with_surprises(uint32_t observable, double surprise) const;
+
   struct Splitting {
     Interval interval;
     double effective_replicas;  ///< How many equal scores would spread the sum as evenly.

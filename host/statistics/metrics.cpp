@@ -111,6 +111,28 @@ Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& 
   return metrics;
 }
 
+std::vector<Quantity> smooth_quantities(const Metrics& metrics) {
+  std::vector<const Occupancy*> parts;
+  parts.reserve(metrics.queues.size());
+  for (const QueueMetrics& queue : metrics.queues) parts.push_back(&queue);
+  for (const QueueMetrics& queue : metrics.queues)
+    for (const ClassMetrics& part : queue.classes) parts.push_back(&part);
+  std::vector<Quantity> found;
+  const auto add = [&](const auto&... blends) {
+    (found.insert(found.end(), blends.begin(), blends.end()), ...);
+  };
+  for (const Occupancy* part : parts) add(Blend{part->length});
+  add(metrics.join_lengths, metrics.region_lengths);
+  for (const NetworkMetrics& network : metrics.system)
+    add(Blend{network.customers}, network.throughput, network.entering);
+  for (const Occupancy* part : parts) add(Blend{part->throughput, part->utilization});
+  for (const Occupancy* part : parts)
+    if (const std::optional<DetailMetrics>& more = part->details)
+      add(more->waiting, more->entering, more->visits, more->entering_visits,
+          Blend{more->blocked, more->abandon_rate});
+  return found;
+}
+
 Metrics basic_metrics(const StateTerms& state, bool distributions, Observables& observables) {
   const Chain& chain = state.chain();
   MetricWriter writer(state, observables);

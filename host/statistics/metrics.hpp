@@ -63,6 +63,9 @@ struct Metrics {
 /// All of them, from whichever tables the chain's windows run on.
 Metrics chain_metrics(const StateTerms& state, bool distributions, Observables& observables);
 
+/// Those that vary all the time, unlike overflows and losses: lengths first, then flows and the rest.
+std::vector<Quantity> smooth_quantities(const Metrics& metrics);
+
 /// Those that job format 2 has.
 Metrics basic_metrics(const StateTerms& state, bool distributions, Observables& observables);
 void add_basic_details(const StateTerms& state, Metrics& metrics, Observables& observables);

@@ -73,7 +73,29 @@ Quantity Reading::finest(const Quantity& observed) const {
              : *total;
 }
 
+std::optional<Interval> Reading::controlled(const Quantity& quantity, const Interval& plain) const {
+  return estimator_.options().controls ? estimator_.controls().mean(quantity, plain, intervals_)
+                                       : std::nullopt;
+}
+
 Interval Reading::mean(const Quantity& quantity) const {
+  const Interval plain = plain_mean(quantity);
+  return controlled(quantity, plain).value_or(plain);
+}
+
+// Nothing is known of how the errors of controlled parts go together, so the interval allows for the worst.
+Interval Reading::ratio(const Quantity& numerator, const Quantity& denominator) const {
+  const Interval plain = plain_ratio(numerator, denominator);
+  if (!controlled(numerator, plain_mean(numerator)) && !controlled(denominator, plain_mean(denominator)))
+    return plain;
+  const Interval top = mean(numerator);
+  const Interval bottom = mean(denominator);
+  if (bottom.low <= 0) return plain;
+  const Interval found = {top.value / bottom.value, top.low / bottom.high, top.high / bottom.low};
+  return width(found) < width(plain) ? found : plain;
+}
+
+Interval Reading::plain_mean(const Quantity& quantity) const {
   const Quantity best = finest(quantity);
   Interval found = intervals_.mean(best);
   // A bound on a count allows for every event being one, and a bound on the rate only for what the model can
@@ -85,7 +107,7 @@ Interval Reading::mean(const Quantity& quantity) const {
 }
 
 // The two parts come from the same observations, or both from every event, so that their errors cancel.
-Interval Reading::ratio(const Quantity& numerator, const Quantity& denominator) const {
+Interval Reading::plain_ratio(const Quantity& numerator, const Quantity& denominator) const {
   const Interval observed = intervals_.ratio(numerator, denominator);
   const std::optional<Quantity> below = estimator_.observables().totalled(denominator);
   if (!below) return observed;
@@ -251,6 +273,7 @@ Estimate Reading::report() const {
   result.samples = replicas_;
   result.window = uint64_t{measurement_.observations - 1} * measurement_.spacing;
   result.confidence = options.confidence;
+  if (options.controls) result.controls = measurement_.controls.rows.controls();
   for (const Estimator::Asked& asked : estimator_.asked()) {
     const Query& query = options.queries[result.estimates.size()];
     auto [interval, note] = answer(asked, query.kind == QueryKind::probability);

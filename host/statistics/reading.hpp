@@ -28,6 +28,10 @@ class Reading final : Figures {
   [[nodiscard]] Interval mean(const Quantity& quantity) const override;
   [[nodiscard]] Interval ratio(const Quantity& numerator, const Quantity& denominator) const override;
 
+  [[nodiscard]] Interval plain_mean(const Quantity& quantity) const;
+  [[nodiscard]] Interval plain_ratio(const Quantity& numerator, const Quantity& denominator) const;
+  [[nodiscard]] std::optional<Interval> controlled(const Quantity& quantity, const Interval& plain) const;
+
   /// The same thing over every event of the window, where that is there and tells more.
   [[nodiscard]] Quantity finest(const Quantity& observed) const;
   [[nodiscard]] Answer answer(const Estimator::Asked& asked, bool probability) const;

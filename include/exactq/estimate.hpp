@@ -46,6 +46,7 @@ struct EstimateOptions {
   /// the first value that meets it. Without `samples`, a run ends once its interval clearly misses the
   /// target, and without any budget it goes on past 1% until the interval decides.
   std::string target = {};
+  bool controls = true;  ///< Narrow the intervals with control variates, where a pilot finds that they pay.
 };
 
 /// More of what happens at a queue, or to one class at it.
@@ -159,6 +160,7 @@ struct Estimate {
   std::optional<double> corrected = {};   ///< Of signed samples: the share that needed a correction.
   std::vector<std::string> caveats = {};  ///< What makes it approximate, and where.
   std::string error = {};                 ///< Only at a point of a sweep: why it has no figures.
+  std::uint64_t controls = 0;             ///< The control variates that were measured.
 };
 
 /// Estimates steady-state metrics from exact samples, or from signed ones where no exact method applies. With

@@ -52,7 +52,8 @@ struct MarginalsView {
 /// Closed networks: queue by queue, each given how many customers are left.
 struct ConvolutionView {
   const double* weight;  ///< [queue][length]: a law for each queue, were it alone.
-  const double* total;   ///< [queue][customers]: the law of the sum over that queue and the later ones.
+  /// [queue][customers]: the law of the sum over that queue and the later ones; at the first, only of all.
+  const double* total;
   const Length* least;   ///< By queue: shorter lengths have no weight.
   uint32_t columns;
   Length customers;

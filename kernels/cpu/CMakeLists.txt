@@ -1,8 +1,8 @@
 find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
-  SOURCES cascade.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp general_fleet.cpp implication.cpp
-          innovations.cpp least_states.cpp shortcuts.cpp simd.cpp states.cpp surveys.cpp
+  SOURCES cascade.cpp controls.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp general_controls.cpp
+          general_fleet.cpp implication.cpp innovations.cpp least_states.cpp shortcuts.cpp simd.cpp states.cpp surveys.cpp
   LIBRARIES hwy::hwy)
 
 # Packing the scalar stores of these into vectors costs more than it saves.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/common/window.hpp"
+#include "kernels/cpu/controls.hpp"
 #include "kernels/cpu/innovations.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -418,15 +419,16 @@ void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowV
                    const FleetStreams& streams, uint32_t replicas, TimeSlice observations,
                    const FleetWindows& kept) {
   Codes codes(fleet != nullptr ? fleet->alias : chain.alias, streams);
+  const auto look = [&](uint64_t /*number*/) { kept.controls->observe(chain, kept.states); };
+  const auto step = [&](uint64_t first, uint64_t last) HWY_ATTR {
+    if (fleet == nullptr) return step_singly(chain, window, streams, replicas, {first, last}, kept);
+    run_sized<Onward>(*fleet, codes, TimeSlice{first, last}, ShortStates(kept.states, fleet->columns), chain,
+                      kept.totals);
+  };
   for (uint64_t observation = observations.first; observation < observations.last; ++observation) {
-    if (observation > 0) {
-      TimeSlice slice = {(observation - 1) * window.spacing, observation * window.spacing};
-      if (fleet != nullptr) {
-        run_sized<Onward>(*fleet, codes, slice, ShortStates(kept.states, fleet->columns), chain, kept.totals);
-      } else {
-        step_singly(chain, window, streams, replicas, slice, kept);
-      }
-    }
+    if (observation > 0)
+      with_looks((observation - 1) * window.spacing, observation * window.spacing,
+                 kept.controls != nullptr ? kept.controls->view().spacing : 0, look, step);
     observe(window.program, kept.states, kept.sums);
     if (window.rate_meters.count > 0) observe_rates(chain, window, streams, observation, kept);
   }

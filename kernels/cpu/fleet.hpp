@@ -66,12 +66,15 @@ void fleet_envelope(const FleetView& fleet, const FleetStreams& streams, TimeSli
 /// Runs a program on states, and adds to sums. Each has a row of `fleet_size` for each of its entries.
 void fleet_observe(const ProgramView& program, const Length* states, uint64_t* sums);
 
+class ControlSums;
+
 /// What a fleet keeps of its windows. Each array has a row of `fleet_size` for each of its entries.
 struct FleetWindows {
   Length* states;    ///< By column.
   uint64_t* sums;    ///< By observable.
   uint64_t* totals;  ///< By gauge and place, over every event so far.
   double* rates;     ///< By gauge and place: scratch for an observation.
+  ControlSums* controls = nullptr;
 };
 
 /// Makes some observations of the replicas' windows. Without a `fleet`, the first `replicas` step one by one.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "kernels/common/general/start.hpp"
@@ -13,6 +14,12 @@ struct Shortcuts;
 
 class GeneralFleet {
  public:
+  struct Lane {
+    Length* state;
+    uint64_t* totals;
+    Stream stream;
+  };
+
   explicit GeneralFleet(const general::Network& network);
 
   void disband();
@@ -26,6 +33,7 @@ class GeneralFleet {
     return &totals_[size_t{place} * (network_.gauges() + 1)];
   }
   [[nodiscard]] bool outgrown() const;
+  [[nodiscard]] std::span<const Lane> lanes() const { return lanes_; }
 
   /// As general::toss_until_met, for a pair that need not be enlisted.
   uint64_t toss(Length* x, Length* y, const Stream& stream, TimeSlice tosses, uint64_t stride);
@@ -34,12 +42,6 @@ class GeneralFleet {
   static constexpr uint32_t drawn_times = 128;
   /// Not a power of two, or the lanes would compete for the same few lines of the cache.
   static constexpr uint32_t drawn_stride = drawn_times + 16;
-
-  struct Lane {
-    Length* state;
-    uint64_t* totals;
-    Stream stream;
-  };
 
   void finish(const Lane& lane, uint32_t event, uint32_t outcome, uint64_t time) const;
   template <bool HasServers>

@@ -1,4 +1,5 @@
 // Windows and splitting, a replica a thread.
+#include "kernels/common/control_layout.hpp"
 #include "kernels/common/excursions.hpp"
 #include "kernels/common/restart.hpp"
 #include "kernels/common/window.hpp"
@@ -24,8 +25,16 @@ __global__ void run_windows(const __grid_constant__ ChainView chain,
     for (uint64_t observation = round.observations.first; observation < round.observations.last;
          ++observation) {
       const uint64_t last = observation * window.spacing;
-      follow_window(chain, window, x, Strided<uint32_t>{&x[replicas.width], x.stride}, events, stream,
-                    last - lesser<uint64_t>(last, window.spacing), last, totals);
+      with_looks(
+          last - lesser<uint64_t>(last, window.spacing), last, round.snapshots.spacing,
+          [&](uint64_t number) {
+            for (uint32_t word = 0; word < replicas.width; ++word)
+              round.snapshots.of(replica, number)[word] = x[word];
+          },
+          [&](uint64_t from, uint64_t to) {
+            follow_window(chain, window, x, Strided<uint32_t>{&x[replicas.width], x.stride}, events, stream,
+                          from, to, totals);
+          });
       run_program<1>(window.program, [&](int64_t column) { return &x[column]; }, sums);
       if (window.rate_meters.count == 0) continue;
       const auto choose = choice_by(observation_word(stream, observation));

@@ -58,7 +58,14 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   with_staged(row, network.width, [&](Strided<Length> x) {
     EventReader events(network.alias, stream);
     uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
+    const Snapshots& snapshots = round.snapshots;
+    uint64_t snapshot = snapshots.first;
+    uint64_t snapshot_time = snapshots.spacing == 0 ? end_of_time : snapshot * snapshots.spacing;
     for (uint64_t time = round.slice.first; time < last; ++time) {
+      if (time == snapshot_time) {
+        general::copy_state(network, x, snapshots.of(replica, snapshot++));
+        snapshot_time += snapshots.spacing;
+      }
       if (time == observation) {
         run_program<1>(
             window.program, [&](int64_t word) { return &x[word]; },

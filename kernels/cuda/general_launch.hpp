@@ -36,6 +36,7 @@ struct FollowRound {
   uint32_t copy;
   uint64_t* sums;    ///< [observable][replica]
   uint64_t* totals;  ///< [gauge][replica]
+  Snapshots snapshots = {};
 };
 
 cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window,

@@ -110,6 +110,19 @@ struct OpenRound {
 cudaError_t launch_dominator(const OpenRound& round, cudaStream_t cuda_stream);
 cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t cuda_stream);
 
+/// Where a window leaves a copy of its state before every `spacing` events, unless that is 0.
+struct Snapshots {
+  uint32_t spacing = 0;
+  uint32_t width = 0;
+  uint32_t count = 0;  ///< Of the replicas, which are interleaved.
+  uint64_t first = 0;  ///< The number of the first.
+  Length* states = nullptr;
+
+  [[nodiscard]] EXACTQ_PORTABLE Strided<Length> of(uint32_t replica, uint64_t number) const {
+    return {states + (number - first) * width * count + replica, count};
+  }
+};
+
 /// Some of the observations of `count` replicas.
 struct WindowRound {
   uint32_t count;
@@ -118,6 +131,7 @@ struct WindowRound {
   uint64_t* sums;    ///< [observable][replica]
   uint64_t* totals;  ///< [gauge and place][replica], over every event so far.
   double* rates;     ///< Likewise, as scratch for an observation.
+  Snapshots snapshots = {};
 };
 
 /// A state, and the totals of a stretch.

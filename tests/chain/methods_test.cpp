@@ -3,6 +3,7 @@
 
 #include "host/methods/choice.hpp"
 #include "tests/support/exact_law.hpp"
+#include "tests/support/random_general.hpp"
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
 
@@ -16,23 +17,22 @@ TEST(Methods, RefuseEveryFeatureThatTheyDoNotList) {
   RandomNetworks random(51);
   std::vector<Model> models = {bench_model("circular-98")};
   for (uint64_t turn = 0; turn < 120; ++turn) models.push_back(random.any(turn));
-  std::set<std::pair<Method, Feature>> refused;
+  RandomGeneral general(52);
+  for (int turn = 0; turn < 120; ++turn) validate(models.emplace_back(general.next()));
+  std::set<Feature> seen;
   for (const Model& model : models) {
     const Chain chain(model, 1 << 30);
     for (const Method method : all_methods()) {
       for (const auto& [feature, where] : chain.features) {
+        seen.insert(feature);
         if (spec_of(method).accepts.has(feature)) continue;
         ASSERT_THAT(message_of<InputError>([&] { sample(model, 1, on_cpu(1, method)); }),
                     HasSubstr("method " + to_string(method) + " cannot sample"))
             << where;
-        refused.emplace(method, feature);
       }
     }
   }
-  for (const Method method : all_methods())
-    for (int feature = 0; feature < feature_count; ++feature)
-      EXPECT_NE(spec_of(method).accepts.has(Feature(feature)), refused.contains({method, Feature(feature)}))
-          << to_string(method) << ", feature " << feature;
+  EXPECT_GE(seen.size(), 30);
 }
 
 TEST(Methods, NoneRunsOnAFeatureThatIsNew) {

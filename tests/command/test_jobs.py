@@ -149,7 +149,7 @@ def test_repeated_and_foreign_records_are_never_summed():
     ("change", "words"),
     [
         ({"seed": 2}, "is damaged"),
-        ({"exactq_job_format": 3}, "exactq_job_format 3"),
+        ({"exactq_job_format": 4}, "exactq_job_format 4"),
         ({"stream_version": 2}, "stream_version 2"),
         (None, "has records and no manifest.json"),
     ],

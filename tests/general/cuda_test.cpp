@@ -60,6 +60,22 @@ TEST_F(GeneralCuda, TheRulesThatJmtFilesNeed) {
   }
 }
 
+TEST_F(GeneralCuda, ControlVariates) {
+  RunOptions lagged = on_cpu(1, Method::pairs);
+  lagged.lag = 600;
+  for (const auto& [model, run] : {std::pair{example_model("tandem", {"first.capacity=5", "second.capacity=3"}), on_cpu(1)},
+                                   {example_model("web-service", {"web1.capacity=3", "web2.capacity=3", "database.capacity=3"}), on_cpu(1)},
+                                   {general_model("erlang-line"), lagged},
+                                   {general_model("impatient"), lagged}}) {
+    EstimateOptions what = replicas(32, 4096, 0.5);
+    const auto estimated = [&, &own = model](const RunOptions& options) { return figures(estimate(own, what, options)); };
+    expect_same(run, model, estimated);
+    const std::string controlled = estimated(run);
+    what.controls = false;
+    EXPECT_NE(controlled, estimated(run)) << model.source;
+  }
+}
+
 TEST_F(GeneralCuda, TimesOfCustomers) {
   EstimateOptions what = replicas(3, 96);
   for (uint64_t seed = 0; seed < 12 && !HasFailure(); ++seed) {

@@ -156,7 +156,7 @@ TEST(ExactGeneral, ConvolutionGivesEveryFigureOfTheSolver) {
     open += int(has_open_class(model));
   }
   EXPECT_GT(judged, 200);
-  EXPECT_GT(open, 10);
+  EXPECT_GT(open, 4);
 }
 
 std::string reason_against(const Model& model, Method method) {

@@ -205,7 +205,7 @@ TEST(Estimates, ALengthTooLongToBeSeenGetsABoundAndNotZero) {
 }
 
 TEST(Estimates, TheDefaultRunGoesOnForTheLossesThatItHasSeen) {
-  const Model model = example_model("tandem", {"second.capacity=11"});
+  const Model model = example_model("tandem", {"second.capacity=8"});
   const Estimate found = estimate(model, {}, on_cpu(1, Method::automatic, 2));
   const Interval losses = found.queues[1].loss_rate;
   EXPECT_EQ(found.stopped_by, StopReason::relative_error);

@@ -156,8 +156,8 @@ TEST(GeneralRare, ABasicModelByPairs) {
 
 TEST(GeneralRare, ListsOutgrowTheirRoom) {
   const Model model = unlimited_line();
-  ASSERT_LT(Chain(model, 1 << 30).general->first_room, 40);
-  expect_found(model, Method::pairs, "q >= 40", std::pow(0.25, 40), 400, 2);
+  ASSERT_LT(Chain(model, 1 << 30).general->first_room, 70);
+  expect_found(model, Method::pairs, "q >= 70", std::pow(0.25, 70), 400, 2);
 }
 
 TEST(GeneralRare, CorrectionsRemoveTheBiasOfAShortLag) {

@@ -13,7 +13,7 @@ namespace {
 
 PhaseLaw law_of(const Service& service) {
   if (service.phases) return *service.phases;
-  const double scv = std::max(service.scv, service.distribution == Distribution::none ? 0 : 1.0 / 32);
+  const double scv = service.scv;
   if (scv > 1) {
     const double spread = std::sqrt(1 - 2 / (scv + 1));
     return {{(1 + spread) / 2, (1 - spread) / 2},

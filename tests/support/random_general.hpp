@@ -201,8 +201,6 @@ class RandomGeneral {
       return;
     }
     service.scv = any_of({0.5, 0.7, 0.4, 2.0, 5.0});
-    if (one_in(6))
-      service.distribution = any_of({Distribution::gamma, Distribution::lognormal, Distribution::pareto});
   }
 
   void choose_services(Queue& queue) {

@@ -31,11 +31,12 @@ double write_law(double ratio, Length servers, std::span<double> law) {
 }
 
 /// sum = law * rest. Past `geometric_from`, if it is in range, weights fall by `decay` without end.
+/// Entries before `first` are not needed.
 void convolve(std::span<const double> law, Length geometric_from, double decay, std::span<const double> rest,
-              std::span<double> sum) {
+              std::span<double> sum, Length first) {
   for (Length length = 0; length < std::min<size_t>(law.size(), geometric_from); ++length) {
     if (law[length] == 0) continue;
-    for (size_t others = 0; length + others < sum.size(); ++others)
+    for (size_t others = std::max(first, length) - length; length + others < sum.size(); ++others)
       sum[length + others] += law[length] * rest[others];
   }
   double tail = 0;
@@ -93,7 +94,8 @@ ConvolutionView place_convolution(const Chain& chain, Arena& arena) {
     const double decay = ratio(queue, tilt) / chain.servers[queue];
     const bool geometric = chain.table.capacity[queue] == customers && decay < 1;
     convolve(law(queue), geometric ? chain.servers[queue] : no_limit, decay,
-             std::span(total).subspan((queue + 1) * row, row), std::span(total).subspan(queue * row, row));
+             std::span(total).subspan((queue + 1) * row, row), std::span(total).subspan(queue * row, row),
+ queue == 0 ? customers : 0);
     while (law(queue)[least[queue]] == 0) ++least[queue];
   }
   return {arena.place(weight), arena.place(total), arena.place(least), queues, customers};

@@ -48,6 +48,7 @@ class EstimateOptions(RunOptions, total=False):
     rare: bool
     distributions: bool
     confidence: float | None
+    controls: bool
 
 
 class SolveOptions(TypedDict, total=False):
@@ -161,4 +162,5 @@ class EstimateSettings:
         self.window = optional_whole("window", options.get("window"))
         self.rare = bool(options.get("rare"))
         self.distributions = bool(options.get("distributions"))
+        self.controls = bool(options.get("controls", True))
         self.confidence = optional_real("confidence", options.get("confidence"))

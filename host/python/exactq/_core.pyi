@@ -136,6 +136,7 @@ class Estimate(_Figures, _Run):
     stopped_by: Final[Literal["samples", "relative_error", "time", "interrupted", "solved", "target"]]
     guarantee: Final[Literal["solved", "exact", "unbiased", "approximate"]]
     caveats: Final[list[str]]
+    controls: Final[int]
     corrected: Final[float | None]
     states: Final[int | None]
     notes: Final[list[str]]

@@ -84,7 +84,7 @@ def estimate(model: ModelLike, n: float | None = None, **options: Unpack[Estimat
     """Estimates steady-state metrics, until the first of the budgets n, rel_error and time is reached.
 
     `prob`, `mean`, `quantile` and `tail` each take what their flag does, or a list of such. The other
-    keywords are window, rare, distributions, confidence, and those of `sample`.
+    keywords are window, rare, distributions, confidence, controls, and those of `sample`.
     """
     model = _prepare(model, options, EstimateOptions)
     return _core.estimate(model, EstimateSettings(n, options), RunSettings(options))

@@ -48,6 +48,8 @@ void CpuCopies::begin(uint32_t room) {
   if (!network_ || network_->room() != room) {
     network_.emplace(*task_.chain->general, room);
     fleet_.emplace(**network_);
+    if (tables_.measurement.controls.spacing != 0)
+      controls_.emplace(tables_.measurement.controls, **network_);
   }
   const general::Network& network = **network_;
   states_.resize(range_.count * states_a_replica * network.width);
@@ -167,6 +169,7 @@ void CpuCopies::run_windows(uint32_t copy) {
   window_sums_.assign(sums_.size(), 0);
   uint32_t slot = (slots - uint64_t{window.observations} * lanes % slots) % slots;
   uint32_t unused = slot;
+  if (controls_) controls_->sums.clear(lanes);
   for (uint64_t time = 0; time < window.steps() && !outgrown_; time += window.spacing) {
     for (const uint32_t lane : open_) {
       const Length* x = state(lane, followed);
@@ -179,13 +182,26 @@ void CpuCopies::run_windows(uint32_t copy) {
         std::fill_n(&window_sums_[row], unused, 0);
       slot = unused = 0;
     }
-    advance(time, time + window.spacing);
+    with_looks(
+        time, time + window.spacing, tables_.measurement.controls.spacing,
+        [&](uint64_t number) { controls_->observe(*fleet_, number); },
+        [&](uint64_t first, uint64_t last) { advance(first, last); });
   }
   outgrown_ |= fleet_->outgrown();
   for (uint32_t place = 0; place < lanes; ++place)
     window.close(fleet_->totals(place), Strided<uint64_t>{&sums_[open_[place]], fleet_size});
   for (size_t row = 0; row < sums_.size(); row += fleet_size)
     for (slot = 0; slot < slots; ++slot) sums_[row + open_[slot % lanes]] += window_sums_[row + slot];
+  if (controls_) record_controls();
+}
+
+void CpuCopies::record_controls() {
+  std::ranges::fill(window_sums_, 0);
+  controls_->sums.fold();
+  controls_->sums.record(window_sums_.data());
+  for (size_t row = 0; row < sums_.size(); row += fleet_size)
+    for (size_t place = 0; place < open_.size(); ++place)
+      sums_[row + open_[place]] += window_sums_[row + place];
 }
 
 void CpuCopies::run_surveys() {

@@ -3,7 +3,7 @@
 #include "host/chain/general/general_chain.hpp"
 #include "host/sampling/copies.hpp"
 #include "host/sampling/cpu/tables.hpp"
-#include "kernels/cpu/general_fleet.hpp"
+#include "kernels/cpu/general_controls.hpp"
 
 namespace exactq {
 
@@ -26,6 +26,7 @@ class CpuCopies final : Copies {
   uint64_t open_index() override { return range_.first + open_[0]; }
 
   void run_windows(uint32_t copy);
+  void record_controls();
   void run_searches(uint32_t copy);
   void run_surveys();
   void advance(uint64_t first, uint64_t last);
@@ -40,6 +41,7 @@ class CpuCopies final : Copies {
   std::vector<uint32_t> observed_words_;
   std::optional<HostNetwork> network_;
   std::optional<cpu::GeneralFleet> fleet_;
+  std::optional<cpu::GeneralControls> controls_;
 
   Range range_;
   const Length* sketches_ = nullptr;

@@ -6,6 +6,7 @@
 #include "host/sampling/cpu/fleets.hpp"
 #include "host/sampling/cpu/splitting.hpp"
 #include "kernels/common/window.hpp"
+#include "kernels/cpu/controls.hpp"
 
 namespace exactq {
 namespace {
@@ -29,12 +30,15 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
   auto* states = memory.as<Length>();
   std::vector<uint64_t> totals(all_gauges * tables.chain.places * fleet_size);
   std::vector<double> rates(flow_gauges * tables.chain.places * fleet_size);
+  std::optional<cpu::ControlSums> controls;
+  if (tables.measurement.controls.spacing != 0) controls.emplace(tables.measurement.controls);
 
   std::vector<uint64_t> indices;
   for (uint64_t done = 0; done < range.count; done += fleet_size) {
     indices.resize(lesser<uint64_t>(fleet_size, range.count - done));
     std::iota(indices.begin(), indices.end(), range.first + done);
     std::ranges::fill(sums, 0);
+    if (controls) controls->clear(indices.size());
     if (window.observations > 1) std::ranges::fill(totals, 0);
     for (uint32_t lane = 0; lane < fleet_size; ++lane) {
       const Length* sample = &samples[(done + lesser<size_t>(lane, indices.size() - 1)) * columns];
@@ -52,7 +56,11 @@ std::vector<Tally> tally_samples(const CpuTables& tables, Range range, std::span
       stop.check();
       cpu::fleet_windows(tables.chain, fleet, window, streams, indices.size(),
                          {first, lesser(window.observations, first + observations_between_stops)},
-                         {states, sums.data(), totals.data(), rates.data()});
+                         {states, sums.data(), totals.data(), rates.data(), controls ? &*controls : nullptr});
+    }
+    if (controls) {
+      controls->fold();
+      controls->record(sums.data());
     }
     for (const Meter& meter : window.total_meters)
       for (uint32_t lane = 0; lane < fleet_size; ++lane)

@@ -27,14 +27,8 @@ CpuTables::CpuTables(Task given)
       sampler(place_sampler(task, chain, arena)),
       sketches(place_sketches(task, arena)),
       measurement(task.measurement.place(*task.chain, arena)) {
-  const Chain& compiled = *task.chain;
-  const auto longest = [&](uint32_t column) {
-    const bool stable = !compiled.traffic.empty() && compiled.traffic[column].stable;
-    return stable ? std::min(compiled.longest(column), longest_reached(compiled, column))
-                  : compiled.longest(column);
-  };
-  if (task.yield == Yield::tallies && !compiled.general && fits_fleet(compiled, longest))
-    fleet = place_fleet(compiled.table, arena);
+  if (task.yield == Yield::tallies && windows_fit_fleet(*task.chain))
+    fleet = place_fleet(task.chain->table, arena);
 }
 
 }  // namespace exactq

@@ -17,6 +17,7 @@ size_t GpuCopies::replica_bytes(const CudaTables& tables) {
           : cuda::survey_progress_bytes + size_t(chain.width(chain.first_room)) * sizeof(Length);
   return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) + surveying +
          GpuSearches::replica_bytes(tables) +
+         GpuControls::replica_bytes(tables, size_t(chain.width(chain.first_room))) +
          (tables.task.measurement.rules.size() + 1 + tables.chain.columns) * sizeof(uint64_t);
 }
 
@@ -67,9 +68,12 @@ bool GpuCopies::outgrown() {
 
 void GpuCopies::follow(uint64_t steps, uint32_t copy, uint64_t* sums) {
   const general::WindowView& window = tables_.measurement.general_window;
+  const bool observes = sums != nullptr;
+  if (observes) controls_.begin(view_.network.width);
   const uint64_t slice =
-      sums == nullptr ? thread_slice_steps
-                      : 1 + thread_slice_steps * window.spacing / (window.spacing + window.program.size / 8);
+      observes ? std::min(controls_.longest_slice(), 1 + thread_slice_steps * window.spacing /
+                                                             (window.spacing + window.program.size / 8))
+               : thread_slice_steps;
   cuda::FollowRound round = {
       {0, 0},
       copy,
@@ -77,10 +81,13 @@ void GpuCopies::follow(uint64_t steps, uint32_t copy, uint64_t* sums) {
       buffers_.totals.reserve<uint64_t>(sums == nullptr ? 1 : size_t{view_.count} * view_.network.gauges())};
   while (round.slice.last < steps) {
     round.slice = {round.slice.last, std::min(steps, round.slice.last + slice)};
+    if (observes) round.snapshots = controls_.snapshots_in(round.slice);
     check(cuda::launch_follow(view_, window, batch_.replicas, round, batch_.cuda_stream()),
           "following replicas");
+    if (observes) controls_.observe(view_);
     batch_.pace();
   }
+  if (observes) controls_.record(sums);
 }
 
 void GpuCopies::run_surveys() {

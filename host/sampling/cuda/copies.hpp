@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/sampling/copies.hpp"
+#include "host/sampling/cuda/controls.hpp"
 #include "host/sampling/cuda/general_splitting.hpp"
 #include "host/sampling/cuda/tables.hpp"
 #include "kernels/cuda/general_launch.hpp"
@@ -36,6 +37,7 @@ class GpuCopies final : Copies {
   const CudaTables& tables_;
   CudaBatch& batch_;
   GpuSearches searches_{tables_, batch_};
+  GpuControls controls_{tables_, batch_};
   uint32_t placed_room_ = 0;
   std::optional<DeviceArena> arena_;
   cuda::CopiesView view_{};

@@ -14,7 +14,7 @@ size_t GpuObserver::replica_bytes(const CudaTables& tables) {
   if (!tables.measurement.excursions.empty())
     bytes += most_particles * (state + sizeof(Particle)) + tables.chain.transition_count * sizeof(double) +
              sizeof(ExcursionProgress);
-  return bytes;
+  return bytes + GpuControls::replica_bytes(tables, tables.chain.columns + 1);
 }
 
 void GpuObserver::run_restart(uint32_t number, uint64_t* scores) {
@@ -65,15 +65,24 @@ void GpuObserver::run_windows(uint64_t* sums) {
       sums,
       buffers_.totals.cleared<uint64_t>(count * all_gauges * tables_.chain.places, batch_.cuda_stream()),
       buffers_.rates.reserve<double>(count * flow_gauges * tables_.chain.places)};
-  const uint64_t most =
-      1 + thread_slice_steps / (window.spacing + window.program.size + tables_.chain.transition_count);
+  controls_.begin(batch_.replicas.width);
+  const uint64_t most = std::clamp<uint64_t>(
+      controls_.longest_slice() / window.spacing, 1,
+      1 + thread_slice_steps / (window.spacing + window.program.size + tables_.chain.transition_count));
+  const auto time_before = [&](uint64_t observation) {
+    return (std::max<uint64_t>(observation, 1) - 1) * window.spacing;
+  };
   while (round.observations.last < window.observations) {
     round.observations = {round.observations.last,
                           std::min<uint64_t>(window.observations, round.observations.last + most)};
+    round.snapshots =
+        controls_.snapshots_in({time_before(round.observations.first), time_before(round.observations.last)});
     check(cuda::launch_windows(tables_.chain, window, batch_.replicas, round, batch_.cuda_stream()),
           "running windows");
+    controls_.observe(tables_.chain);
     batch_.pace();
   }
+  controls_.record(sums);
 }
 
 const uint64_t* GpuObserver::sums() {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/sampling/cuda/tables.hpp"
+#include "host/sampling/cuda/controls.hpp"
 
 namespace exactq {
 
@@ -24,6 +24,7 @@ class GpuObserver {
 
   const CudaTables& tables_;
   CudaBatch& batch_;
+  GpuControls controls_{tables_, batch_};
   struct Buffers {
     DeviceMemory sums, totals, rates, rows, tallies, states, trials, particles, shares, progress;
   } buffers_;
