@@ -111,6 +111,25 @@ def production_line(size: int, capacity: int, phases: int) -> Model:
     return _write(f"line-{size}-{capacity}-{phases}", {}, queues)
 
 
+def open_line(size: int, *, router: bool = False, negative: bool = False) -> Model:
+    """Queues that lose customers. The first may choose between the next two; the third may get negative ones."""
+    queues: list[dict[str, Any]] = [
+        {"name": f"q{k}", "rate": 2, "capacity": 10, "route": {f"q{k + 1}" if k + 1 < size else "exit": 1}}
+        for k in range(size)
+    ]
+    queues[0]["arrivals"] = 1
+    if router:
+        queues[0]["route"] = {"pick": 1}
+    if negative:
+        queues[2]["negative_arrivals"] = 0.3
+    model = _write(f"open-line-{size}-{router}-{negative}", {}, queues)
+    if router:
+        model.path.write_text(
+            model.path.read_text() + '[[router]]\nname = "pick"\npolicy = "shortest"\nto = ["q1", "q2"]\n'
+        )
+    return model
+
+
 def shared_servers(size: int, classes: int, customers: int, *, general: bool) -> Model:
     """Closed classes at a delay station and sharing queues.
 

@@ -10,6 +10,7 @@
 #include "host/files/whole_file.hpp"
 #include "host/jobs/checksum.hpp"
 #include "host/jobs/cluster.hpp"
+#include "kernels/cpu/simd.hpp"
 
 namespace exactq::cli {
 namespace {
@@ -66,6 +67,7 @@ int guarded(const std::function<void()>& action) {
 int run(int argc, const char* const* argv) {
   occupy_closed_descriptors();
   const SignalCatcher signals;
+  if (const int code = guarded(cpu::use_asked_simd_target); code != 0) return code;
   std::unique_ptr<Transport> transport;
   if (const int code = guarded([&] { transport = open_transport(); }); code != 0) return code;
   if (!transport) return guarded([&] { parse_and_run(argc, argv); });

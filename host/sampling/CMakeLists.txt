@@ -1,5 +1,5 @@
-exactq_component(sampling COLD SOURCES copies.cpp cpu/fleets.cpp cpu/tables.cpp devices.cpp excursion_plan.cpp
-          general_excursion_plan.cpp measurement.cpp rounds.cpp scheduler.cpp task.cpp
+exactq_component(sampling COLD SOURCES copies.cpp cpu/fleets.cpp cpu/tables.cpp cpu/window_fleet.cpp devices.cpp
+          excursion_plan.cpp general_excursion_plan.cpp measurement.cpp rounds.cpp scheduler.cpp task.cpp
   LIBRARIES Threads::Threads)
 exactq_component(engine UNITY SOURCES cpu/coupler.cpp cpu/engine.cpp cpu/observer.cpp cpu/splitting.cpp)
 exactq_component(copies SOURCES cpu/copies.cpp cpu/general_splitting.cpp)

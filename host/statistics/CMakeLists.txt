@@ -1,7 +1,7 @@
 exactq_component(statistics COLD
   SOURCES condition.cpp estimator.cpp expression.cpp figures.cpp fraction.cpp intervals.cpp metrics.cpp observables.cpp
           pilot.cpp quantiles.cpp reading.cpp term.cpp tokens.cpp)
-exactq_component(general_statistics COLD SOURCES approach.cpp details.cpp general_metrics.cpp scouts.cpp)
+exactq_component(general_statistics COLD SOURCES approach.cpp details.cpp general_metrics.cpp scouts.cpp slow_phases.cpp)
 exactq_component(spreads COLD SOURCES levels.cpp spreads.cpp)
 exactq_component(times COLD SOURCES times/question.cpp times/shares.cpp times/times.cpp times/trial.cpp)
 exactq_component(solved_times UNITY SOURCES times/marked_chain.cpp times/solved.cpp times/step_law.cpp)

@@ -7,9 +7,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/chain/general/general_chain.hpp"
 #include "host/methods/method.hpp"
 #include "host/statistics/pilot.hpp"
 #include "host/statistics/scouts.hpp"
+#include "host/statistics/slow_phases.hpp"
 
 namespace exactq {
 namespace {
@@ -31,6 +33,15 @@ constexpr double deviations_to_tail = 3.6;
 uint64_t rounded_up(double steps) {
   const uint64_t whole = std::max(uint64_t(steps), shortest_lag);
   return round_up(whole, std::bit_floor(whole) / 4);
+}
+
+/// No start is likely to be in a phase that services seldom enter, so no pilot would see how long it lasts.
+uint64_t least_lead(const Chain& chain) {
+  constexpr double stays = 8;
+  double longest = 0;
+  for (const SlowPhase& phase : slow_phases(chain.model))
+    if (phase.queue) longest = std::max(longest, phase.stay);
+  return rounded_up(std::min(stays * longest * chain.general->total_rate, 0x1p40));
 }
 
 uint64_t tail_of(const std::vector<uint64_t>& times) {
@@ -63,7 +74,7 @@ uint64_t find_lag(Task task, std::optional<double> seconds, int threads, const H
                       seconds ? fmt::format("a run of {:g} s", *seconds) : "a pilot run"));
     const uint64_t lag = tail_of(*times);
     const uint64_t affordable = std::clamp(uint64_t(2 * survey / double(lag)), fewest_pairs, most_pairs);
-    if (lag <= 4 * task.lead && 2 * pairs.count > affordable) return lag;
+    if (lag <= 4 * task.lead && 2 * pairs.count > affordable) return std::max(lag, least_lead(*task.chain));
     pairs = {pairs.end(), affordable};
     task.lead = std::max(task.lead, lag / 2);
   }
@@ -77,7 +88,8 @@ Approach find_warm_up(const Task& task, std::optional<uint64_t> asked, double se
   const Forgetting found =
       watch_starts_fade(task, std::min(asked.value_or(affordable), 4 * affordable), !asked, heartbeat);
   // What a few replicas cannot see, many can: so the warm-up goes on for well longer.
-  Approach approach = {asked.value_or(rounded_up(8 * double(found.steps))), ""};
+  Approach approach = {asked.value_or(std::max(rounded_up(8 * double(found.steps)), least_lead(*task.chain))),
+                       ""};
   if (found.column != nobody)
     approach.doubt = fmt::format(
         "empty and crowded starts still disagree after {} steps, with {:.3g} and {:.3g} at \"{}\", so the "

@@ -9,6 +9,7 @@
 #include "host/model/text/messages.hpp"
 #include "host/statistics/format_1/format_1.hpp"
 #include "host/statistics/quantiles.hpp"
+#include "host/statistics/slow_phases.hpp"
 
 namespace exactq {
 namespace {
@@ -246,7 +247,34 @@ void Reading::note_bounds(Estimate& estimate) const {
         "seen to vary too seldom for more than a bound: {}; a longer --time may do better", listed(others)));
 }
 
+std::string Reading::doubt_about_phases() const {
+  // What such a phase does to a queue grows as the square of its length, which has a heavy tail.
+  constexpr double enough_entries = 200;
+  const Chain& chain = estimator_.chain();
+  if (!chain.general || estimator_.options().rare) return "";
+  const double window = double(measurement_.observations) * measurement_.spacing / chain.general->total_rate;
+  for (const SlowPhase& phase : slow_phases(chain.model)) {
+    double entries = phase.entries * double(replicas_) * (window + phase.stay);
+    if (phase.queue) {
+      const QueueMetrics& queue = estimator_.metrics().queues[*phase.queue];
+      const auto part = std::ranges::find(queue.classes, phase.class_index, &ClassMetrics::class_index);
+      const Quantity& visits =
+          (part == queue.classes.end() ? queue.details : part->details).value().visits.at(0);
+      if (visits.observable == nobody) continue;
+      entries *= plain_mean(visits).value;
+    }
+    if (entries < enough_entries)
+      return fmt::format(
+          "{} has a slow phase that a run this long enters about {:.0f} times, where it takes {}, so the "
+          "intervals "
+          "cannot be trusted; run for longer, or use solve on a finite network",
+          phase.owner, entries, enough_entries);
+  }
+  return "";
+}
+
 void Reading::note_general_doubts(Estimate& estimate) const {
+  if (std::string doubt = doubt_about_phases(); !doubt.empty()) estimate.notes.push_back(std::move(doubt));
   const Metrics& metrics = estimator_.metrics();
   const GeneralChain& tables = *estimator_.chain().general;
   for (size_t index = 0; index < metrics.past_ranks.size(); ++index)
@@ -302,6 +330,7 @@ Estimate Reading::report() const {
 }
 
 double Reading::relative_error() const {
+  if (!doubt_about_phases().empty()) return INFINITY;
   double worst = 0;
   const auto judge = [&](const Answer& found, bool searched_for) {
     worst = std::max(worst,

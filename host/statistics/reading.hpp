@@ -43,6 +43,8 @@ class Reading final : Figures {
   template <class Use>
   void for_each_overflow(Use use) const;
   void note_bounds(Estimate& estimate) const;
+  /// Empty unless the run has met too few of some slow phase.
+  [[nodiscard]] std::string doubt_about_phases() const;
   void note_general_doubts(Estimate& estimate) const;
 
   const Estimator& estimator_;

@@ -1,8 +1,9 @@
 find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
-  SOURCES cascade.cpp controls.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp general_controls.cpp
-          general_fleet.cpp implication.cpp innovations.cpp least_states.cpp shortcuts.cpp simd.cpp states.cpp surveys.cpp
+  SOURCES cascade.cpp controls.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp fleet_windows.cpp
+          general_controls.cpp general_fleet.cpp implication.cpp innovations.cpp least_states.cpp shortcuts.cpp simd.cpp
+          slot_order.cpp states.cpp surveys.cpp
   LIBRARIES hwy::hwy)
 
 # Packing the scalar stores of these into vectors costs more than it saves.

@@ -33,10 +33,36 @@ struct FleetCode {
   uint32_t rank_shift;
 };
 
+/// A router, or a server that classes compete for.
+struct Picker {
+  EventKind kind;
+  uint32_t first_option;
+  uint32_t options;
+  uint32_t overflow;  ///< Of a router: a column that has no places, where its losses are counted.
+
+  bool operator==(const Picker&) const = default;
+};
+
+/// For windows whose events are not all moves. An event's outcome then has a *rule* in its high half: 0 for a
+/// move; 1 + the column that a negative customer is sent to; or `first_picker` + its picker. A router's code
+/// lacks its target, and a contest has in place of one the first of its `moves`.
+struct FleetRules {
+  static constexpr uint32_t first_picker = 1 + FleetCode::max_columns;
+
+  const Picker* pickers;    ///< Contests first.
+  const uint32_t* options;  ///< Columns.
+  const uint32_t* moves;    ///< Codes: one for each option, and then one for nobody. The first is not used.
+  uint32_t contest_count;
+  uint32_t picker_count;
+  bool has_negatives;
+  bool has_lotteries;
+};
+
 struct FleetView {
   AliasView alias;      ///< Its outcomes are codes.
   const Short* places;  ///< By column: the length at which it has no room.
   uint32_t columns;
+  const FleetRules* rules = nullptr;
 };
 
 struct FleetStreams {

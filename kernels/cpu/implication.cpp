@@ -3,6 +3,8 @@
 #include <bit>
 #include <vector>
 
+#include "kernels/cpu/slot_order.hpp"
+
 namespace exactq::cpu {
 namespace {
 
@@ -82,7 +84,7 @@ class ImplicationBound final : public Bound {
 
 Implication::Implication(const ImplicationView& view, Deciding deciding)
     : view_(view),
-      ops_(least_state_ops(view)),
+      ops_(view.own == nullptr ? slot_order_ops() : least_state_ops(view)),
       table_offset_(round_up<size_t>(sizeof(Doubt) + view.queue_count * sizeof(Span), 64)),
       // Deciding costs about a table step for every two queues.
       changes_between_decisions_(deciding == Deciding::early ? 16 + 3 * view.queue_count : never) {}

@@ -1,5 +1,9 @@
 #include "kernels/cpu/simd.hpp"
 
+#include <cstdlib>
+
+#include <exactq/error.hpp>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/simd.cpp"
 #include <hwy/foreach_target.h>
@@ -31,6 +35,17 @@ std::vector<SimdTarget> simd_targets() {
 }
 
 void force_simd_target(int64_t id) { hwy::SetSupportedTargetsForTest(id); }
+
+void use_asked_simd_target() {
+  const char* asked = std::getenv("EXACTQ_SIMD");  // NOLINT(concurrency-mt-unsafe): no thread yet.
+  if (asked == nullptr || *asked == 0) return;
+  std::string names;
+  for (const SimdTarget& target : simd_targets()) {
+    if (target.name == asked) return force_simd_target(target.id);
+    names += (names.empty() ? "" : ", ") + target.name;
+  }
+  throw InputError("EXACTQ_SIMD names no instruction set that runs here; unset it, or use one of: " + names);
+}
 
 std::string simd_name() { return target_name(HWY_DYNAMIC_DISPATCH(current_target)()); }
 

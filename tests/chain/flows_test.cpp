@@ -1,6 +1,7 @@
 // The flows that come out of the step, and the faster ways of counting them.
 #include "host/chain/state_space.hpp"
 #include "host/sampling/cpu/fleets.hpp"
+#include "host/sampling/cpu/window_fleet.hpp"
 #include "host/statistics/metrics.hpp"
 #include "kernels/common/window.hpp"
 #include "kernels/cpu/simd.hpp"
@@ -35,11 +36,12 @@ std::vector<uint64_t> plain_totals(const ChainView& chain, std::vector<Length> x
   return totals;
 }
 
-void expect_plain_totals(const Chain& chain, const ChainView& view, const cpu::FleetView* fleet) {
+void expect_plain_totals(const Chain& chain, const ChainView& view, const cpu::FleetView* fleet,
+                         std::vector<Length> start = {}) {
   constexpr uint32_t spacing = 1100;
   const Meter meter = {};
   const WindowView window = {{}, {}, {&meter, 1}, 0, spacing, 3};
-  const std::vector<Length> start = first_state(chain);
+  if (start.empty()) start = first_state(chain);
   std::vector<Length> states;
   for (const Length length : start) states.insert(states.end(), fleet_size, length);
   std::vector<uint64_t> totals(all_gauges * view.places * fleet_size);
@@ -62,21 +64,35 @@ void expect_plain_totals(const Chain& chain, const ChainView& view, const cpu::F
 TEST(Flows, WindowsAndFleetsCountWhatTheStepReports) {
   RandomNetworks random(53);
   int fleets = 0;
+  int ruled_fleets = 0;
   for (uint64_t turn = 0; turn < 160; ++turn) {
     const Chain chain(random.any(turn), 1 << 30);
     HostArena arena;
     const ChainView view = chain.table.place(arena);
     expect_plain_totals(chain, view, nullptr);
-    if (!fits_fleet(chain, [&](uint32_t column) { return chain.longest(column); })) continue;
-    ++fleets;
-    const cpu::FleetView fleet = place_fleet(chain.table, arena);
+    const std::optional<cpu::FleetView> fleet = place_window_fleet(chain, arena);
+    if (!fleet) continue;
+    ++(fleet->rules == nullptr ? fleets : ruled_fleets);
     for (const cpu::SimdTarget& target : cpu::simd_targets()) {
       cpu::force_simd_target(target.id);
-      expect_plain_totals(chain, view, &fleet);
+      expect_plain_totals(chain, view, &*fleet);
     }
     cpu::force_simd_target(0);
   }
   EXPECT_GT(fleets, 60);
+  EXPECT_GT(ruled_fleets, 60);
+}
+
+TEST(Flows, FleetsHoldLotteriesOfManyTickets) {
+  const Chain chain(bench_model("multi-longest", {"q4.discipline=sharing", "q3.discipline=sharing",
+                                                  "a.customers=9000", "b.customers=20000"}),
+                    1 << 30);
+  HostArena arena;
+  const cpu::FleetView fleet = place_window_fleet(chain, arena).value();
+  std::vector<Length> start(chain.columns() + 1);
+  start[2 * chain.classes()] = 9000;
+  start[2 * chain.classes() + 1] = 20'000;
+  expect_plain_totals(chain, chain.table.place(arena), &fleet, start);
 }
 
 TEST(Flows, TransitionsAreTheDrawnEventsAndStayWithinTheirGreatestRates) {

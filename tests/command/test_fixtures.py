@@ -93,8 +93,9 @@ def test_a_format_1_splitting_extends_on_cuda():
     assert substance(on_gpu) == substance(run(f"{line} --job cpu"))
 
 
-def test_a_format_2_job_merges_and_extends():
-    shutil.copytree(FIXTURES / "format-2-overflows", "job")
+@pytest.mark.parametrize("name", ["2-overflows", "3-controls", "3-signed"])
+def test_a_later_job_merges_and_extends(name):
+    shutil.copytree(FIXTURES / f"format-{name}", "job")
     kept = contents("job")
     shape, floats = numbers_apart(run("merge job --complete --json"))
     kept_shape, kept_floats = numbers_apart(kept["result"].decode())

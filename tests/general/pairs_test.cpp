@@ -131,6 +131,32 @@ TEST(Pairs, LoseNobodyWhenAListOutgrowsItsRoom) {
   EXPECT_LT(found.high - found.low, truth);
 }
 
+TEST(Pairs, SaySoUntilTheyHaveMetEnoughOfASlowPhase) {
+  const auto queue_with = [](const std::string& law) {
+    return parse_model("[[queue]]\nname = 'q'\narrivals = 0.5\nroute = { exit = 1 }\n" + law);
+  };
+  const auto doubt = testing::Contains(HasSubstr("has a slow phase"));
+  const Model bursts = parse_model(
+      "[[source]]\nname = 's'\nroute = { q = 1 }\nmodulation = { silent = [[-0.5000001, 1e-7], [0.001, "
+      "-2.001]], "
+      "arriving = [[0.5, 0], [0, 2]] }\n[[queue]]\nname = 'q'\nrate = 1\ncapacity = 30\nroute = { exit = 1 "
+      "}");
+  for (const Model& model :
+       {queue_with("phases = { start = [0.999999, 1e-6], rates = [[-1, 0], [0, -0.001]] }"), bursts})
+    for (const Method method : {Method::pairs, Method::warm_up})
+      EXPECT_THAT(estimate(model, replicas(64, 4096), on_cpu(4, method)).notes, doubt);
+
+  // Half of its mean wait comes from one service in a thousand.
+  EstimateOptions what;
+  what.relative_error = 0.3;
+  what.window = 1024;
+  const Estimate found = estimate(
+      queue_with("phases = { start = [0.999, 0.001], rates = [[-1, 0], [0, -0.03125]] }"), what, on_cpu(4));
+  EXPECT_GT(found.samples, 512);
+  EXPECT_THAT(found.notes, testing::Not(doubt));
+  EXPECT_NEAR(found.queues[0].length.value, 0.5155 + 0.25 * 2.023 / 0.4845, 0.2);
+}
+
 TEST(Pairs, RefuseUnstableModels) {
   const auto refusal = [](const Model& model) {
     return message_of<InputError>([&] { estimate(model, replicas(10, 0), lagged(1, 100)); });

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from suite.meter import Meter
 from suite.sections import (
     baselines,
+    controls,
     coupling,
     diagrams,
     exact,
@@ -20,6 +21,7 @@ from suite.sections import (
     solve,
     throughput,
     trust,
+    vectors,
     windows,
 )
 
@@ -33,6 +35,8 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "multiclass": multiclass.measure,
     "exact": exact.measure,
     "windows": windows.measure,
+    "controls": controls.measure,
+    "vectors": vectors.measure,
     "pairs": pairs.measure,
     "simulators": simulators.measure,
     "rare": rare.measure,

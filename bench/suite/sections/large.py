@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from suite import models, process
 from suite.meter import Meter
-from suite.tables import GAVE_UP, number, table
+from suite.tables import GAVE_UP, number, table, within
 
 CAPACITY = 4
 
@@ -23,7 +23,7 @@ def measure(meter: Meter) -> Iterator[str]:
         except process.GaveUp:
             rows.append([*cells, GAVE_UP, ""])
             continue
-        rows.append([*cells, number(finished.cpu_seconds), number(finished.peak_bytes / 1e6)])
+        rows.append([*cells, within(finished.cpu_seconds, high=15), number(finished.peak_bytes / 1e6)])
     caption = (
         f"The first sample of a half-full random network of K queues, each with three routes and {CAPACITY} "
         f"of the N places. Sampling closed-5 takes {number(overhead / 1e6)} MB."

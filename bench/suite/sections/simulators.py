@@ -13,12 +13,12 @@ CIW_HORIZON_A_SECOND = 1500
 
 # Model, method, peer, and how many times sooner exactq should be.
 CONTESTS = (
-    ("open-8", "auto", "LINE", 100),
-    ("acyclic-4", "auto", "LINE", 100),
-    ("circular-80", "auto", "LINE", 100),
-    ("shop-10", "pairs", "LINE", 15),
-    ("shop-25", "pairs", "LINE", 15),
-    ("tiers-50", "pairs", "LINE", 15),
+    ("open-8", "auto", "LINE", 1000),
+    ("acyclic-4", "auto", "LINE", 1000),
+    ("circular-80", "auto", "LINE", 1000),
+    ("shop-10", "pairs", "LINE", 60),
+    ("shop-25", "pairs", "LINE", 60),
+    ("tiers-50", "pairs", "LINE", 60),
     ("line-10", "pairs", "Ciw", 1000),
 )
 

@@ -19,8 +19,11 @@ def _estimate(meter: Meter, *options: object) -> tuple[list[str], list[float]]:
 
 def measure(meter: Meter) -> Iterator[str]:
     bare_cells, bare_costs = _estimate(meter, "--window", 0)
-    window_cells, window_costs = _estimate(meter)
+    window_cells, window_costs = _estimate(meter, "--no-controls")
     gain = min(bare / windowed for bare, windowed in zip(bare_costs, window_costs, strict=True))
-    rows = [["Bare samples", *bare_cells, ""], ["Default windows", *window_cells, within(gain, low=5)]]
+    rows = [
+        ["Bare samples", *bare_cells, ""],
+        ["Windows, with `--no-controls`", *window_cells, within(gain, low=5)],
+    ]
     header = ["", "Events a window", "Replicas", "Half-width² × seconds", "Least gain of any queue"]
     yield table("Mean lengths on switch-8, averaged over its queues:", header, rows)

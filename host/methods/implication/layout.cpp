@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "host/methods/implication/layout.hpp"
+#include "kernels/cpu/slot_order.hpp"
 
 namespace exactq {
 namespace {
@@ -107,6 +108,26 @@ ImplicationView place_implication(const std::vector<Length>& capacities, Length 
                                       : place_own<uint32_t>(layout, arena);
   return view;
 }
+
+ImplicationView place_slot_order(const std::vector<Length>& capacities, Length customers, Arena& arena) {
+  ImplicationView view{};
+  std::vector<SlotQueue> queues;
+  for (const Length capacity : capacities) {
+    queues.push_back({view.slots, capacity, 0, 0});
+    view.slots += capacity;
+  }
+  view.queues = arena.place(queues);
+  view.queue_count = queues.size();
+  view.customers = customers;
+  // An odd number of cache lines, so that a slot's words fall in different sets.
+  view.stride = (divide_up(view.slots, cpu::order_grain) | 1) * cpu::order_grain;
+  view.rows = divide_up(view.slots, 32U) + cpu::order_extra_rows;
+  view.widest = std::ranges::max(capacities);
+  view.packing = Packing::unary;
+  return view;
+}
+
+bool slot_order_is_quicker(const Chain& chain) { return getenv("ORDER") != nullptr && chain.queues() > 0; }
 
 double implication_bytes(const Chain& chain, LaneShape shape) {
   size_t bytes = 0;

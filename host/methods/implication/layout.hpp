@@ -10,6 +10,10 @@ namespace exactq {
 ImplicationView place_implication(const std::vector<Length>& capacities, Length customers, LaneShape shape,
                                   Arena& arena);
 
+/// For a CPU that decides slots early: a matrix of bits in place of the table.
+ImplicationView place_slot_order(const std::vector<Length>& capacities, Length customers, Arena& arena);
+bool slot_order_is_quicker(const Chain& chain);
+
 /// The bytes of the largest table that any one class needs.
 double implication_bytes(const Chain& chain, LaneShape shape);
 

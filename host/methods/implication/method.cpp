@@ -13,8 +13,11 @@ Merit merit(const Chain& /*chain*/) {
 Footprint footprint(const Chain& chain, LaneShape shape) { return {0, implication_bytes(chain, shape)}; }
 
 cpu::BoundMaker place_bound(const Chain& chain, const ChainView& view, Arena& arena, cpu::Deciding deciding) {
-  return [events = std::span(view.events, chain.table.events.size()), deciding,
-          layout = place_implication(chain.table.capacity, chain.population[0], cpu_shape(), arena)] {
+  const ImplicationView layout =
+      deciding == cpu::Deciding::early && slot_order_is_quicker(chain)
+          ? place_slot_order(chain.table.capacity, chain.population[0], arena)
+          : place_implication(chain.table.capacity, chain.population[0], cpu_shape(), arena);
+  return [events = std::span(view.events, chain.table.events.size()), deciding, layout] {
     return cpu::implication_bound(events, layout, deciding);
   };
 }

@@ -26,13 +26,6 @@ bool fits_fleet(const Chain& chain, const std::function<double(uint32_t)>& longe
   return std::ranges::all_of(chain.table.events, [&](const Event& event) { return code.holds(event); });
 }
 
-bool windows_fit_fleet(const Chain& chain) {
-  return !chain.general && fits_fleet(chain, [&](uint32_t column) {
-    const bool stable = !chain.traffic.empty() && chain.traffic[column].stable;
-    return stable ? std::min(chain.longest(column), longest_reached(chain, column)) : chain.longest(column);
-  });
-}
-
 cpu::FleetView place_fleet(const EventTable& table, Arena& arena) {
   return place_fleet(table, table, {}, arena);
 }

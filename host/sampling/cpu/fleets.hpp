@@ -11,8 +11,6 @@ namespace exactq {
 
 /// Whether a fleet has every feature and event of the chain, and room for each column's `longest` length.
 bool fits_fleet(const Chain& chain, const std::function<double(uint32_t)>& longest);
-/// Likewise in the steady state.
-bool windows_fit_fleet(const Chain& chain);
 
 cpu::FleetView place_fleet(const EventTable& table, Arena& arena);
 /// Draws as `drawn` does, and acts as the events of `acting` that `ids` names.

@@ -3,7 +3,7 @@
 #include "host/methods/method.hpp"
 #include "host/sampling/copies.hpp"
 #include "host/sampling/cpu/coupler.hpp"
-#include "host/sampling/cpu/fleets.hpp"
+#include "host/sampling/cpu/window_fleet.hpp"
 
 namespace exactq {
 namespace {
@@ -27,8 +27,7 @@ CpuTables::CpuTables(Task given)
       sampler(place_sampler(task, chain, arena)),
       sketches(place_sketches(task, arena)),
       measurement(task.measurement.place(*task.chain, arena)) {
-  if (task.yield == Yield::tallies && windows_fit_fleet(*task.chain))
-    fleet = place_fleet(task.chain->table, arena);
+  if (task.yield == Yield::tallies) fleet = place_window_fleet(*task.chain, arena);
 }
 
 }  // namespace exactq

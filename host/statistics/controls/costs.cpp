@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/chain/general/general_chain.hpp"
-#include "host/sampling/cpu/fleets.hpp"
+#include "host/sampling/cpu/window_fleet.hpp"
 
 namespace exactq {
 namespace {
@@ -15,7 +15,10 @@ constexpr double a_row = 0.2;
 
 double event_nanoseconds(const Chain& chain) {
   if (chain.general) return 10;
-  return windows_fit_fleet(chain) ? 0.4 + 0.1 * chain.columns() : 6;
+  HostArena arena;
+  const std::optional<cpu::FleetView> fleet = place_window_fleet(chain, arena);
+  if (!fleet) return 6;
+  return fleet->rules == nullptr ? 0.4 + 0.1 * fleet->columns : 0.7 + 0.15 * fleet->columns;
 }
 
 double observation_nanoseconds(const Chain& chain, const ControlPlan& plan, std::span<const double> counts) {

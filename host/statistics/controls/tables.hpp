@@ -33,8 +33,8 @@ inline void add_multiple(Sparse& sum, const Sparse& more, double factor) {
 /// Gathers a plan's activities and what they do.
 class ControlTables {
  public:
-  ControlTables(ControlPlan& plan, const std::vector<Reader>& coordinates, Drifts drifts)
-      : plan(plan), coordinates(coordinates), drifts(drifts) {}
+  ControlTables(ControlPlan& filled, const std::vector<Reader>& chosen, Drifts how)
+      : plan(filled), coordinates(chosen), drifts(how) {}
 
   /// Each one of the activity changes linear rows by `change`, at `rate`, which may be negative.
   void add(const Activity& activity, double rate, const Sparse& change);

@@ -5,6 +5,7 @@
 #include "host/chain/general/general_chain.hpp"
 #include "host/chain/state_space.hpp"
 #include "host/sampling/cpu/fleets.hpp"
+#include "host/sampling/cpu/window_fleet.hpp"
 #include "kernels/cpu/general_controls.hpp"
 
 namespace exactq {
@@ -20,9 +21,9 @@ class BasicWalkers final : public Walkers {
   explicit BasicWalkers(const Pilot& pilot)
       : Walkers(pilot),
         chain_(pilot.chain().table.place(arena_)),
+        fleet_(place_window_fleet(pilot.chain(), arena_)),
         states_(size_t{chain_.columns + 1} * fleet_size),
         totals_(size_t{all_gauges} * chain_.places * fleet_size) {
-    if (windows_fit_fleet(pilot.chain())) fleet_ = place_fleet(pilot.chain().table, arena_);
     const std::vector<Length> first = first_state(pilot.chain());
     for (size_t entry = 0; entry < size_t{chain_.columns} * fleet_size; ++entry)
       states_[entry] = first[entry / fleet_size];
