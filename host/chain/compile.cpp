@@ -22,7 +22,7 @@ constexpr double most_events = 1 << 27;
 /// then be noted as a feature, or every method would sample the model as if it were not there.
 [[maybe_unused]] void every_field_is_compiled(const Model& model) {
   [[maybe_unused]] const auto& [source, customers, classes, queues, routers, warnings, sources, forks, joins,
-                                regions, reference, caveats] = model;
+                                regions, reference, caveats, provenance] = model;
   [[maybe_unused]] const auto& [class_name, class_customers, class_line, open, start, class_reference] =
       classes[0];
   [[maybe_unused]] const auto& [name, service, servers, capacity, when_full, arrivals, negative_arrivals,

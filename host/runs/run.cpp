@@ -1,4 +1,5 @@
 #include "host/runs/run.hpp"
+#include "host/model/provenance.hpp"
 
 #include <fmt/core.h>
 
@@ -36,7 +37,9 @@ std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& opti
   Method method = options.method;
   if (method == Method::automatic && !options.job.empty())
     if (const std::optional<Manifest> begun = read_manifest(options.job)) method = begun->recipe.method;
-  return std::make_shared<const Chain>(model, memory_limit(options), tables_for(method, asked));
+  const bool has_times = asked != nullptr && asks_for_times(asked->queries);
+  return std::make_shared<const Chain>(has_times ? with_time_caveats(model) : model, memory_limit(options),
+                                       tables_for(method, asked));
 }
 
 RunOptions with_implied_method(RunOptions options) {

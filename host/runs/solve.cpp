@@ -1,5 +1,6 @@
 #include "host/runs/solve.hpp"
 
+#include "host/model/provenance.hpp"
 #include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 #include "host/solver/solver.hpp"
@@ -27,9 +28,10 @@ Estimate solve_watched(const Chain& chain, const SolveOptions& what, const RunOp
 Estimate solve(const Model& model, const SolveOptions& what, const RunOptions& options) {
   if (!options.job.empty()) throw InputError("a solution is not kept in a job; leave `job` out");
   Watch watch(options);
-  const GeneralTables tables =
-      asks_for_times(what.queries) ? GeneralTables::for_times : GeneralTables::if_needed;
-  return solve_watched(Chain(model, memory_limit(options), tables), what, options, watch, Persistence::full);
+  const bool has_times = asks_for_times(what.queries);
+  const GeneralTables tables = has_times ? GeneralTables::for_times : GeneralTables::if_needed;
+  return solve_watched(Chain(has_times ? with_time_caveats(model) : model, memory_limit(options), tables),
+                       what, options, watch, Persistence::full);
 }
 
 }  // namespace exactq

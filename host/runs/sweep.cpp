@@ -6,11 +6,13 @@
 #include <exactq/solve.hpp>
 
 #include "host/methods/choice.hpp"
+#include "host/model/provenance.hpp"
 #include "host/model/settings/sweep_values.hpp"
 #include "host/model/text/argument_names.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
 #include "host/runs/goal.hpp"
+#include "host/runs/guarantee.hpp"
 #include "host/runs/run.hpp"
 
 namespace exactq {
@@ -31,7 +33,7 @@ std::string as_of_a_sweep(std::string message, const Model& model) {
 
 Model with_settings(const Model& model, const std::vector<std::string>& settings) {
   try {
-    Model changed = parse_model(to_toml(model), model.source, settings);
+    Model changed = reread(model, settings);
     for (size_t queue = 0; queue < model.queues.size(); ++queue)
       changed.queues[queue].line = model.queues[queue].line;
     for (std::string& warning : changed.warnings) warning = as_of_a_sweep(warning, model);
@@ -165,6 +167,7 @@ class Sweeper {
         if (std::string idle = idle_servers(swept_.keys, changed); !idle.empty())
           add_warning(warnings, std::move(idle));
         const auto chain = chain_of(changed, options_);
+        if (!changed.caveats.empty()) require_consent(*chain, options_);
         if (options_.method != Method::automatic) require_applicable(*chain, options_.method);
       };
       if (attempt(index, check)) sound.push_back(index);

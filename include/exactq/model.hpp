@@ -159,6 +159,21 @@ struct Region {
   std::vector<RegionTerms> terms = {};  ///< One a class, or empty if all have the defaults.
 };
 
+/// How many customers an import allowed for.
+struct ImportLimit {
+  std::string queue;  ///< Empty for the closed customers of the whole network.
+  double customers = 0;
+  std::string caveat;  ///< What the model gains with more.
+};
+
+/// What reading a file found, beyond the network itself. `to_toml` leaves it out.
+struct Provenance {
+  double arrival_scale = 1;               ///< Already in the rates, as are those of the classes.
+  std::vector<double> class_scales = {};  ///< One a class, or empty.
+  std::vector<ImportLimit> limits = {};
+  std::vector<std::string> time_caveats = {};  ///< Caveats only for questions about the times of customers.
+};
+
 /// A queueing network: closed if it has `customers`, multiclass if it has `classes`, otherwise open.
 struct Model {
   std::string source;  ///< The file's name, for messages.
@@ -175,6 +190,7 @@ struct Model {
       {};  ///< The queue at which cycles are counted, unless a class names its own.
   /// How the model differs from the system that it stands for. With any, a run needs `approximate`.
   std::vector<std::string> caveats = {};
+  Provenance provenance = {};
 
   [[nodiscard]] NetworkKind kind() const;
   /// The names of a sample's entries: the queues, then the joins, then the regions. With classes, each

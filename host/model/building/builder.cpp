@@ -7,6 +7,7 @@
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
 #include "host/model/document/scalars.hpp"
+#include "host/model/provenance.hpp"
 #include "host/model/rules.hpp"
 #include "host/model/text/messages.hpp"
 #include "host/model/text/text.hpp"
@@ -239,6 +240,7 @@ Model build_model(const Document& document) {
   Model model;
   model.source = document.source;
   model.warnings = document.warnings;
+  model.provenance = document.provenance;
   if (const Value* customers = document.root.find("customers")) {
     model.customers = read_count(document, *customers, limits::customers);
   }
@@ -265,6 +267,7 @@ Model build_model(const Document& document) {
   }
   scale_arrivals(document, model);
   validate(model, locator);
+  if (!document.settings.empty()) review_import_limits(model);
   return model;
 }
 

@@ -5,6 +5,7 @@
 #include "host/model/checks/limits.hpp"
 #include "host/model/checks/validation.hpp"
 #include "host/model/document/scalars.hpp"
+#include "host/model/provenance.hpp"
 #include "host/model/rules.hpp"
 #include "host/model/text/text.hpp"
 #include "host/model/toml/keywords.hpp"
@@ -185,31 +186,11 @@ void scale_arrivals(const Document& document, Model& model) {
              "closed customers have no arrivals for `arrival_scale` to scale; remove it");
     return factor;
   };
-  std::vector<double> factors(class_count(model), factor_in(document.root, has_open_class(model)));
+  model.provenance.arrival_scale = factor_in(document.root, has_open_class(model));
+  model.provenance.class_scales.clear();
   for (std::size_t c = 0; c < model.classes.size(); ++c)
-    factors[c] *= factor_in(document.tables("class")[c], model.classes[c].open);
-
-  for (Queue& queue : model.queues) {
-    queue.arrivals *= factors[0];
-    for (std::size_t c = 0; c < factors.size(); ++c) queue.service[c].arrivals *= factors[c];
-  }
-  for (Router& router : model.routers) {
-    router.arrivals *= factors[0];
-    for (std::size_t c = 0; c < router.class_arrivals.size(); ++c) router.class_arrivals[c] *= factors[c];
-  }
-  for (Source& source : model.sources) {
-    const auto scale = [&](std::vector<std::vector<double>>& rows) {
-      for (std::vector<double>& row : rows) {
-        for (double& rate : row) rate *= factors[source.class_index];
-      }
-    };
-    source.service.rate *= factors[source.class_index];
-    if (source.service.phases) scale(source.service.phases->rates);
-    if (source.modulation) {
-      scale(source.modulation->silent);
-      scale(source.modulation->arriving);
-    }
-  }
+    model.provenance.class_scales.push_back(factor_in(document.tables("class")[c], model.classes[c].open));
+  multiply_arrivals(model, arrival_factors(model));
 }
 
 }  // namespace exactq

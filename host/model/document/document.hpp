@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "exactq/model.hpp"
+
 namespace exactq {
 
 /// A node in the tree of a model as written, before any check. The TOML and JMT readers both produce such
@@ -42,6 +44,7 @@ struct Document {
   Value root;
   std::vector<std::string> settings;  ///< Each KEY=VALUE applied so far.
   std::vector<std::string> warnings;
+  Provenance provenance = {};
 
   /// "file:line", or the setting that gave the value.
   [[nodiscard]] std::string place(const Value& value) const;

@@ -82,10 +82,15 @@ class CapacityMaker {
       findings_.obstacle(subject(k), "has a capacity below 1, or not whole; correct it");
       return false;
     }
-    if (size >= translation_.most_present(node)) return leave_out(k, "holds every customer in the file");
+    const auto leave_out_while_unreached = [&](std::string_view reason) {
+      findings_.left_out_up_to(size, node, true, "a capacity");
+      return leave_out(k, reason);
+    };
+    if (size >= translation_.most_present(node))
+      return leave_out_while_unreached("holds every customer in the file");
     if (regions_[k] >= 0 && model_.regions[regions_[k]].forks.empty() &&
         size > model_.regions[regions_[k]].capacity)
-      return leave_out(k, "exceeds that of its region");
+      return leave_out_while_unreached("exceeds that of its region");
 
     std::set<std::string_view> rules;
     bool drops_closed = false;
@@ -96,6 +101,10 @@ class CapacityMaker {
       drops_closed |= !family.is_open && family.fork < 0;
     }
     const std::string_view rule = *rules.begin();
+    if (rule != "drop" && queue.discipline != Discipline::fcfs && ignores_order(k))
+      findings_.time_caveat(
+          subject(k),
+          "lets those beyond its capacity in by arrival, and they are served like the rest instead");
     if (rules.size() > 1) {
       findings_.obstacle(
           subject(k),

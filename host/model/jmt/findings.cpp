@@ -1,6 +1,7 @@
 #include "host/model/jmt/findings.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/text/messages.hpp"
@@ -22,6 +23,18 @@ std::string Findings::Remark::sentence() const {
 
 void Findings::warn(const Subject& subject, const std::string& statement) {
   add_warning(warnings_, file_.place(subject.element) + ": " + Remark{subject, statement}.sentence());
+}
+
+void Findings::left_out_up_to(double customers, const Subject& subject, bool is_station,
+                              std::string_view what) {
+  if (!std::isfinite(customers)) return;
+  const std::string statement = fmt::format(
+      "has {}, which the import left out since it allowed for at most {} customers, and a setting brings "
+      "more "
+      "(make that change in JMT instead)",
+      what, std::floor(customers));
+  limits_.push_back(
+      {std::string(is_station ? subject.name : ""), customers, Remark{subject, statement}.sentence()});
 }
 
 void Findings::refuse_if_obstructed() const {
@@ -49,6 +62,13 @@ std::vector<std::string> Findings::caveats() const {
   std::vector<std::string> sentences(caveats_.all.size());
   std::ranges::transform(caveats_.all, sentences.begin(), &Remark::sentence);
   return sentences;
+}
+
+Provenance Findings::provenance() const {
+  Provenance found;
+  found.limits = limits_;
+  for (const Remark& remark : time_caveats_.all) found.time_caveats.push_back(remark.sentence());
+  return found;
 }
 
 }  // namespace exactq::jmt

@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "exactq/model.hpp"
 #include "host/model/jmt/xml.hpp"
 
 namespace exactq::jmt {
@@ -28,6 +29,13 @@ class Findings {
   void obstacle(const Subject& subject, const std::string& statement) { obstacles_.add(subject, statement); }
   /// Something that the model only approximates.
   void caveat(const Subject& subject, const std::string& statement) { caveats_.add(subject, statement); }
+  /// Something that gives the right lengths, but other times of customers.
+  void time_caveat(const Subject& subject, const std::string& statement) {
+    time_caveats_.add(subject, statement);
+  }
+  /// Something that is left out since at most so many `customers` come to a station or, for any other
+  /// subject, are in the network. A setting may bring more.
+  void left_out_up_to(double customers, const Subject& subject, bool is_station, std::string_view what);
   void warn(const Subject& subject, const std::string& statement);
 
   /// Throws InputError with every obstacle, if there is any.
@@ -36,6 +44,7 @@ class Findings {
   [[noreturn]] void give_up(const Subject& subject, const std::string& statement);
 
   [[nodiscard]] std::vector<std::string> caveats() const;
+  [[nodiscard]] Provenance provenance() const;
 
  private:
   /// A statement, and all of which it holds.
@@ -60,6 +69,8 @@ class Findings {
   std::vector<std::string>& warnings_;
   Remarks obstacles_;
   Remarks caveats_;
+  Remarks time_caveats_;
+  std::vector<ImportLimit> limits_;
 };
 
 }  // namespace exactq::jmt

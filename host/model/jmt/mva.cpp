@@ -68,6 +68,9 @@ class MvaReader {
     for (int c = 0; c < std::ssize(classes_); ++c) route(c);
     findings_.refuse_if_obstructed();
     for (int c = 0; c < std::ssize(classes_); ++c) choose_reference(c);
+    for (int c = 0; c < std::ssize(classes_); ++c)
+      findings_.time_caveat(class_subject(c),
+                            "has only visits in JMVA, so its routes and the order of service are made up");
     return std::move(model_);
   }
 
@@ -144,6 +147,10 @@ class MvaReader {
     std::ranges::transform(means, speed.begin(), [&](double mean) { return means.front() / mean; });
     while (speed.size() > 1 && speed.back() == speed[speed.size() - 2]) speed.pop_back();
     if (speed.size() == 1) speed.clear();
+    // A list that has not levelled off by its end says nothing of what would follow.
+    if (speed.size() == means.size() && !takes_time)
+      findings_.left_out_up_to(static_cast<double>(means.size()), subject, true,
+                               "times that go on changing with the load");
     if (!std::exchange(takes_time, true)) queue.speed = speed;
     if (!std::ranges::equal(speed, queue.speed,
                             [](double a, double b) { return std::abs(a - b) <= 1e-9 * a; }))

@@ -67,12 +67,14 @@ Value tree_of(const Model& model) {
 
 bool is_xml(std::string_view text) { return trimmed(text).starts_with('<'); }
 
-Value read_file(std::string_view text, const std::string& source, std::vector<std::string>& warnings) {
+Value read_file(std::string_view text, const std::string& source, std::vector<std::string>& warnings,
+                Provenance& provenance) {
   const XmlFile file(text, source);
   Findings findings(file, warnings);
   Model model = is_mva(file) ? read_mva(file, findings) : read_simulation(file, findings);
   model.source = source;
   model.caveats = findings.caveats();
+  provenance = findings.provenance();
   // Names must be fit to write.
   check_outline(model, Locator(model));
   describe_what_if(file, model, warnings);

@@ -13,6 +13,7 @@ bool is_xml(std::string_view text);
 
 /// The top-level table of the TOML model that means the same as a JSIMgraph, JSIMwiz or JMVA file in
 /// UTF-8. Throws InputError, with every obstacle, if there is none.
-Value read_file(std::string_view text, const std::string& source, std::vector<std::string>& warnings);
+Value read_file(std::string_view text, const std::string& source, std::vector<std::string>& warnings,
+                Provenance& provenance);
 
 }  // namespace exactq::jmt

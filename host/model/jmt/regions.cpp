@@ -49,17 +49,23 @@ class AreaReader {
                                  "limits both customers and memory, at different costs; keep one limit");
     const Budget& budget = sizes_.total < weights_.total ? sizes_ : weights_;
     bool can_fill = binds(budget);
+    double reach = no_limit;  // The most customers for whom the limits that are left out change nothing.
+    for (const Budget* each : {&weights_, &sizes_}) {
+      if (!binds(*each)) reach = std::min(reach, each->total / std::ranges::max(each->costs));
+    }
     if (can_fill) area_.capacity = as_count(std::floor(budget.total));
     for (std::size_t c = 0; c < area_.terms.size(); ++c) {
       RegionTerms& terms = area_.terms[c];
       const double limit = std::floor(
           std::min(weights_.by_class[c] / weights_.costs[c], sizes_.by_class[c] / sizes_.costs[c]));
       if (limit < everyone) terms.limit = as_count(limit);
+      if (limit >= everyone) reach = std::min(reach, limit);
       if (binds(budget)) terms.weight = as_count(budget.costs[c]);
       for (const JobClass& other : network_.classes)
         terms.rank += int{other.priority > network_.classes[c].priority};
       can_fill |= limit < everyone;
     }
+    network_.findings.left_out_up_to(reach, area_, false, "a limit");
     if (can_fill) return area_;
     network_.findings.warn(area_, "is left out: the file's customers never exceed its limits");
     return std::nullopt;

@@ -152,8 +152,12 @@ class Scheduler {
 
   void limit_sharers() {
     const double most = network_.limit(node_.server, "maxRunning");
-    if (most < 1 || most >= translation_.most_present(node_)) return;
+    if (most < 1) return;
+    if (most >= translation_.most_present(node_))
+      return findings_.left_out_up_to(most, node_, true, "a limit on how many share it");
     if (most <= queue_.servers || (visitors_.size() == 1 && is_memoryless(queue_))) {
+      if (most > queue_.servers)
+        findings_.time_caveat(node_, "limits how many share it, and serves in order of arrival instead");
       queue_.servers = std::min(queue_.servers, as_count(most));
       queue_.discipline = Discipline::fcfs;
       return;
@@ -187,6 +191,13 @@ class Scheduler {
       queue_.discipline = !is_latest                                       ? Discipline::fcfs
                           : visitors_.size() == 1 && is_memoryless(queue_) ? Discipline::lcfs
                                                                            : Discipline::sharing;
+      if (queue_.discipline == Discipline::lcfs) {
+        findings_.warn(node_,
+                       "serves by preemptive LCFS and is read as LCFS without preemption, which here gives "
+                       "the same lengths, but other waiting times");
+        findings_.time_caveat(node_,
+                              "serves by preemptive LCFS, for which LCFS without preemption stands in");
+      }
       return;
     }
     if (rank_by(rank)) {
@@ -194,8 +205,13 @@ class Scheduler {
       findings_.caveat(
           subject_, "has preemptive priorities that are equal, and ranks those classes in the file's order");
     }
-    if (is_latest && !std::ranges::all_of(visitors_, [&](int c) { return is_exponential(service(c)); }))
-      findings_.caveat(subject_, "lets the latest of a class interrupt, and the earliest is served instead");
+    if (!is_latest) return;
+    const std::string statement = "lets the latest of a class interrupt, and the earliest is served instead";
+    if (std::ranges::all_of(visitors_, [&](int c) { return is_exponential(service(c)); })) {
+      findings_.time_caveat(subject_, statement);
+    } else {
+      findings_.caveat(subject_, statement);
+    }
   }
 
   void line_up() {
@@ -232,7 +248,13 @@ class Scheduler {
     rank_by(rank);
     for (const int c : visitors_) {
       const auto ties = [&](int other) { return other != c && rank(other) == rank(c); };
-      if (is_one_of(name_of(c), {"Head", "Rand"}) && std::ranges::any_of(visitors_, ties)) fail();
+      if (!is_one_of(name_of(c), {"Head", "Rand"})) continue;
+      if (std::ranges::any_of(visitors_, ties)) {
+        fail();
+      } else {
+        findings_.time_caveat(subject_,
+                              "serves a class by LCFS or at random, and the order of arrival stands in");
+      }
     }
   }
 
@@ -299,6 +321,7 @@ void finish_scheduling(Translation& translation) {
           *node,
           "serves by preemptive LCFS and is read as processor sharing, which here gives the "
           "same lengths, but other waiting times");
+      network.findings.time_caveat(*node, "serves by preemptive LCFS, for which processor sharing stands in");
     } else {
       network.findings.caveat(*node, "serves by preemptive LCFS, for which processor sharing stands in");
     }

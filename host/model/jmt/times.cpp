@@ -48,6 +48,8 @@ class LoadDependence {
     if (levels < needed) {
       network_.findings.caveat(
           subject_, fmt::format("has load-dependent {}, which stop changing at {} customers", what_, levels));
+    } else if (depends_on_load(last.formula) || levels < last_from) {
+      network_.findings.left_out_up_to(levels, subject_, true, what_ + " for higher loads");
     }
     if (!law.phases) law.rate = 1 / mean_at(1);
     const double stated_mean = law.phases ? mean_time(law) : mean_at(1);
