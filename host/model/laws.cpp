@@ -100,6 +100,10 @@ double mean_of(const PhaseLaw& law) { return sum_of(times_in_phases(law)); }
 
 double mean_of(const Service& service) { return service.instant ? 0 : 1 / service.rate; }
 
+double stated_mean(const Service& service) {
+  return service.phases ? mean_of(*service.phases) : mean_of(service);
+}
+
 Modulation arrival_process(const Source& source) {
   if (source.modulation) return *source.modulation;
   const PhaseLaw law = phase_law(source.service);

@@ -28,6 +28,8 @@ std::vector<double> times_in_phases(const PhaseLaw& law);
 double mean_of(const PhaseLaw& law);
 /// 0 if the service is instant.
 double mean_of(const Service& service);
+/// The same before `validate`, which derives the rate from the phases.
+double stated_mean(const Service& service);
 
 /// The matrices of any source. A renewal source starts its next time as the last one ends.
 Modulation arrival_process(const Source& source);

@@ -118,7 +118,7 @@ TEST(Jmt, ListsEveryObstacleAtOnceAndEachOnce) {
   const std::string message = refusal(text);
   EXPECT_THAT(message,
               testing::StartsWith(
-                  "m:4: 3 things stand in the way: (1) line 4: node \"a\" (like \"b\") serves by SJF"));
+                  "m:4: 3 things stand in the way:\n  (1) line 4: node \"a\" (like \"b\") serves by SJF"));
   EXPECT_THAT(message, HasSubstr("(2) line 6: node \"c\" replays"));
   EXPECT_THAT(message, HasSubstr("(3) line 6: node \"c\" has the drop rule"));
   EXPECT_THAT(message, testing::Not(HasSubstr("Strategy")));

@@ -53,8 +53,10 @@ void Findings::refuse_all() const {
   if (found.size() == 1) throw_input_error(place, found.front().sentence());
   std::string list;
   for (std::size_t k = 0; k < std::min(found.size(), limits::warnings); ++k)
-    list += fmt::format(" ({}) line {}: {}.", k + 1, file_.line(found[k].first.element), found[k].sentence());
-  if (found.size() > limits::warnings) list += fmt::format(" And {} more.", found.size() - limits::warnings);
+    list +=
+        fmt::format("\n  ({}) line {}: {}.", k + 1, file_.line(found[k].first.element), found[k].sentence());
+  if (found.size() > limits::warnings)
+    list += fmt::format("\n  And {} more.", found.size() - limits::warnings);
   refuse(place, "{} things stand in the way:{}", found.size(), list);
 }
 

@@ -22,13 +22,19 @@ struct Order {
 };
 
 Order order_of(const Network& network, const Node& node, int job_class) {
-  const pugi::xml_node element = node.is_shared()
-                                     ? network.setting(node.server, "PSStrategy", job_class)
-                                     : network.setting(node.input, "QueuePutStrategy", job_class);
+  pugi::xml_node element = node.is_shared() ? network.setting(node.server, "PSStrategy", job_class)
+                                            : network.setting(node.input, "QueuePutStrategy", job_class);
+  const bool line_has_priorities = java_class(element).ends_with("Priority");
+  // A server's own rule for interrupting decides who is served, whatever the order of its line.
+  for (const std::string_view role : {"PreemptiveStrategy", "preemptiveStrategies"}) {
+    const pugi::xml_node own = network.setting(node.server, role, job_class);
+    if (!own.empty() && value_of(own) != "null") element = own;
+  }
   if (element.empty()) return {element, node.is_shared() ? "EPS" : "Tail"};
   const std::string_view type = java_class(element);
   return {element, type.substr(0, type.find("Strategy")),
-          type.ends_with("Priority") || value_of(parameter(node.server, "PSPriorityUsed")) == "true"};
+          line_has_priorities || type.ends_with("Priority") ||
+              value_of(parameter(node.server, "PSPriorityUsed")) == "true"};
 }
 
 /// Whether the lengths of a queue cannot tell its customers apart, and so do not depend on their order.
@@ -114,7 +120,7 @@ class Scheduler {
     double fastest = 0;
     for (const int c : visitors_) {
       const Service& law = service(c);
-      if (!law.instant) fastest = std::max(fastest, law.phases ? 1 / mean_of(*law.phases) : law.rate);
+      if (!law.instant) fastest = std::max(fastest, law.phases ? 1 / stated_mean(law) : law.rate);
     }
     for (const int c : visitors_) {
       if (!std::exchange(service(c).instant, false)) continue;
@@ -226,7 +232,7 @@ class Scheduler {
     }
     // Those who go to the head of the line pass all the others.
     const auto rank = [&](int c) {
-      const double mean = service(c).phases ? mean_of(*service(c).phases) : mean_of(service(c));
+      const double mean = stated_mean(service(c));
       const std::string_view name = name_of(c);
       return std::pair(-urgency(c), name == "SEPT" ? mean : name == "LEPT" ? -mean : name == "Head" ? -1 : 0);
     };

@@ -17,8 +17,6 @@ pugi::xml_node strategy_of(const Network& network, const Node& node, int job_cla
                          job_class);
 }
 
-double mean_time(const Service& law) { return law.phases ? mean_of(*law.phases) : mean_of(law); }
-
 /// A time whose mean is fixed as the service begins, by the number then present.
 class LoadDependence {
  public:
@@ -52,9 +50,9 @@ class LoadDependence {
       network_.findings.left_out_up_to(levels, subject_, true, what_ + " for higher loads");
     }
     if (!law.phases) law.rate = 1 / mean_at(1);
-    const double stated_mean = law.phases ? mean_time(law) : mean_at(1);
+    const double first_mean = law.phases ? stated_mean(law) : mean_at(1);
     for (int n = 1; n <= levels; ++n) {
-      law.start_speed.push_back(stated_mean / mean_at(n));
+      law.start_speed.push_back(first_mean / mean_at(n));
       const Range& range = range_at(n);
       if (&range == &range_at(1) || (!law.phases && !range.law.phases && range.law.scv == law.scv)) continue;
       network_.findings.caveat(
@@ -80,7 +78,7 @@ class LoadDependence {
   [[nodiscard]] double mean_at(int n) {
     const Range& range = range_at(n);
     const bool has_formula = !range.formula.empty() && range.formula != "null";
-    const std::optional<double> mean = has_formula ? formula_value(range.formula, n) : mean_time(range.law);
+    const std::optional<double> mean = has_formula ? formula_value(range.formula, n) : stated_mean(range.law);
     if (mean && is_rate(*mean)) return *mean;
     if (std::exchange(has_failed_, true)) return 1;
     network_.findings.obstacle(
@@ -115,7 +113,7 @@ double read_patience(const Network& network, const Node& node, int job_class) {
     if (!is_exponential(time.law) || time.modulation)
       network.findings.caveat(subject,
                               "has reneging times that are taken as exponential, with the same mean");
-    return time.modulation ? mean_of(marginal_law(*time.modulation)) : mean_time(time.law);
+    return time.modulation ? mean_of(marginal_law(*time.modulation)) : stated_mean(time.law);
   }
   return 0;
 }

@@ -95,9 +95,7 @@ class Flags {
     return sweep(class_key(c, "arrival_scale"), scaled(values, 1 / total));
   }
 
-  [[nodiscard]] static double mean_time(const Service& service) {
-    return service.phases ? mean_of(*service.phases) : mean_of(service);
-  }
+  [[nodiscard]] static double mean_time(const Service& service) { return stated_mean(service); }
 
   /// The values are factors on the mean time.
   [[nodiscard]] std::string service_times(const Queue& queue, int c, Values factors) const {
