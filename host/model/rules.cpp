@@ -12,20 +12,23 @@ bool has_open_class(const Model& model) {
   return model.kind() == NetworkKind::open || std::ranges::any_of(model.classes, &CustomerClass::open);
 }
 
-int most_present(const Model& model, int queue) {
-  const Queue& filled = model.queues[queue];
-  if (filled.when_full != WhenFull::overfill || filled.capacity == unlimited) return filled.capacity;
+bool sends_to(const Model& model, const Queue& sender, int queue) {
   const auto leads_here = [&](const Route& route) {
     if (route.target != Target::router) return route.target == Target::queue && route.index == queue;
     return std::ranges::count(model.routers[route.index].to, queue) > 0;
   };
+  return std::ranges::any_of(sender.service, [&](const Service& service) {
+    return std::ranges::any_of(service.routes, leads_here);
+  });
+}
+
+int most_present(const Model& model, int queue) {
+  const Queue& filled = model.queues[queue];
+  if (filled.when_full != WhenFull::overfill || filled.capacity == unlimited) return filled.capacity;
   // One for each server that it can hold, and one for each of its own that is held while it takes in others.
   std::int64_t most = std::int64_t{filled.capacity} + filled.servers;
   for (const Queue& sender : model.queues) {
-    const auto sends = [&](const Service& service) {
-      return std::ranges::any_of(service.routes, leads_here);
-    };
-    if (sender.servers != unlimited && std::ranges::any_of(sender.service, sends)) most += sender.servers;
+    if (sender.servers != unlimited && sends_to(model, sender, queue)) most += sender.servers;
   }
   return static_cast<int>(std::min<std::int64_t>(most, unlimited));
 }

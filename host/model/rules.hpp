@@ -60,6 +60,9 @@ inline double arrivals_at(const Model&, const Router& router, int class_index) {
   return router.class_arrivals.empty() ? router.arrivals : router.class_arrivals[class_index];
 }
 
+/// Whether a route of `sender` leads to the queue, at once or through a router.
+bool sends_to(const Model& model, const Queue& sender, int queue);
+
 /// The most that can be at a queue: its capacity, unless others overfill it.
 int most_present(const Model& model, int queue);
 

@@ -70,6 +70,7 @@ class RoomChecks {
       check_not_clogged(region, region.queues);
     }
     check_one_way_to_wait();
+    check_returns_to_overfilled();
   }
 
  private:
@@ -111,6 +112,20 @@ class RoomChecks {
         "{} can be overfilled, and {} gives a customer no server of its own that could then be held; remove "
         "the capacity, or put a queue between them",
         stops_.name(s), stops_.name(from));
+  }
+
+  /// One who goes straight back frees a server, which lets a held one go although the length has not fallen.
+  void check_returns_to_overfilled() const {
+    for (int k = 0; k < std::ssize(model_.queues); ++k) {
+      const Queue& queue = model_.queues[k];
+      if (queue.when_full != WhenFull::overfill || queue.capacity == unlimited) continue;
+      const auto sends = [&](const Queue& sender) { return sends_to(model_, sender, k); };
+      if (!sends(queue) || std::ranges::count_if(model_.queues, sends) == 1) continue;
+      refuse(stops_.locator.of(queue, "when_full"),
+             "{} can be overfilled and routes to itself, which would leave its length without a bound; use "
+             "when_full = \"wait\", or remove that route and lengthen the service",
+             title_of(queue));
+    }
   }
 
   void check_one_way_to_wait() const {

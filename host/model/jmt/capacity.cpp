@@ -173,8 +173,11 @@ class CapacityMaker {
     queue.capacity = size_of(k);
     queue.when_full = WhenFull::overfill;
     has_overfill_ = true;
-    if (senders.size() < senders_[translation_.index_of(station(k))].size() ||
-        (servers > 1 && !ignores_order(k)))
+    if (sends_to(model_, queue, k))
+      findings_.obstacle(subject(k),
+                         "blocks after service and routes to itself, which exactq cannot follow; remove that "
+                         "connection in JMT, and lengthen the service");
+    if (servers > 1 && !ignores_order(k))
       findings_.caveat(
           subject(k), "blocks after service, and lets the blocked in in a slightly different order than JMT");
     return true;
