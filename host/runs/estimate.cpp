@@ -55,11 +55,13 @@ double deadline_of(const EstimateOptions& what) {
   std::string way_out = fmt::format("raise `seconds`: {} would take {} {:.0f} s", enough_replicas,
                                     done == 0 ? "over" : "about", wanted);
   if (method != Method::automatic) way_out = advice(chain, method, way_out);
-  std::string solving =
-      !chain.finite() ? "solve would not do, as a queue is unlimited"
-                      : fmt::format("solve would {} its {} states",
-                                    is_solvable(chain, memory_limit(options)) ? "do, with" : "not do, with",
-                                    states_in_words(chain));
+  std::string solving = !chain.finite()
+                            ? "solve would not do, as a queue is unlimited"
+                            : fmt::format("solve {} its {} states",
+                                          !is_solvable(chain, memory_limit(options)) ? "would not do, with"
+                                          : chain.basic || solves_quickly(chain)     ? "would do, with"
+                                                                                     : "may do, with",
+                                          states_in_words(chain));
   throw LimitError(
       fmt::format("{} finished within the {:g} s allowed, too few for an estimate; {}; {}",
                   done == 0 ? "no replica" : fmt::format("only {} replica{}", done, done == 1 ? "" : "s"),

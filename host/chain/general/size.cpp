@@ -1,7 +1,9 @@
 // About how many states a general chain has, from the ways to arrange customers at each station. It may be
-// far too few, as it leaves out tasks, regions and blocking; it is meant never to be far too many.
+// far too few, as it leaves out most places of tasks, regions and blocking; it is meant never to be far too
+// many.
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "host/chain/general/compiler.hpp"
@@ -67,6 +69,23 @@ double log_open_states(const GeneralCompiler& compiler) {
   return std::accumulate(by_region.begin(), by_region.end(), 0.0);
 }
 
+/// For each fork that a group's whole customers come to, the tasks that one of them puts in each queue.
+std::map<int, std::map<int, double>> tasks_by_fork(const GeneralCompiler& compiler, int group) {
+  const Stops& stops = compiler.stops;
+  std::map<int, std::map<int, double>> tasks;
+  for (int stop = 0; stop < stops.size(); ++stop) {
+    const Stop& at = stops[stop];
+    if (at.target != Target::fork || !at.is_used || at.fork >= 0 || stops.groups[at.class_index] != group ||
+        stops.fork_regions[at.index] >= 0 || tasks.contains(at.index))
+      continue;
+    for (const Branch& branch : compiler.model.forks[at.index].to)
+      if (branch.target == Target::queue && stops.regions[branch.index] < 0 &&
+          !compiler.model.queues[branch.index].service[branch.to_class.value_or(at.class_index)].instant)
+        tasks[at.index][branch.index] += branch.tasks;
+  }
+  return tasks;
+}
+
 /// The customers of one group, as if they were alone. So many that the sum would be
 /// slow are counted in lots.
 double log_closed_states(const GeneralCompiler& compiler, int group) {
@@ -77,16 +96,28 @@ double log_closed_states(const GeneralCompiler& compiler, int group) {
   LogCounts all(lots + 1, log_of_none);
   all[0] = 0;
   double places = 0;
-  for (uint32_t queue = 0; queue < compiler.model.queues.size(); ++queue) {
-    const Arrangements ways = arrangements(compiler, queue, true, group);
-    if (ways.classes == 0 || compiler.stops.regions[queue] >= 0) continue;
+  const auto add_place = [&](const LogCounts& own) {
     ++places;
-    LogCounts own;
-    for (size_t count = 0; count <= lots && double(count) * lot <= ways.most; ++count)
-      own.push_back(ways.log_count(double(count) * lot));
     for (size_t total = lots + 1; total-- > 0;)
       for (size_t here = 1; here < own.size() && here <= total; ++here)
         all[total] = log_sum(all[total], all[total - here] + own[here]);
+  };
+  for (uint32_t queue = 0; queue < compiler.model.queues.size(); ++queue) {
+    const Arrangements ways = arrangements(compiler, queue, true, group);
+    if (ways.classes == 0 || compiler.stops.regions[queue] >= 0) continue;
+    LogCounts own;
+    for (size_t count = 0; count <= lots && double(count) * lot <= ways.most; ++count)
+      own.push_back(ways.log_count(double(count) * lot));
+    add_place(own);
+  }
+  // Each branch may have any number of its tasks left, so long as one still has a task of every customer.
+  for (const auto& [fork, branches] : tasks_by_fork(compiler, group)) {
+    LogCounts own;
+    for (size_t count = 0; count <= lots; ++count) {
+      own.push_back(-std::log1p(double(count) * lot));
+      for (const auto& [queue, tasks] : branches) own.back() += std::log1p(double(count) * lot * tasks);
+    }
+    add_place(own);
   }
   return all.back() < 0 ? 0 : all.back() + (places - 1) * std::log(lot);
 }
