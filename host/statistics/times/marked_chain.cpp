@@ -79,12 +79,28 @@ class MarkedStates {
   std::vector<Length> key_;
 };
 
+/// Whether the network is one queue at which nobody is affected by those who come later.
+bool ignores_later_arrivals(const Model& model) {
+  if (model.queues.size() != 1 || !model.routers.empty() || !model.forks.empty() || !model.regions.empty())
+    return false;
+  const Queue& queue = model.queues[0];
+  const auto leaves = [](const Route& route) { return route.target == Target::exit; };
+  const auto is_plain = [&](const Service& service) {
+    return service.start_speed.empty() && std::ranges::all_of(service.routes, leaves);
+  };
+  const bool by_arrival = queue.discipline == Discipline::fcfs ||
+                          (queue.discipline == Discipline::priority && model.classes.empty());
+  return by_arrival && queue.speed.empty() && queue.negative_arrivals == 0 &&
+         std::ranges::all_of(queue.service, is_plain);
+}
+
 class Marker {
  public:
-  Marker(const general::Network& network, const general::Subject& subject, double most_bytes,
-         const Heartbeat& heartbeat)
+  Marker(const general::Network& network, const general::Subject& subject, bool only_those_ahead,
+         double most_bytes, const Heartbeat& heartbeat)
       : network_(network),
         subject_(subject),
+        only_those_ahead_(only_those_ahead),
         most_bytes_(most_bytes),
         heartbeat_(heartbeat),
         states_(network),
@@ -123,6 +139,8 @@ class Marker {
       const double rate = weight * general::rate_in(network_, prospect, now_.data());
       for (bool more = rate > 0; more; more = walk_.next()) {
         const general::Tracker tracker = take(prospect, mark);
+        const uint32_t length = network_.stations[0].length;
+        if (only_those_ahead_ && mark.under_way() && next_[length] > now_[length]) continue;
         const double flow = rate * walk_.chance() * std::max(tracker.picked, 1U);
         if (tracker.mark.under_way()) link(states_.number(next_.data(), tracker.mark), flow);
         if (tracker.mark.where == Whereabouts::done) ends.done += flow;
@@ -150,6 +168,8 @@ class Marker {
 
   const general::Network& network_;
   general::Subject subject_;
+  bool
+      only_those_ahead_;  ///< Nobody comes after the mark, so states grow with the length and not its square.
   double most_bytes_;
   const Heartbeat& heartbeat_;
   MarkedStates states_;
@@ -168,7 +188,8 @@ std::optional<MarkedChain> mark_chain(const Chain& chain, const Solution& soluti
   std::optional<MarkedChain> marked;
   with_enough_room(*chain.general, most_bytes, [&](const HostNetwork& network) {
     try {
-      marked = Marker(*network, subject.place(arena).subject, double(most_bytes), heartbeat)
+      marked = Marker(*network, subject.place(arena).subject, ignores_later_arrivals(chain.model),
+                      double(most_bytes), heartbeat)
                    .run(solution, chain.basic);
       return true;
     } catch (const Outgrown&) {
