@@ -145,9 +145,10 @@ std::string to_text(const BenchReport& report) {
       legend += fmt::format(", on {} thread{}", report.threads, report.threads == 1 ? "" : "s");
     legend += device.is_virtual ? "; its times mean nothing, and are left out.\n" : ".\n";
   }
-  return fmt::format("{}\nMethod {}, seed {}; the median of {} repeats.\n{}{}", table_text(rows),
-                     to_string(report.method), report.seed, report.repeats, legend,
-                     no_gpu_text(report.no_gpu_reason));
+  return fmt::format(
+      "{}\nMethod {}, seed {}; {}.\n{}{}", table_text(rows), to_string(report.method), report.seed,
+      report.repeats == 1 ? "one timed run" : fmt::format("the median of {} repeats", report.repeats), legend,
+      no_gpu_text(report.no_gpu_reason));
 }
 
 std::string to_text(const DeviceList& list) {

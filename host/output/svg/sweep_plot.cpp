@@ -86,10 +86,10 @@ std::string to_svg(const Sweep& sweep, const PlotOptions& options) {
                     series.marks.begin() + (points.back() + 1 - sweep.points.data())};
     series.logarithmic = options.logarithmic;
   }
+  const bool solved = weakest.stopped_by == StopReason::solved;
   std::vector<std::string> notes = {
-      weakest.states
-          ? "Solved at each point"
-          : fmt::format("With {}, seed {}", describe_intervals(weakest.confidence), weakest.run.seed)};
+      solved ? "Solved at each point"
+             : fmt::format("With {}, seed {}", describe_intervals(weakest.confidence), weakest.run.seed)};
   for (const std::string& caveat : caveats_of(sweep)) notes.push_back("Approximate: " + caveat);
   if (sweep.search) notes.push_back(finding_text(sweep));
   if (all.size() > most_series) {
@@ -98,7 +98,12 @@ std::string to_svg(const Sweep& sweep, const PlotOptions& options) {
   }
   add_legend(all, notes);
   const bool lengths = weakest.estimates.empty() && options.metrics.empty() && !sweep.search;
-  Canvas canvas(fmt::format("{} against {}", lengths ? "Mean lengths" : "Estimates", sweep.key), notes);
+  Canvas canvas(fmt::format("{} against {}",
+                            lengths  ? "Mean lengths"
+                            : solved ? "Solved figures"
+                                     : "Estimates",
+                            sweep.key),
+                notes);
   const PanelGrid grid(all.size(), canvas.top());
   for (std::size_t index = 0; index < all.size(); ++index)
     draw_series(canvas.group("panel"), grid, index, all[index]);

@@ -195,6 +195,21 @@ class TimeParser {
     const Token& token = name("a queue's name");
     const auto found = std::ranges::find(model_.queues, token.text, &Queue::name);
     if (found != model_.queues.end()) return found - model_.queues.begin();
+    const auto refuse_among = [&](const auto& names, std::string_view kind) {
+      if (std::ranges::count(names, token.text) == 0) return;
+      fail(token,
+           fmt::format(
+               "{} is a {}, and times are followed only at a queue or, by response(), through the network{}",
+               in_quotes(token.text), kind,
+               kind == "region" || kind == "join"
+                   ? "; the mean wait there is its length over the rate of those who enter"
+                   : ""));
+    };
+    refuse_among(names_of(model_.regions), "region");
+    refuse_among(names_of(model_.joins), "join");
+    refuse_among(names_of(model_.forks), "fork");
+    refuse_among(names_of(model_.routers), "router");
+    refuse_among(names_of(model_.sources), "source");
     const bool is_class = std::ranges::count(model_.classes, token.text, &CustomerClass::name) > 0;
     fail(token,
          fmt::format("no queue is named {}; {}", in_quotes(token.text),
