@@ -11,6 +11,8 @@ struct ConvertCommand {
 
   void run() {
     const Model network = model.load();
+    for (const std::string& caveat : network.provenance.time_caveats)
+      warn("the times of customers in this model are not those of the file: " + caveat);
     results.open(model.path);
     results.write(to_toml(network));
   }

@@ -23,6 +23,7 @@ exactq_component(model
     settings/flag_values.cpp settings/settings.cpp settings/sweep_values.cpp
     text/argument_names.cpp text/encoding.cpp text/messages.cpp text/source.cpp text/spelling.cpp
     toml/advice.cpp toml/letters.cpp toml/reader.cpp toml/screen.cpp toml/syntax.cpp toml/writer.cpp
+    provenance.cpp
   LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
 

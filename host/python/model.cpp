@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "exactq/error.hpp"
+#include "host/model/provenance.hpp"
 #include "host/model/toml/keywords.hpp"
 #include "host/output/measures.hpp"
 #include "host/python/bindings.hpp"
@@ -104,6 +105,13 @@ void bind_model(nb::module_& module) {
   module.def("make_model", &make_model, "queues"_a, "customers"_a.none(), "classes"_a, WithoutGil());
   module.def("without_lines", &without_lines);
   module.def("load_model", &load_model, WithoutGil());
+  module.def(
+      "reread",
+      [](Model model, const std::vector<std::string>& settings) {
+        model.source = "model";
+        return reread(model, settings);
+      },
+      WithoutGil());
   module.def("parse_model", [](const nb::bytes& text, const std::vector<std::string>& settings) {
     const std::string_view bytes(text.c_str(), text.size());
     const nb::gil_scoped_release release;

@@ -1,5 +1,4 @@
 #include "host/runs/run.hpp"
-#include "host/model/provenance.hpp"
 
 #include <fmt/core.h>
 
@@ -9,8 +8,10 @@
 #include "host/jobs/cluster.hpp"
 #include "host/jobs/recording.hpp"
 #include "host/methods/choice.hpp"
+#include "host/model/provenance.hpp"
 #include "host/runs/automatic.hpp"
 #include "host/runs/guarantee.hpp"
+#include "host/statistics/times/question.hpp"
 
 namespace exactq {
 namespace {

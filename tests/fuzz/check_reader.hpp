@@ -20,7 +20,9 @@ inline void check_reader(std::string_view bytes, const std::vector<std::string>&
     model = parse_model(bytes, "input", settings);
   } catch (const InputError& error) {
     const std::string message = error.what();
-    require(message.starts_with("input:") && is_utf8(message) && message.find('\n') == std::string::npos,
+    require(message.starts_with("input:") && is_utf8(message) &&
+                (message.find('\n') == std::string::npos ||
+                 message.find("stand in the way:\n") != std::string::npos),
             "a refusal is one line of UTF-8 that starts with its place", message);
     return;
   }

@@ -66,7 +66,7 @@ def as_model(model: ModelLike, settings: Settings | None) -> Model:
         return from_dict(model, set=settings)
     if not isinstance(model, Model):
         return load(model, set=settings)
-    return loads(model.to_toml(), set=settings) if settings else model
+    return _announced(_core.reread(model, assignments(settings))) if settings else model
 
 
 def _floats(name: str, values: ArrayLike) -> Floats:
