@@ -1,10 +1,11 @@
 // About how many states a general chain has, from the ways to arrange customers at each station. It may be
-// far too few, as it leaves out most places of tasks, regions and blocking; it is meant never to be far too
+// far too few, as it leaves out the orders of tasks, regions and blocking; it is meant never to be far too
 // many.
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "host/chain/general/compiler.hpp"
 
@@ -69,21 +70,49 @@ double log_open_states(const GeneralCompiler& compiler) {
   return std::accumulate(by_region.begin(), by_region.end(), 0.0);
 }
 
-/// For each fork that a group's whole customers come to, the tasks that one of them puts in each queue.
-std::map<int, std::map<int, double>> tasks_by_fork(const GeneralCompiler& compiler, int group) {
+/// The tasks that a customer has in one branch of a fork, and the queues at which they can be.
+struct Spread {
+  double tasks = 0;
+  double queues = 0;
+};
+
+/// Leaves out the queues that `seen` has by class, and all but one of a router's, which it keeps in balance.
+double queues_from(const GeneralCompiler& compiler, const Route& first, int first_class,
+                   std::set<std::pair<int, int>>& seen) {
+  const Model& model = compiler.model;
+  double queues = 0;
+  for (std::vector<std::pair<Route, int>> ways = {{first, first_class}}; !ways.empty();) {
+    const auto [route, from_class] = ways.back();
+    ways.pop_back();
+    if (route.target != Target::queue && route.target != Target::router) continue;
+    const int queue = route.target == Target::queue ? route.index : model.routers[route.index].to.front();
+    const int class_index = route.to_class.value_or(from_class);
+    if (!seen.emplace(queue, class_index).second) continue;
+    const Service& service = model.queues[queue].service[class_index];
+    if (!service.instant && model.queues[queue].capacity == unlimited && compiler.stops.regions[queue] < 0)
+      ++queues;
+    for (const Route& next : service.routes) ways.emplace_back(next, class_index);
+  }
+  return queues;
+}
+
+/// The branches of each fork, outside regions, that the whole customers of a group come to.
+std::map<int, std::vector<Spread>> spreads_by_fork(const GeneralCompiler& compiler, int group) {
   const Stops& stops = compiler.stops;
-  std::map<int, std::map<int, double>> tasks;
+  std::map<int, std::vector<Spread>> forks;
+  std::set<std::pair<int, int>> seen;
   for (int stop = 0; stop < stops.size(); ++stop) {
     const Stop& at = stops[stop];
     if (at.target != Target::fork || !at.is_used || at.fork >= 0 || stops.groups[at.class_index] != group ||
-        stops.fork_regions[at.index] >= 0 || tasks.contains(at.index))
+        stops.fork_regions[at.index] >= 0 || forks.contains(at.index))
       continue;
-    for (const Branch& branch : compiler.model.forks[at.index].to)
-      if (branch.target == Target::queue && stops.regions[branch.index] < 0 &&
-          !compiler.model.queues[branch.index].service[branch.to_class.value_or(at.class_index)].instant)
-        tasks[at.index][branch.index] += branch.tasks;
+    for (const Branch& branch : compiler.model.forks[at.index].to) {
+      const double queues = queues_from(compiler, {branch.target, branch.index},
+                                        branch.to_class.value_or(at.class_index), seen);
+      if (queues > 0) forks[at.index].push_back({double(branch.tasks), queues});
+    }
   }
-  return tasks;
+  return forks;
 }
 
 /// The customers of one group, as if they were alone. So many that the sum would be
@@ -110,12 +139,13 @@ double log_closed_states(const GeneralCompiler& compiler, int group) {
       own.push_back(ways.log_count(double(count) * lot));
     add_place(own);
   }
-  // Each branch may have any number of its tasks left, so long as one still has a task of every customer.
-  for (const auto& [fork, branches] : tasks_by_fork(compiler, group)) {
+  // A task is at one of its branch's queues or done, but every customer has one that is not done.
+  for (const auto& [fork, branches] : spreads_by_fork(compiler, group)) {
     LogCounts own;
     for (size_t count = 0; count <= lots; ++count) {
       own.push_back(-std::log1p(double(count) * lot));
-      for (const auto& [queue, tasks] : branches) own.back() += std::log1p(double(count) * lot * tasks);
+      for (const Spread& branch : branches)
+        own.back() += log_multisets(branch.queues + 1, double(count) * lot * branch.tasks);
     }
     add_place(own);
   }
