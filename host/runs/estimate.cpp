@@ -155,6 +155,10 @@ class Estimation {
     result.seconds = watch_.seconds();
     result.stopped_by = reason_;
     state_guarantee(result, *chain_, run.approach());
+    if (method_ == Method::product_form && options_.method == Method::automatic && !has_budget_ &&
+        !what_.rare && options_.job.empty() && !estimator_->times().surveyed())
+      result.notes.emplace_back(
+          "this network has a product form, so solve can give its means exactly, with no sampling");
     if (reason_ == StopReason::time && progress_.done < enough_replicas)
       result.notes.push_back(
           fmt::format("only {} replicas finished, too few for their spread to be trusted; a longer --time "

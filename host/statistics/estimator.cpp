@@ -15,6 +15,8 @@ namespace exactq {
 namespace {
 
 constexpr uint64_t window_limit = uint64_t{1} << 32;
+// Following customers leaves time for few samples, so the other figures need a window too.
+constexpr uint64_t window_beside_times = 1 << 14;
 constexpr size_t most_queries = 10'000;
 constexpr double least_search_nanoseconds = 1e6;
 constexpr double fewest_searching_replicas = 300;
@@ -101,6 +103,7 @@ void Estimator::add_overflows() {
 PilotChoices Estimator::tune(Pilot& pilot) const {
   PilotChoices choices;
   uint64_t window = options_.window ? *options_.window : pilot.window(options_.relative_error.has_value());
+  if (!options_.window && window == 0 && times_.surveyed()) window = window_beside_times;
   if (!events_.empty()) {
     // The searches should cost a few times what the sample does, and leave time for many replicas.
     const double a_replica =
