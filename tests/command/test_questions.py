@@ -43,7 +43,8 @@ def test_a_sweep_means_what_a_setting_does(text, setting, load):
 
 
 def test_the_response_time_of_an_unlimited_queue_is_exponential():
-    asked = "--prob 'response(q) > 2' --prob 'response(q) > 100' --mean 'response(q)' --quantile '0.99:response()'"
+    asked = "--prob 'response(q) > 2' --prob 'response(q) > 100' --mean 'response(q)'"
+    asked += " --quantile '0.99:response()'"
     expected = [math.exp(-1), math.exp(-50), 2, 2 * math.log(100)]
     assert figures(f"solve {written(LONE)} {asked}") == pytest.approx(expected, rel=1e-6, abs=0)
 
