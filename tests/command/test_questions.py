@@ -131,3 +131,8 @@ def test_solved_figures_are_not_called_estimates():
 
 def test_one_repeat_has_no_median():
     assert "one timed run" in run(f"bench {TANDEM} -n 8 --repeats 1 --seed 1")
+
+
+def test_a_caveat_leaves_a_product_form_solvable():
+    model = written(f'caveats = ["a guess"]\n{LONE}')
+    assert figures(f"solve {model} --approximate --prob 'response(q) > 2'") == pytest.approx([math.exp(-1)])

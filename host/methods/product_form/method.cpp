@@ -63,21 +63,21 @@ CpuSampler place_on_cpu(const Task& task, const ChainView& /*view*/, Arena& aren
 
 MethodSpec spec() {
   using enum Feature;
-  return {
-      .name = "product-form",
-      .family = "product-form",
-      .accepts = paced_features |
-                 FeatureSet{open, closed, classes, several_servers, unlimited_queues, losses, blocking,
-                            priority, sharing, disorder} |
-                 features_of({ModelFeature::phases, ModelFeature::distribution, ModelFeature::instant,
-                              ModelFeature::service_order, ModelFeature::random_order, ModelFeature::waiting,
-                              ModelFeature::open_classes, ModelFeature::class_switching,
-                              ModelFeature::class_servers, ModelFeature::class_capacity}),
-      .obstacle = obstacle,
-      .merit = merit,
-      .footprint = footprint,
-      .place_on_cpu = place_on_cpu,
-      .needs_only_means = true};
+  return {.name = "product-form",
+          .family = "product-form",
+          .accepts =
+              paced_features |
+              FeatureSet{open, closed, classes, several_servers, unlimited_queues, losses, blocking, priority,
+                         sharing, disorder} |
+              features_of({ModelFeature::phases, ModelFeature::distribution, ModelFeature::instant,
+                           ModelFeature::service_order, ModelFeature::random_order, ModelFeature::waiting,
+                           ModelFeature::open_classes, ModelFeature::class_switching,
+                           ModelFeature::class_servers, ModelFeature::class_capacity, ModelFeature::caveats}),
+          .obstacle = obstacle,
+          .merit = merit,
+          .footprint = footprint,
+          .place_on_cpu = place_on_cpu,
+          .needs_only_means = true};
 }
 
 }  // namespace exactq::methods::product_form
