@@ -1,3 +1,4 @@
+#include "host/cli/console.hpp"
 #include "host/cli/results.hpp"
 
 namespace exactq::cli {
