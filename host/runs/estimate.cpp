@@ -55,11 +55,13 @@ double deadline_of(const EstimateOptions& what) {
   std::string way_out = fmt::format("raise `seconds`: {} would take {} {:.0f} s", enough_replicas,
                                     done == 0 ? "over" : "about", wanted);
   if (method != Method::automatic) way_out = advice(chain, method, way_out);
-  std::string solving =
-      !chain.finite() ? "solve would not do, as a queue is unlimited"
-                      : fmt::format("solve would {} its {} states",
-                                    is_solvable(chain, memory_limit(options)) ? "do, with" : "not do, with",
-                                    states_in_words(chain));
+  std::string solving = !chain.finite()
+                            ? "solve would not do, as a queue is unlimited"
+                            : fmt::format("solve {} its {} states",
+                                          !is_solvable(chain, memory_limit(options)) ? "would not do, with"
+                                          : chain.basic || solves_quickly(chain)     ? "would do, with"
+                                                                                     : "may do, with",
+                                          states_in_words(chain));
   throw LimitError(
       fmt::format("{} finished within the {:g} s allowed, too few for an estimate; {}; {}",
                   done == 0 ? "no replica" : fmt::format("only {} replica{}", done, done == 1 ? "" : "s"),
@@ -153,6 +155,10 @@ class Estimation {
     result.seconds = watch_.seconds();
     result.stopped_by = reason_;
     state_guarantee(result, *chain_, run.approach());
+    if (method_ == Method::product_form && options_.method == Method::automatic && !has_budget_ &&
+        !what_.rare && options_.job.empty() && !estimator_->times().surveyed())
+      result.notes.emplace_back(
+          "this network has a product form, so solve can give its means exactly, with no sampling");
     if (reason_ == StopReason::time && progress_.done < enough_replicas)
       result.notes.push_back(
           fmt::format("only {} replicas finished, too few for their spread to be trusted; a longer --time "

@@ -8,8 +8,10 @@
 #include "host/jobs/cluster.hpp"
 #include "host/jobs/recording.hpp"
 #include "host/methods/choice.hpp"
+#include "host/model/provenance.hpp"
 #include "host/runs/automatic.hpp"
 #include "host/runs/guarantee.hpp"
+#include "host/statistics/times/question.hpp"
 
 namespace exactq {
 namespace {
@@ -36,7 +38,9 @@ std::shared_ptr<const Chain> chain_of(const Model& model, const RunOptions& opti
   Method method = options.method;
   if (method == Method::automatic && !options.job.empty())
     if (const std::optional<Manifest> begun = read_manifest(options.job)) method = begun->recipe.method;
-  return std::make_shared<const Chain>(model, memory_limit(options), tables_for(method, asked));
+  const bool has_times = asked != nullptr && asks_for_times(asked->queries);
+  return std::make_shared<const Chain>(has_times ? with_time_caveats(model) : model, memory_limit(options),
+                                       tables_for(method, asked));
 }
 
 RunOptions with_implied_method(RunOptions options) {

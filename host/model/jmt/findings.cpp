@@ -1,6 +1,7 @@
 #include "host/model/jmt/findings.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/model/checks/limits.hpp"
 #include "host/model/text/messages.hpp"
@@ -24,6 +25,18 @@ void Findings::warn(const Subject& subject, const std::string& statement) {
   add_warning(warnings_, file_.place(subject.element) + ": " + Remark{subject, statement}.sentence());
 }
 
+void Findings::left_out_up_to(double customers, const Subject& subject, bool is_station,
+                              std::string_view what) {
+  if (!std::isfinite(customers)) return;
+  const std::string statement = fmt::format(
+      "has {}, which the import left out since it allowed for at most {} customers, and a setting brings "
+      "more "
+      "(make that change in JMT instead)",
+      what, std::floor(customers));
+  limits_.push_back(
+      {std::string(is_station ? subject.name : ""), customers, Remark{subject, statement}.sentence()});
+}
+
 void Findings::refuse_if_obstructed() const {
   if (!obstacles_.all.empty()) refuse_all();
 }
@@ -40,8 +53,10 @@ void Findings::refuse_all() const {
   if (found.size() == 1) throw_input_error(place, found.front().sentence());
   std::string list;
   for (std::size_t k = 0; k < std::min(found.size(), limits::warnings); ++k)
-    list += fmt::format(" ({}) line {}: {}.", k + 1, file_.line(found[k].first.element), found[k].sentence());
-  if (found.size() > limits::warnings) list += fmt::format(" And {} more.", found.size() - limits::warnings);
+    list +=
+        fmt::format("\n  ({}) line {}: {}.", k + 1, file_.line(found[k].first.element), found[k].sentence());
+  if (found.size() > limits::warnings)
+    list += fmt::format("\n  And {} more.", found.size() - limits::warnings);
   refuse(place, "{} things stand in the way:{}", found.size(), list);
 }
 
@@ -49,6 +64,13 @@ std::vector<std::string> Findings::caveats() const {
   std::vector<std::string> sentences(caveats_.all.size());
   std::ranges::transform(caveats_.all, sentences.begin(), &Remark::sentence);
   return sentences;
+}
+
+Provenance Findings::provenance() const {
+  Provenance found;
+  found.limits = limits_;
+  for (const Remark& remark : time_caveats_.all) found.time_caveats.push_back(remark.sentence());
+  return found;
 }
 
 }  // namespace exactq::jmt

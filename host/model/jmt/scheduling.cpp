@@ -22,13 +22,19 @@ struct Order {
 };
 
 Order order_of(const Network& network, const Node& node, int job_class) {
-  const pugi::xml_node element = node.is_shared()
-                                     ? network.setting(node.server, "PSStrategy", job_class)
-                                     : network.setting(node.input, "QueuePutStrategy", job_class);
+  pugi::xml_node element = node.is_shared() ? network.setting(node.server, "PSStrategy", job_class)
+                                            : network.setting(node.input, "QueuePutStrategy", job_class);
+  const bool line_has_priorities = java_class(element).ends_with("Priority");
+  // A server's own rule for interrupting decides who is served, whatever the order of its line.
+  for (const std::string_view role : {"PreemptiveStrategy", "preemptiveStrategies"}) {
+    const pugi::xml_node own = network.setting(node.server, role, job_class);
+    if (!own.empty() && value_of(own) != "null") element = own;
+  }
   if (element.empty()) return {element, node.is_shared() ? "EPS" : "Tail"};
   const std::string_view type = java_class(element);
   return {element, type.substr(0, type.find("Strategy")),
-          type.ends_with("Priority") || value_of(parameter(node.server, "PSPriorityUsed")) == "true"};
+          line_has_priorities || type.ends_with("Priority") ||
+              value_of(parameter(node.server, "PSPriorityUsed")) == "true"};
 }
 
 /// Whether the lengths of a queue cannot tell its customers apart, and so do not depend on their order.
@@ -114,7 +120,7 @@ class Scheduler {
     double fastest = 0;
     for (const int c : visitors_) {
       const Service& law = service(c);
-      if (!law.instant) fastest = std::max(fastest, law.phases ? 1 / mean_of(*law.phases) : law.rate);
+      if (!law.instant) fastest = std::max(fastest, law.phases ? 1 / stated_mean(law) : law.rate);
     }
     for (const int c : visitors_) {
       if (!std::exchange(service(c).instant, false)) continue;
@@ -152,8 +158,12 @@ class Scheduler {
 
   void limit_sharers() {
     const double most = network_.limit(node_.server, "maxRunning");
-    if (most < 1 || most >= translation_.most_present(node_)) return;
+    if (most < 1) return;
+    if (most >= translation_.most_present(node_))
+      return findings_.left_out_up_to(most, node_, true, "a limit on how many share it");
     if (most <= queue_.servers || (visitors_.size() == 1 && is_memoryless(queue_))) {
+      if (most > queue_.servers)
+        findings_.time_caveat(node_, "limits how many share it, and serves in order of arrival instead");
       queue_.servers = std::min(queue_.servers, as_count(most));
       queue_.discipline = Discipline::fcfs;
       return;
@@ -187,6 +197,13 @@ class Scheduler {
       queue_.discipline = !is_latest                                       ? Discipline::fcfs
                           : visitors_.size() == 1 && is_memoryless(queue_) ? Discipline::lcfs
                                                                            : Discipline::sharing;
+      if (queue_.discipline == Discipline::lcfs) {
+        findings_.warn(node_,
+                       "serves by preemptive LCFS and is read as LCFS without preemption, which here gives "
+                       "the same lengths, but other waiting times");
+        findings_.time_caveat(node_,
+                              "serves by preemptive LCFS, for which LCFS without preemption stands in");
+      }
       return;
     }
     if (rank_by(rank)) {
@@ -194,8 +211,13 @@ class Scheduler {
       findings_.caveat(
           subject_, "has preemptive priorities that are equal, and ranks those classes in the file's order");
     }
-    if (is_latest && !std::ranges::all_of(visitors_, [&](int c) { return is_exponential(service(c)); }))
-      findings_.caveat(subject_, "lets the latest of a class interrupt, and the earliest is served instead");
+    if (!is_latest) return;
+    const std::string statement = "lets the latest of a class interrupt, and the earliest is served instead";
+    if (std::ranges::all_of(visitors_, [&](int c) { return is_exponential(service(c)); })) {
+      findings_.time_caveat(subject_, statement);
+    } else {
+      findings_.caveat(subject_, statement);
+    }
   }
 
   void line_up() {
@@ -210,7 +232,7 @@ class Scheduler {
     }
     // Those who go to the head of the line pass all the others.
     const auto rank = [&](int c) {
-      const double mean = service(c).phases ? mean_of(*service(c).phases) : mean_of(service(c));
+      const double mean = stated_mean(service(c));
       const std::string_view name = name_of(c);
       return std::pair(-urgency(c), name == "SEPT" ? mean : name == "LEPT" ? -mean : name == "Head" ? -1 : 0);
     };
@@ -232,7 +254,13 @@ class Scheduler {
     rank_by(rank);
     for (const int c : visitors_) {
       const auto ties = [&](int other) { return other != c && rank(other) == rank(c); };
-      if (is_one_of(name_of(c), {"Head", "Rand"}) && std::ranges::any_of(visitors_, ties)) fail();
+      if (!is_one_of(name_of(c), {"Head", "Rand"})) continue;
+      if (std::ranges::any_of(visitors_, ties)) {
+        fail();
+      } else {
+        findings_.time_caveat(subject_,
+                              "serves a class by LCFS or at random, and the order of arrival stands in");
+      }
     }
   }
 
@@ -299,6 +327,7 @@ void finish_scheduling(Translation& translation) {
           *node,
           "serves by preemptive LCFS and is read as processor sharing, which here gives the "
           "same lengths, but other waiting times");
+      network.findings.time_caveat(*node, "serves by preemptive LCFS, for which processor sharing stands in");
     } else {
       network.findings.caveat(*node, "serves by preemptive LCFS, for which processor sharing stands in");
     }
