@@ -1,7 +1,7 @@
 find_package(hwy 1.0 REQUIRED CONFIG)
 
 exactq_component(cpu
-  SOURCES cascade.cpp controls.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp fleet_windows.cpp
+  SOURCES byte_fleet.cpp cascade.cpp controls.cpp corners.cpp diagrams.cpp envelope.cpp fleet.cpp fleet_windows.cpp
           general_controls.cpp general_fleet.cpp implication.cpp innovations.cpp least_states.cpp shortcuts.cpp simd.cpp
           slot_order.cpp states.cpp surveys.cpp
   LIBRARIES hwy::hwy)

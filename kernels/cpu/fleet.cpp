@@ -20,6 +20,23 @@ namespace hn = hwy::HWY_NAMESPACE;
 #include "kernels/cpu/fleet_stepper.inl"
 // clang-format on
 
+/// Calls `Task::run<Columns>` for the fleet's size.
+template <class Task, class... Arguments>
+void run_sized(const FleetView& fleet, Arguments&&... arguments) {
+  constexpr uint32_t wide = short_lanes >= 16;
+  switch (fleet.columns) {
+    case 1: return Task::template run<wide>(fleet, arguments...);
+    case 2: return Task::template run<2 * wide>(fleet, arguments...);
+    case 3: return Task::template run<3 * wide>(fleet, arguments...);
+    case 4: return Task::template run<4 * wide>(fleet, arguments...);
+    case 5: return Task::template run<5 * wide>(fleet, arguments...);
+    case 6: return Task::template run<6 * wide>(fleet, arguments...);
+    case 7: return Task::template run<7 * wide>(fleet, arguments...);
+    case 8: return Task::template run<8 * wide>(fleet, arguments...);
+    default: return Task::template run<0>(fleet, arguments...);
+  }
+}
+
 // The record of fired events is [time / 16][replica], with the last time in the lowest bit.
 constexpr uint32_t record_times = 16;
 

@@ -1,24 +1,5 @@
-// How a fleet takes its events in a window. Included inside a Highway target's namespace, after
+// Windows whose events are not all moves. Included inside a Highway target's namespace, after
 // fleet_stepper.inl.
-
-/// Where every event is a move.
-class PlainEvents {
- public:
-  static constexpr uint64_t longest_stretch = 255;
-
-  PlainEvents(const FleetView& fleet, const FleetStreams& streams) : codes_(fleet.alias, streams) {}
-
-  HWY_INLINE void cover(uint64_t time) { codes_.cover(time); }
-
-  template <class Step>
-  HWY_INLINE void take(const Step& step, uint64_t time, uint32_t lane, typename Step::Lengths& x,
-                       typename Step::Lengths& offers) const {
-    step.template take<true>(codes_.at(time, lane), Set(Shorts(), 1), x, &offers);
-  }
-
- private:
-  Codes<> codes_;
-};
 
 /// The rules of kernels/common/rules/. Each router and contested server makes its pick in every lane, and the
 /// lanes whose event is its own then have a plain move.

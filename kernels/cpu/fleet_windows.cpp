@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/common/window.hpp"
+#include "kernels/cpu/byte_fleet.hpp"
 #include "kernels/cpu/controls.hpp"
 #include "kernels/cpu/fleet.hpp"
 #include "kernels/cpu/innovations.hpp"
@@ -27,65 +28,62 @@ namespace hn = hwy::HWY_NAMESPACE;
 #include "kernels/cpu/fleet_rules.inl"
 // clang-format on
 
-struct Onward {
-  /// Adds to `totals` as follow_window does, in stretches whose counts fit a byte. A stretch's sums of
-  /// lengths wrap at 16 bits, but lie so near the last length times the steps that they can be told.
-  template <uint32_t Columns, class Events>
-  static void run(const FleetView& fleet, Events& events, TimeSlice slice, ShortStates& states,
-                  const ChainView& chain, uint64_t* totals) {
-    const Stepper<Columns> step(fleet);
-    typename Stepper<Columns>::Lengths x;
-    typename Stepper<Columns>::Lengths lengths;
-    typename Stepper<Columns>::Lengths offers;
-    typename Stepper<Columns>::Lengths full;
-    ShortStates kept_lengths;
-    ShortStates kept_offers;
-    ShortStates kept_full;
-    const size_t entries = (Columns != 0 ? Columns : chain.columns) * fleet_size;
-    const auto total = [&](Gauge gauge) { return totals + gauge_at(chain, gauge, 0) * fleet_size; };
-    // Those who left are those who were there or entered, less those who are there at the end.
-    uint64_t* __restrict departures = total(Gauge::departures);
-    for (size_t entry = 0; entry < entries; ++entry) departures[entry] += states.at(0, 0)[entry];
-    for (uint64_t time = slice.first; time < slice.last;) {
-      const auto steps = Short(lesser(slice.last - time, Events::longest_stretch));
-      for (ShortStates* kept : {&kept_lengths, &kept_offers, &kept_full})
-        std::fill_n(kept->at(0, 0), step.columns() * fleet_size, 0);
-      for (uint64_t last = time + steps, stop = 0; time < last; time = stop) {
-        stop = lesser(last, (time | (Codes<>::times - 1)) + 1);
-        events.cover(time);
-        for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
-          step.load(states, lane, x);
-          step.load(kept_lengths, lane, lengths);
-          step.load(kept_offers, lane, offers);
-          step.load(kept_full, lane, full);
-          for (uint64_t now = time; now < stop; ++now) {
-            events.take(step, now, lane, x, offers);
-            for (uint32_t column = 0; column < step.columns(); ++column) lengths.of[column] += x.of[column];
-            step.count_full(x, full);
-          }
-          step.store(x, states, lane);
-          step.store(lengths, kept_lengths, lane);
-          step.store(offers, kept_offers, lane);
-          step.store(full, kept_full, lane);
+/// Adds to `totals` as follow_window does, in stretches whose counts fit a byte. A stretch's sums of
+/// lengths wrap at 16 bits, but lie so near the last length times the steps that they can be told.
+void step_by_rules(const FleetView& fleet, RuledEvents& events, TimeSlice slice, ShortStates& states,
+                   const ChainView& chain, uint64_t* totals) {
+  const Stepper<0> step(fleet);
+  Stepper<0>::Lengths x;
+  Stepper<0>::Lengths lengths;
+  Stepper<0>::Lengths offers;
+  Stepper<0>::Lengths full;
+  ShortStates kept_lengths;
+  ShortStates kept_offers;
+  ShortStates kept_full;
+  const size_t entries = chain.columns * fleet_size;
+  const auto total = [&](Gauge gauge) { return totals + gauge_at(chain, gauge, 0) * fleet_size; };
+  // Those who left are those who were there or entered, less those who are there at the end.
+  uint64_t* __restrict departures = total(Gauge::departures);
+  for (size_t entry = 0; entry < entries; ++entry) departures[entry] += states.at(0, 0)[entry];
+  for (uint64_t time = slice.first; time < slice.last;) {
+    const auto steps = Short(lesser(slice.last - time, RuledEvents::longest_stretch));
+    for (ShortStates* kept : {&kept_lengths, &kept_offers, &kept_full})
+      std::fill_n(kept->at(0, 0), step.columns() * fleet_size, 0);
+    for (uint64_t last = time + steps, stop = 0; time < last; time = stop) {
+      stop = lesser(last, (time | (Codes<>::times - 1)) + 1);
+      events.cover(time);
+      for (uint32_t lane = 0; lane < fleet_size; lane += short_lanes) {
+        step.load(states, lane, x);
+        step.load(kept_lengths, lane, lengths);
+        step.load(kept_offers, lane, offers);
+        step.load(kept_full, lane, full);
+        for (uint64_t now = time; now < stop; ++now) {
+          events.take(step, now, lane, x, offers);
+          for (uint32_t column = 0; column < step.columns(); ++column) lengths.of[column] += x.of[column];
+          step.count_full(x, full);
         }
+        step.store(x, states, lane);
+        step.store(lengths, kept_lengths, lane);
+        step.store(offers, kept_offers, lane);
+        step.store(full, kept_full, lane);
       }
-      const auto add = [&](uint64_t* __restrict sums, auto part) HWY_ATTR {
-        for (size_t entry = 0; entry < entries; ++entry) sums[entry] += part(entry);
-      };
-      add(departures, [&](size_t entry) { return kept_offers.at(0, 0)[entry] & 0xFFU; });
-      add(total(Gauge::losses), [&](size_t entry) { return uint32_t(kept_offers.at(0, 0)[entry] >> 8); });
-      // The outside's place lies between those of the columns and the routers.
-      for (size_t entry = entries; entry < step.columns() * fleet_size; ++entry)
-        total(Gauge::losses)[entry + fleet_size] += kept_offers.at(0, 0)[entry] >> 8;
-      add(total(Gauge::full), [&](size_t entry) { return kept_full.at(0, 0)[entry]; });
-      add(total(Gauge::length), [&](size_t entry) {
-        const int32_t level = states.at(0, 0)[entry] * steps;
-        return uint32_t(level + int16_t(kept_lengths.at(0, 0)[entry] - level));
-      });
     }
-    for (size_t entry = 0; entry < entries; ++entry) departures[entry] -= states.at(0, 0)[entry];
+    const auto add = [&](uint64_t* __restrict sums, auto part) HWY_ATTR {
+      for (size_t entry = 0; entry < entries; ++entry) sums[entry] += part(entry);
+    };
+    add(departures, [&](size_t entry) { return kept_offers.at(0, 0)[entry] & 0xFFU; });
+    add(total(Gauge::losses), [&](size_t entry) { return uint32_t(kept_offers.at(0, 0)[entry] >> 8); });
+    // The outside's place lies between those of the columns and the routers.
+    for (size_t entry = entries; entry < step.columns() * fleet_size; ++entry)
+      total(Gauge::losses)[entry + fleet_size] += kept_offers.at(0, 0)[entry] >> 8;
+    add(total(Gauge::full), [&](size_t entry) { return kept_full.at(0, 0)[entry]; });
+    add(total(Gauge::length), [&](size_t entry) {
+      const int32_t level = states.at(0, 0)[entry] * steps;
+      return uint32_t(level + int16_t(kept_lengths.at(0, 0)[entry] - level));
+    });
   }
-};
+  for (size_t entry = 0; entry < entries; ++entry) departures[entry] -= states.at(0, 0)[entry];
+}
 
 // Flattened so that the interpreter's loops are vectorized for this target.
 HWY_NOINLINE __attribute__((flatten)) void observe(const ProgramView& program, const Length* states,
@@ -169,16 +167,18 @@ void fleet_observe(const ProgramView& program, const Length* states, uint64_t* s
 void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowView& window,
                    const FleetStreams& streams, uint32_t replicas, TimeSlice observations,
                    const FleetWindows& kept) {
-  std::optional<PlainEvents> plain;
+  std::unique_ptr<ByteFleet> plain;
   std::optional<RuledEvents> ruled;
-  if (fleet != nullptr && fleet->rules == nullptr) plain.emplace(*fleet, streams);
-  if (fleet != nullptr && fleet->rules != nullptr) ruled.emplace(*fleet, streams);
+  if (fleet != nullptr && observations.last > 1) {
+    if (fleet->rules == nullptr) plain = make_byte_fleet(chain, *fleet, streams, kept);
+    if (fleet->rules != nullptr) ruled.emplace(*fleet, streams);
+  }
   const auto look = [&](uint64_t /*number*/) { kept.controls->observe(chain, kept.states); };
   const auto step = [&](uint64_t first, uint64_t last) HWY_ATTR {
-    if (fleet == nullptr) return step_singly(chain, window, streams, replicas, {first, last}, kept);
+    if (plain) return plain->advance({first, last});
+    if (!ruled) return step_singly(chain, window, streams, replicas, {first, last}, kept);
     ShortStates states(kept.states, chain.columns, fleet->columns - chain.columns);
-    if (plain) run_sized<Onward>(*fleet, *plain, TimeSlice{first, last}, states, chain, kept.totals);
-    if (ruled) Onward::run<0>(*fleet, *ruled, {first, last}, states, chain, kept.totals);
+    step_by_rules(*fleet, *ruled, {first, last}, states, chain, kept.totals);
   };
   for (uint64_t observation = observations.first; observation < observations.last; ++observation) {
     if (observation > 0)
@@ -187,6 +187,7 @@ void fleet_windows(const ChainView& chain, const FleetView* fleet, const WindowV
     observe(window.program, kept.states, kept.sums);
     if (window.rate_meters.count > 0) observe_rates(chain, window, streams, observation, kept);
   }
+  if (plain) plain->flush();
 }
 
 }  // namespace exactq::cpu::HWY_NAMESPACE

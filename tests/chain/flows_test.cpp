@@ -83,6 +83,26 @@ TEST(Flows, WindowsAndFleetsCountWhatTheStepReports) {
   EXPECT_GT(ruled_fleets, 60);
 }
 
+TEST(Flows, FleetsFollowQueuesLongerThanAByte) {
+  // Queues rise and fall as fast as they can, through the lengths at which servers start and bytes end.
+  for (const char* servers : {"1", "158", "159"}) {
+    for (const char* rate : {"1e-4", "1", "1e4"}) {
+      const Chain chain(example_model("tandem", {"first.capacity=400", "second.capacity=260",
+                                                 std::string("first.rate=") + rate,
+                                                 std::string("first.servers=") + servers, "second.rate=0.5"}),
+                        1 << 30);
+      HostArena arena;
+      const cpu::FleetView fleet = place_window_fleet(chain, arena).value();
+      for (const cpu::SimdTarget& target : cpu::simd_targets()) {
+        cpu::force_simd_target(target.id);
+        for (const Length first : {0, 400})
+          expect_plain_totals(chain, chain.table.place(arena), &fleet, {first, 100, 0});
+      }
+      cpu::force_simd_target(0);
+    }
+  }
+}
+
 TEST(Flows, FleetsHoldLotteriesOfManyTickets) {
   const Chain chain(bench_model("multi-longest", {"q4.discipline=sharing", "q3.discipline=sharing",
                                                   "a.customers=9000", "b.customers=20000"}),

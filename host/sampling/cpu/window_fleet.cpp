@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "host/sampling/cpu/fleets.hpp"
+#include "kernels/cpu/byte_fleet.hpp"
 
 namespace exactq {
 namespace {
@@ -102,7 +103,9 @@ std::optional<cpu::FleetView> place_window_fleet(const Chain& chain, HostArena& 
     const bool stable = !chain.traffic.empty() && chain.traffic[column].stable;
     return stable ? std::min(chain.longest(column), longest_reached(chain, column)) : chain.longest(column);
   };
-  if (fits_fleet(chain, longest)) return place_fleet(chain.table, arena);
+  if (fits_fleet(chain, longest) &&
+      std::ranges::max(chain.table.events, {}, &Event::rank).rank <= cpu::ByteFleet::greatest_rank)
+    return place_fleet(chain.table, arena);
   for (const auto& [feature, where] : chain.features)
     if (!ruled_features.has(feature)) return std::nullopt;
   for (uint32_t column = 0; column < chain.columns(); ++column)

@@ -14,11 +14,12 @@ constexpr double a_row = 0.2;
 }  // namespace
 
 double event_nanoseconds(const Chain& chain) {
-  if (chain.general) return 10;
+  if (chain.general) return 20;
   HostArena arena;
   const std::optional<cpu::FleetView> fleet = place_window_fleet(chain, arena);
-  if (!fleet) return 6;
-  return fleet->rules == nullptr ? 0.4 + 0.1 * fleet->columns : 0.7 + 0.15 * fleet->columns;
+  if (!fleet) return 8;
+  return fleet->rules == nullptr ? (fleet->alias.buckets() > 64 ? 3 : 0.6) + 0.08 * fleet->columns
+                                 : 2 + 0.4 * fleet->columns;
 }
 
 double observation_nanoseconds(const Chain& chain, const ControlPlan& plan, std::span<const double> counts) {
