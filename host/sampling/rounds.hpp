@@ -22,7 +22,8 @@ class Doubling {
  public:
   /// `retry_share` is the share of replicas that should need a second round: low where the steps after
   /// a collapse are cheap, and higher where they cost as much as those before.
-  Doubling(const Task& task, double retry_share) : task_(task), retry_share_(retry_share) {}
+  Doubling(const Task& task, double retry_share, uint64_t first_horizon = 0)
+      : task_(task), retry_share_(retry_share), horizon_(double(first_horizon)) {}
 
   /// Couples every replica, or throws LimitError. Returns the sum of the horizons tried.
   uint64_t couple(Batch& batch, uint64_t count);
@@ -30,7 +31,7 @@ class Doubling {
  private:
   const Task& task_;
   double retry_share_;
-  double horizon_ = 0;
+  double horizon_;
 };
 
 [[noreturn]] void throw_step_limit(const Task& task, uint64_t index);

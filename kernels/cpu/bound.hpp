@@ -31,6 +31,8 @@ class Bound {
   virtual bool collapsed(Length* state) = 0;
   /// How many steps make that test worth its cost.
   [[nodiscard]] virtual uint32_t check_interval() const { return 32; }
+  /// Where to begin if nothing is known of its coupling times, and a failed round would cost much; or 0.
+  [[nodiscard]] virtual uint64_t first_horizon() const { return 0; }
   /// Whether the times of the tests affect when it collapses.
   [[nodiscard]] virtual bool checks_steer() const { return false; }
   /// Whether it takes the events up to time 0 itself, rather than hand its one state to a plain trajectory.

@@ -63,7 +63,11 @@ class ImplicationBound final : public Bound {
         bound_(view, deciding),
         // Its steps are soon as cheap as a plain trajectory's, so there is no hurry.
         check_interval_(deciding == Deciding::early ? greater(256U, 16 * view.queue_count)
-                                                    : view.check_interval()) {}
+                                                    : view.check_interval()),
+        first_horizon_(view.own != nullptr
+                           ? 0
+                           : uint64_t{4} * view.slots * lesser(view.customers, view.slots - view.customers)) {
+  }
 
   void reset() override { bound_.reset(memory().data()); }
 
@@ -73,11 +77,13 @@ class ImplicationBound final : public Bound {
 
   bool collapsed(Length* state) override { return bound_.collapsed(memory().data(), {state, 1}); }
   [[nodiscard]] uint32_t check_interval() const override { return check_interval_; }
+  [[nodiscard]] uint64_t first_horizon() const override { return first_horizon_; }
 
  private:
   std::vector<SpanEvent> events_;
   Implication bound_;
   uint32_t check_interval_;
+  uint64_t first_horizon_;
 };
 
 }  // namespace

@@ -138,25 +138,50 @@ class SlotOrder {
     list[0] = slot;
   }
 
+  /// Sorts a bit of each of `size` words with a bit, no lower, of as many others. Returns how many it
+  /// swapped.
+  template <bool HigherGains>
+  static HWY_INLINE uint32_t swap_between(uint32_t* lower, uint32_t* higher, uint32_t low, uint32_t high,
+                                          uint32_t size) {
+    const Words d;
+    const auto distance = Set(d, high - low);
+    const auto own = Set(d, 1U << low);
+    const auto place = Set(d, low);
+    auto swaps = Zero(d);
+#pragma GCC unroll 2
+    for (size_t slot = 0; slot < size; slot += Lanes(d)) {
+      const auto one = Load(d, lower + slot);
+      const auto two = Load(d, higher + slot);
+      const auto swap = (HigherGains ? AndNot(two >> distance, one) : AndNot(one, two >> distance)) & own;
+      Store(one ^ swap, d, lower + slot);
+      Store(two ^ (swap << distance), d, higher + slot);
+      swaps += swap >> place;
+    }
+    return GetLane(SumOfLanes(d, swaps));
+  }
+
+  static HWY_INLINE uint32_t swap_within(uint32_t* words, uint32_t gaining, uint32_t losing, uint32_t size) {
+    const Words d;
+    const auto pair = Set(d, 1U << gaining | 1U << losing);
+    auto swaps = Zero(d);
+    for (size_t slot = 0; slot < size; slot += Lanes(d)) {
+      const auto swap = VecFromMask(d, (Load(d, words + slot) & pair) == Set(d, 1U << losing));
+      Store(Load(d, words + slot) ^ (swap & pair), d, words + slot);
+      swaps -= swap;
+    }
+    return GetLane(SumOfLanes(d, swaps));
+  }
+
   /// `sort`, for two slots of which neither is known to imply the other.
   HWY_NOINLINE void compare(uint32_t either, uint32_t both) const {
-    const Words d;
     const uint32_t size = *size_;
     const size_t stride = stride_;
     uint32_t* const first = column(either);
     uint32_t* const second = column(both);
-    const auto own = Set(d, bit(either));
-    const auto other = Set(d, bit(both));
-    const auto same_word = Set(d, first == second ? bit(either) | bit(both) : bit(both));
-    auto swaps = Zero(d);
-    for (uint32_t slot = 0; slot < size; slot += Lanes(d)) {
-      const auto one = Load(d, first + slot);
-      const auto two = Load(d, second + slot);
-      const auto swap = VecFromMask(d, And((one & own) == Zero(d), TestBit(two, other)));
-      Store(one ^ (swap & own), d, first + slot);
-      Store(two ^ (swap & same_word), d, second + slot);
-      swaps -= swap;
-    }
+    const uint32_t swapped = first == second ? swap_within(first, either % 32, both % 32, size)
+                             : either % 32 < both % 32
+                                 ? swap_between<false>(first, second, either % 32, both % 32, size)
+                                 : swap_between<true>(second, first, both % 32, either % 32, size);
     uint32_t moved = 0;
     for (uint32_t *words = bits_, *end = column(size + 31); words != end; words += stride) {
       const uint32_t extra = words[either] & ~words[both];
@@ -165,7 +190,6 @@ class SlotOrder {
       moved += std::popcount(extra);
     }
     second[both] |= bit(both);
-    const uint32_t swapped = GetLane(SumOfLanes(d, swaps));
     implied_[either] -= moved;
     implied_[both] += moved + 1;
     implying_[either] += swapped;

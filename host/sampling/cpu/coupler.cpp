@@ -73,7 +73,7 @@ Coupler::Coupler(const Task& task, const ChainView& chain, std::unique_ptr<cpu::
     : task_(task),
       chain_(chain),
       bound_(std::move(bound)),
-      doubling_(task, retry_share),
+      doubling_(task, retry_share, bound_->first_horizon()),
       state_(chain.columns + 1) {}
 
 uint64_t Coupler::draw(Range range, Length* rows, const StopFlag& stop) {
