@@ -4,6 +4,7 @@ project(exactq VERSION 0.1.0 LANGUAGES CXX
 
 set(EXACTQ_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
 set(EXACTQ_MPI AUTO CACHE STRING "Build the MPI plugin: ON, OFF, or AUTO if MPI is installed")
+option(EXACTQ_ALL_ARCHITECTURES "Build machine code for every common GPU, as packages should" OFF)
 option(EXACTQ_BUILD_TESTS "Build the tests" OFF)
 option(EXACTQ_BUILD_BENCH "Build the benchmark suite" OFF)
 option(EXACTQ_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)

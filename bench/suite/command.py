@@ -42,7 +42,7 @@ def _run_section(name: str, meter: Meter, hardware: str, write: bool) -> None:
     body = "\n\n".join(paragraphs)
     print(f"## {name}\n\n{body}\n", flush=True)
     if write and name not in UNPUBLISHED:
-        document = CHECKOUT / "docs" / ("gpu.md" if name == "gpu" else "performance.md")
+        document = CHECKOUT / "docs" / ("gpu.md" if name in ("gpu", "scheduling") else "performance.md")
         page.replace_block(document, name, paragraphs)
     print(f"{name}: {time.perf_counter() - start:.0f} s, {body.count(MISSED)} missed", file=sys.stderr)
 

@@ -77,6 +77,8 @@ class Work:
     warp_barriers: int
     shared_wavefronts: int
     bank_conflicts: int
+    generic_accesses: int
+    local_accesses: int
     block_threads: int
     dynamic_shared_bytes: int
 
@@ -96,17 +98,19 @@ class CountedRun:
     reached_limit: bool
 
 
+def launcher(build: Path, **settings: object) -> list[str]:
+    """For the virtual GPU, with its variables named in lower case and without their prefix."""
+    variables = [f"EXACTQ_VGPU_{key.upper()}={value}" for key, value in settings.items()]
+    return ["env", f"LD_PRELOAD={max(build.glob('virtual_gpu/libcudart.so.*'))}", *variables]
+
+
 def count(build: Path, command: Sequence[str]) -> CountedRun:
-    """Runs a command on a virtual A100."""
+    """Runs a command on one multiprocessor of a virtual A100, which a few hundred replicas fill."""
     with tempfile.NamedTemporaryFile("r") as file:
-        settings = [
-            f"LD_PRELOAD={build / 'virtual_gpu' / 'libcudart.so.13'}",
-            f"EXACTQ_VGPU_COUNTS={file.name}",
-            "EXACTQ_VGPU_DEVICES=a100",
-        ]
+        settings = launcher(build, devices="a100", processors=1, counts=file.name)
         reached_limit = False
         try:
-            process.run(["env", *settings, *command], keep_output=False)
+            process.run([*settings, *command], keep_output=False)
         except process.GaveUp:
             reached_limit = True
         report = json.load(file)

@@ -1,7 +1,7 @@
 find_package(CLI11 2 REQUIRED)
 
 exactq_component(cli COLD
-  SOURCES bench.cpp cli.cpp completion.cpp console.cpp convert.cpp coupling.cpp devices.cpp diagram.cpp
+  SOURCES bench.cpp check.cpp cli.cpp completion.cpp console.cpp convert.cpp coupling.cpp devices.cpp diagram.cpp
           estimate.cpp inspect.cpp merge.cpp misuse.cpp options.cpp questions.cpp results.cpp sample.cpp
           signals.cpp solve.cpp
   LIBRARIES CLI11::CLI11)

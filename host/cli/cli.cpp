@@ -3,6 +3,9 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cstdio>
+#include <cstdlib>
+
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
 #include "host/cli/misuse.hpp"
@@ -10,6 +13,7 @@
 #include "host/files/whole_file.hpp"
 #include "host/jobs/checksum.hpp"
 #include "host/jobs/cluster.hpp"
+#include "host/sampling/background.hpp"
 
 namespace exactq::cli {
 namespace {
@@ -24,7 +28,7 @@ void parse_and_run(int argc, const char* const* argv) {
       "Exit codes: 0 done, 1 system failure, 2 bad usage or model, 3 limit reached, 130 interrupted.");
   app.require_subcommand(1);
   for (const auto add : {add_estimate, add_solve, add_sample, add_inspect, add_coupling, add_bench,
-                         add_diagram, add_devices, add_convert, add_merge, add_completion})
+                         add_diagram, add_devices, add_check, add_convert, add_merge, add_completion})
     add(app);
   for (CLI::App* command : app.get_subcommands({})) command->footer("");
   try {
@@ -85,6 +89,12 @@ int run(int argc, const char* const* argv) {
           "the MPI ranks have different arguments; give all the same, or set EXACTQ_MPI=0 to run them apart");
     parse_and_run(argc, argv);
   });
+}
+
+void leave(int exit_code) {
+  if (!Background::any_at_work()) std::exit(exit_code);
+  static_cast<void>(std::fflush(nullptr));
+  std::quick_exit(exit_code);
 }
 
 }  // namespace exactq::cli

@@ -13,6 +13,7 @@ void add_coupling(CLI::App& app);
 void add_bench(CLI::App& app);
 void add_diagram(CLI::App& app);
 void add_devices(CLI::App& app);
+void add_check(CLI::App& app);
 void add_convert(CLI::App& app);
 void add_merge(CLI::App& app);
 void add_completion(CLI::App& app);

@@ -1,3 +1,3 @@
 #include "host/cli/cli.hpp"
 
-int main(int argc, char** argv) { return exactq::cli::run(argc, argv); }
+int main(int argc, char** argv) { exactq::cli::leave(exactq::cli::run(argc, argv)); }

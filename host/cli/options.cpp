@@ -73,8 +73,9 @@ void RunArguments::define(CLI::App& command, Jobs jobs) {
             "The index of the first sample (default: 0)");
   add_value(command, "--method", methods.c_str(), options.method, read_method,
             "How to sample (default: auto)");
-  add_value(command, "--device", "auto|cpu|cuda", options.device, read_word,
-            "Or some GPUs, as in cuda:0,1 (default: auto, which is every GPU, or else the CPU)");
+  add_value(
+      command, "--device", "auto|cpu|cuda", options.device, read_word,
+      "Or some GPUs, as in cuda:0,1 (default: auto, which is the CPU, joined by the GPUs in a long run)");
   add_value(command, "--threads", "T", options.threads, read_small, "CPU threads (default: one a core)");
   add_value(command, "--max-steps", "N", options.max_steps, read_whole,
             "Fail if a sample has not coupled from this many steps back (default: 1e9)");
@@ -86,6 +87,13 @@ void RunArguments::define(CLI::App& command, Jobs jobs) {
   define_for_solving(command);
   if (jobs == Jobs::yes)
     add_value(command, "--job", "DIR", options.job, read_text, "Keep finished work here, and resume from it");
+}
+
+void RunArguments::define_for_checking(CLI::App& command) {
+  add_value(command, "--device", "auto|cuda", options.device, read_word,
+            "Or some GPUs, as in cuda:0,1 (default: every GPU)");
+  add_value(command, "--seed", "S", options.seed, read_whole, "Of the replicas compared (default: 1)");
+  add_value(command, "--threads", "T", options.threads, read_small, "CPU threads (default: one a core)");
 }
 
 void RunArguments::define_for_solving(CLI::App& command) {

@@ -50,6 +50,8 @@ struct RunArguments {
   enum class Jobs { no, yes };
 
   void define(CLI::App& command, Jobs jobs);
+  /// The only ones that `check` has.
+  void define_for_checking(CLI::App& command);
   /// The only ones of those that a command without sampling has.
   void define_for_solving(CLI::App& command);
   /// With the callbacks that show progress and warnings, and that obey signals. A random seed is

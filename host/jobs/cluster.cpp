@@ -9,28 +9,43 @@ Cluster* current_cluster = nullptr;
 
 class RemoteEngine final : public Engine {
  public:
-  RemoteEngine(Cluster& cluster, int rank, uint32_t engine, uint64_t efficient)
-      : cluster_(cluster), rank_(rank), engine_(engine), efficient_(efficient) {}
+  RemoteEngine(Cluster& cluster, int rank, uint32_t engine, EngineKind kind)
+      : cluster_(cluster), rank_(rank), engine_(engine), kind_(kind) {}
 
   Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
-    std::future<Message> answer = cluster_.ask(rank_, {Say::run, engine_, {}, to_body(ranges)});
-    while (answer.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+    const Message result = ask({Say::run, engine_, {}, to_body(ranges)}, stop);
+    effort.loading_seconds += double(result.range.count) / 1e6;
+    return to_payload(result.body);
+  }
+
+  [[nodiscard]] uint64_t filling_count() const override { return kind_.filling_count; }
+
+  [[nodiscard]] std::optional<int> gpu() const override {
+    return kind_.gpu < 0 ? std::nullopt : std::optional(int(kind_.gpu));
+  }
+
+  Readiness start(std::optional<uint64_t> probe, const StopFlag& stop) override {
+    const Message awake = ask({Say::wake, engine_, {probe.value_or(0), probe.has_value()}, {}}, stop);
+    return from_payload<Readiness>(to_payload(awake.body)).at(0);
+  }
+
+ private:
+  Message ask(const Message& question, const StopFlag& stop) {
+    std::future<Message> pending = cluster_.ask(rank_, question);
+    while (pending.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
       if (!stop.raised()) continue;
       cluster_.tell(rank_, {Say::cancel, engine_, {}, {}});
       break;
     }
-    const Message result = answer.get();
-    rethrow_failure(result, rank_);
-    return to_payload(result.body);
+    Message answer = pending.get();
+    rethrow_failure(answer, rank_);
+    return answer;
   }
 
-  [[nodiscard]] uint64_t efficient_count() const override { return efficient_; }
-
- private:
   Cluster& cluster_;
   int rank_;
   uint32_t engine_;
-  uint64_t efficient_;
+  EngineKind kind_;
 };
 
 }  // namespace
@@ -78,8 +93,9 @@ Engines Cluster::engines(const Recipe& recipe, Yield yield, const RunOptions& op
   for (int rank = 1; rank < placement().ranks; ++rank) {
     const Message ready = answers[rank - 1].get();
     rethrow_failure(ready, rank);
-    for (uint32_t engine = 0; engine < ready.range.count; ++engine)
-      engines.push_back(std::make_unique<RemoteEngine>(*this, rank, engine, ready.range.first));
+    const auto kinds = from_payload<EngineKind>(to_payload(ready.body));
+    for (uint32_t engine = 0; engine < kinds.size(); ++engine)
+      engines.push_back(std::make_unique<RemoteEngine>(*this, rank, engine, kinds[engine]));
   }
   return engines;
 }

@@ -10,10 +10,12 @@ namespace exactq {
 
 enum class Say : uint32_t {
   start,   ///< Make engines. The body is a Setup, a line with the device, and a manifest.
-  ready,   ///< The answer. `range.count` engines, each efficient from `range.first` replicas.
+  ready,   ///< The answer: an EngineKind for each.
+  wake,    ///< Start a GPU's engine. The range is the replica to probe with, or empty.
+  awake,   ///< The answer: a Readiness.
   run,     ///< Give the engine the ranges in the body.
-  result,  ///< The answer: a payload.
-  cancel,  ///< Abandon the engine's range, which is still answered.
+  result,  ///< The answer: a payload. `range.count` is the microseconds that went on loading kernels.
+  cancel,  ///< Abandon the engine's start or range, which is still answered.
   failed,  ///< Instead of an answer: an exit code as a byte, and a message.
   quit,
 };
@@ -23,6 +25,11 @@ struct Setup {
   uint64_t max_memory;  ///< 0 for the rank's own default.
   int32_t threads;
   Yield yield;
+};
+
+struct EngineKind {
+  int64_t gpu;  ///< Its number, or -1.
+  uint64_t filling_count;
 };
 
 struct Message {

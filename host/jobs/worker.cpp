@@ -13,14 +13,11 @@ class Worker {
   void obey(const Message& order) {
     if (order.say == Say::start) answer(0, [&] { return start(order.body); });
     if (order.say == Say::cancel) running_.at(order.engine)->stop.raise();
-    if (order.say != Say::run) return;
+    if (order.say != Say::run && order.say != Say::wake) return;
     Running& running = *(running_.at(order.engine) = std::make_unique<Running>());
     running.thread = std::jthread([this, order, &running] {
-      answer(order.engine, [&] {
-        const auto ranges = from_payload<Range>(to_payload(order.body));
-        return Message{
-            Say::result, order.engine, {}, to_body(engines_[order.engine]->run(ranges, running.stop))};
-      });
+      answer(order.engine,
+             [&] { return order.say == Say::run ? run(order, running.stop) : wake(order, running.stop); });
     });
   }
 
@@ -40,6 +37,27 @@ class Worker {
       transport_.send(to_packet(0, work()));
     } catch (...) {
       transport_.send(to_packet(0, failure_message(engine)));
+    }
+  }
+
+  Message wake(const Message& order, const StopFlag& stop) {
+    const auto probe = order.range.count > 0 ? std::optional(order.range.first) : std::nullopt;
+    return {Say::awake, order.engine, {}, to_body(std::vector{engines_[order.engine]->start(probe, stop)})};
+  }
+
+  Message run(const Message& order, const StopFlag& stop) {
+    Engine& engine = *engines_[order.engine];
+    engine.effort = {};
+    const Payload payload = engine.run(from_payload<Range>(to_payload(order.body)), stop);
+    return {Say::result, order.engine, {0, uint64_t(1e6 * engine.effort.loading_seconds)}, to_body(payload)};
+  }
+
+  /// A GPU that this build cannot use is no reason to fail: rank 0 warns of its own.
+  static Engines reserves_of(const Task& task, Share share) {
+    try {
+      return reserve_engines(task, share, StopFlag());
+    } catch (const SystemError&) {
+      return {};
     }
   }
 
@@ -63,10 +81,16 @@ class Worker {
                  {}};
     if (recipe.approach) task.lead = recipe.approach->lead;
     if (recipe.estimate) task.measurement = estimator_of(*task.chain, *recipe.estimate).measurement();
-    engines_ = make_engines(
-        task, choose_devices(device, setup.threads, {placement.local_rank, placement.local_ranks}));
+    const DeviceChoice choice =
+        choose_devices(device, setup.threads, {placement.local_rank, placement.local_ranks});
+    engines_ = make_engines(task, choice);
+    if (choice.reserves) std::ranges::move(reserves_of(task, *choice.reserves), std::back_inserter(engines_));
     running_.resize(engines_.size());
-    return {Say::ready, 0, {engines_[0]->efficient_count(), engines_.size()}, {}};
+    std::vector<EngineKind> kinds;
+    kinds.reserve(engines_.size());
+    for (const auto& engine : engines_)
+      kinds.push_back({engine->gpu().value_or(-1), engine->filling_count()});
+    return {Say::ready, 0, {}, to_body(kinds)};
   }
 
   Transport& transport_;

@@ -218,6 +218,21 @@ std::string to_json(const BenchReport& report) {
                  {"no_gpu_reason", or_null(report.no_gpu_reason)}});
 }
 
+std::string to_json(const CheckReport& report) {
+  const auto result = [](const CheckResult& found) {
+    return Json{{"device", found.device},
+                {"name", found.name},
+                {"replicas", found.replicas},
+                {"problem", or_null(found.problem)}};
+  };
+  return dumped({{"passed", report.passed},
+                 {"version", report.version},
+                 {"cuda", report.cuda},
+                 {"seed", report.seed},
+                 {"devices", list_of(report.devices, device_json)},
+                 {"results", list_of(report.results, result)}});
+}
+
 std::string to_json(const DeviceList& list) {
   return dumped(
       {{"devices", list_of(list.devices, device_json)}, {"no_gpu_reason", or_null(list.no_gpu_reason)}});

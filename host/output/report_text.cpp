@@ -90,7 +90,9 @@ Row bench_row(const DeviceBench& found) {
                            cpu ? "-" : rounded(timed.transfer_seconds, 3)});
   }
   row.resize(8, "-");
-  row.push_back(cpu ? "-" : found.agrees ? fmt::format("yes, on {} samples", grouped(found.compared)) : "NO");
+  row.push_back(cpu || found.compared == 0 ? "-"
+                : found.agrees             ? fmt::format("yes, on {} samples", grouped(found.compared))
+                                           : "NO");
   return row;
 }
 
@@ -143,7 +145,10 @@ std::string to_text(const BenchReport& report) {
     legend += fmt::format("{} is {}, {}", device.id, device.name, device.features);
     if (device.id == "cpu")
       legend += fmt::format(", on {} thread{}", report.threads, report.threads == 1 ? "" : "s");
-    legend += device.is_virtual ? "; its times mean nothing, and are left out.\n" : ".\n";
+    if (device.is_virtual)
+      legend += found.throughput ? "; its times are modelled, not measured"
+                                 : "; its times mean nothing, and are left out";
+    legend += ".\n";
   }
   return fmt::format("{}\nMethod {}, seed {}; the median of {} repeats.\n{}{}", table_text(rows),
                      to_string(report.method), report.seed, report.repeats, legend,
@@ -156,6 +161,23 @@ std::string to_text(const DeviceList& list) {
     rows.push_back({device.id, device.name, device.features, std::to_string(device.processors),
                     format_bytes(double(device.memory))});
   return table_text(rows) + no_gpu_text(list.no_gpu_reason);
+}
+
+std::string to_text(const CheckReport& report) {
+  std::vector<Row> rows = {{"work", "device", "replicas", "equals the CPU"}};
+  std::string problems;
+  size_t failed = 0;
+  for (const CheckResult& result : report.results) {
+    rows.push_back(
+        {result.name, result.device, grouped(result.replicas), result.problem.empty() ? "yes" : "NO"});
+    if (result.problem.empty()) continue;
+    ++failed;
+    problems += fmt::format("{} on {}: {}.\n", result.name, result.device, result.problem);
+  }
+  return fmt::format("exactq {}; {}; seed {}.\n\n{}\n{}\n{}{} of {} checks {}.\n", report.version,
+                     report.cuda, report.seed, to_text(DeviceList{report.devices, ""}), table_text(rows),
+                     problems, failed > 0 ? failed : report.results.size(), report.results.size(),
+                     failed > 0 ? "FAILED" : "passed");
 }
 
 }  // namespace exactq

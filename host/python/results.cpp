@@ -242,6 +242,18 @@ void bind_devices(nb::module_& module) {
   report<DeviceList>(module, "DeviceList")
       .def_ro("devices", &DeviceList::devices)
       .def_ro("no_gpu_reason", &DeviceList::no_gpu_reason);
+  record<CheckResult>(module, "CheckResult")
+      .def_ro("device", &CheckResult::device)
+      .def_ro("name", &CheckResult::name)
+      .def_ro("replicas", &CheckResult::replicas)
+      .def_ro("problem", &CheckResult::problem);
+  report<CheckReport>(module, "CheckReport")
+      .def_ro("passed", &CheckReport::passed)
+      .def_ro("version", &CheckReport::version)
+      .def_ro("cuda", &CheckReport::cuda)
+      .def_ro("seed", &CheckReport::seed)
+      .def_ro("devices", &CheckReport::devices)
+      .def_ro("results", &CheckReport::results);
   record<Throughput>(module, "Throughput")
       .def_ro("samples_per_second", &Throughput::samples_per_second)
       .def_ro("slowest", &Throughput::slowest)

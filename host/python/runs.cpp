@@ -195,6 +195,7 @@ void bind_runs(nb::module_& module) {
         return Run(settings)([&](const RunOptions& options) { return bench(model, what, options); });
       },
       "model"_a, "n"_a.none(), "time"_a.none(), "repeats"_a.none(), "settings"_a);
+  module.def("check", [](nb::handle settings) { return Run(settings)(&check); });
   module.def("inspect", &inspect, WithoutGil());
   module.def("draw_network", &draw_network, WithoutGil());
   module.def("devices", &devices, WithoutGil(), "The CPU, and each GPU that this build can use.");

@@ -13,6 +13,7 @@ namespace {
 constexpr uint64_t most_compared_words = 1 << 24;
 // Enough to check a virtual GPU, which is thousands of times slower than a core.
 constexpr uint64_t virtual_samples = 8;
+constexpr uint64_t waves_a_repeat = 4;
 
 /// One device's engines, timed on the samples from the first on.
 class Contestant {
@@ -37,14 +38,25 @@ class Contestant {
       return Verdict::proceed;
     };
     run_schedule(task_, engines_, {range_of(options_, count), deliver, tick, {}});
-    return watch.seconds();
+    return last_seconds_ = watch.seconds();
   }
 
-  /// How many samples take about that long. This is also the warm-up.
+  /// A GPU's first batches wait for the driver to compile and load its kernels, and are small.
+  void warm_up() {
+    draw(engines_.size());
+    for (const auto& engine : engines_)
+      least_ = std::max(least_, engine->pace ? waves_a_repeat * engine->pace->wave() : engines_.size());
+  }
+
+  /// How many samples take about that long.
   uint64_t calibrate(double seconds) {
-    for (uint64_t count = engines_.size();; count *= 4)
-      if (const double taken = draw(count); taken > seconds / 5 || count >> 40 != 0)
-        return std::max<uint64_t>(engines_.size(), std::llround(double(count) * seconds / taken));
+    warm_up();
+    for (uint64_t count = least_;; count *= 4) {
+      if (draw(count) <= seconds / 5 && count >> 40 == 0) continue;
+      // Again on a GPU, whose batches and buffers have only now grown to that size.
+      const double taken = engines_[0]->gpu() ? draw(count) : last_seconds_;
+      return std::max<uint64_t>(least_, std::llround(double(count) * seconds / taken));
+    }
   }
 
   Throughput time(uint64_t count, int repeats) {
@@ -73,12 +85,15 @@ class Contestant {
   const Task& task_;
   const RunOptions& options_;
   Engines engines_;
+  uint64_t least_ = 1;  ///< The fewest samples that keep it busy.
+  double last_seconds_ = 0;
 };
 
 DeviceBench measure_device(const DeviceInfo& device, Contestant& contestant, const BenchOptions& what) {
   DeviceBench result = {device, what.samples.value_or(virtual_samples), 0, true, std::nullopt};
-  if (device.is_virtual || what.samples) contestant.draw(result.samples);
-  if (device.is_virtual) return result;
+  const bool timed = !device.is_virtual || is_modelled(device);
+  if (!timed || what.samples) contestant.draw(result.samples);
+  if (!timed) return result;
   if (!what.samples) result.samples = contestant.calibrate(what.seconds);
   result.throughput = contestant.time(result.samples, what.repeats);
   return result;
@@ -93,14 +108,15 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
   if (what.repeats < 1 || what.repeats > 1000) throw InputError("`repeats` must be from 1 to 1000");
   if (!(what.seconds > 0 && what.seconds <= 1e6))
     throw InputError("`seconds` must be above 0 and at most 1e6 seconds");
-  const DeviceChoice choice = choose_devices(options.device, options.threads);
+  Watch watch(options);
+  DeviceChoice choice = choose_devices(options.device, options.threads, {}, watch.heartbeat());
+  if (choice.reserves) choice.gpus = choose_gpus(options.device, {}, watch.heartbeat());
   const std::shared_ptr<const Chain> chain = chain_of(model, options);
   Task task = task_of(chain, resolve_method(chain, options.method),
                       options.seed ? *options.seed : random_seed(), options);
   if (options.started) options.started({task.method, choice.name(), task.seed});
   require_consent(*chain, options);
   if (!spec_of(task.method).exact()) {
-    Watch watch(options);
     task.yield = Yield::weighted_samples;
     task.lead =
         find_approach(task, asked_lead(task.method, options), std::nullopt, choice.threads, watch.heartbeat())
@@ -113,11 +129,11 @@ BenchReport bench(const Model& model, const BenchOptions& what, const RunOptions
   Contestant cpu(task, {{}, choice.threads}, options);
   report.devices.push_back(measure_device(list.devices[0], cpu, what));
   for (const int number : choice.gpus) {
-    const DeviceChoice alone = {{number}, choice.threads};
+    const DeviceChoice alone = {{number}, choice.threads, std::nullopt, {.audited = false}};
     Contestant gpu(task, alone, options);
     DeviceBench result =
         measure_device(*std::ranges::find(list.devices, alone.name(), &DeviceInfo::id), gpu, what);
-    const size_t words = std::min(cpu.samples.size(), gpu.samples.size());
+    const size_t words = is_modelled(result.device) ? 0 : std::min(cpu.samples.size(), gpu.samples.size());
     result.compared = std::min<uint64_t>(words / task.payload_words(1), result.samples);
     result.agrees =
         std::ranges::equal(std::span(cpu.samples).first(words), std::span(gpu.samples).first(words));

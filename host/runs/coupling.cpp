@@ -74,8 +74,8 @@ CouplingReport coupling(const Model& model, std::uint64_t count, const RunOption
     Watch watch(settled);
     Run run(chain, settled, watch, Yield::coupling_times);
     run.find_approach();
-    report.run = run.info();
     report.methods.push_back(time_coupling(run, watch, range, INFINITY));
+    report.run = run.info();
     patience = std::max(least_patience, patience_over_first * watch.seconds());
     settled.max_memory = std::min(run.task().max_memory, comparison_memory);
   }

@@ -136,7 +136,11 @@ class Estimation {
       schedule.boundary = [&](uint64_t index) {
         return range_.first + checkpoint_after(index - range_.first);
       };
-    if (what_.seconds) schedule.seconds_left = [&] { return watch_.seconds_left(); };
+    if (what_.relative_error || goal_) schedule.needed = [&] { return range_.first + needed_; };
+    if (what_.seconds) {
+      schedule.seconds_left = [&] { return watch_.seconds_left(); };
+      schedule.grace_seconds = deadline_of(what_) - *what_.seconds;
+    }
     try {
       run.cover(schedule, what_.samples && !what_.relative_error && !what_.seconds);
       if (reason_ == StopReason::time && progress_.done == range_.count) reason_ = StopReason::samples;
@@ -192,12 +196,25 @@ class Estimation {
 
   [[nodiscard]] Reading reading() const { return {*estimator_, total_, progress_.done}; }
 
+  /// The count at which the run should end, since errors fall as its root. Where that says nothing, it
+  /// doubles.
+  [[nodiscard]] uint64_t likely_needed(const Reading& now) const {
+    double excess = what_.relative_error ? now.relative_error() / *what_.relative_error : INFINITY;
+    if (watches_losses_) excess = std::max(excess, now.error_of_losses() / default_error_of_losses);
+    const double growth =
+        std::isfinite(excess) && excess > 1 ? std::min(excess * excess, goal_ ? 2.0 : 64.0) : 2;
+    const double count = double(progress_.done) * growth;
+    return count >= double(range_.count) ? range_.count
+                                         : std::min(range_.count, checkpoint_after(uint64_t(count)));
+  }
+
   Verdict deliver(Range done, const Payload& payload) {
     add_tallies(total_, from_payload<Tally>(payload));
     progress_.done += done.count;
     if (!(what_.relative_error || goal_) || progress_.done != checkpoint_after(progress_.done - 1))
       return Verdict::proceed;
     const Reading now = reading();
+    needed_ = likely_needed(now);
     if (goal_) {
       const Estimate so_far = now.report();
       if (goal_->is_clear(so_far) && !goal_->is_met(so_far)) {
@@ -238,6 +255,7 @@ class Estimation {
   std::vector<Tally> total_;
   Progress progress_;
   uint64_t judged_ = 0;
+  uint64_t needed_ = first_checkpoint;
   StopReason reason_ = StopReason::time;
 };
 

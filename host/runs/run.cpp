@@ -64,7 +64,7 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
     : options_(options),
       watch_(watch),
       devices_(choose_devices(options.device, options.threads,
-                              {placement().local_rank, placement().local_ranks})) {
+                              {placement().local_rank, placement().local_ranks}, watch.heartbeat())) {
   task_ = task_of(std::move(chain), options.method, options.seed ? *options.seed : random_seed(), options);
   task_.yield = yield;
   // A job that has begun has chosen its samples.
@@ -78,7 +78,8 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
     task_.method = exact_method(*task_.chain, task_.method, automatic && !keeps_family);
   // Before a job is begun with it.
   require_consent(*task_.chain, options);
-  if (devices_.gpus.empty()) require_room(*task_.chain, task_.method, cpu_shape(), task_.max_memory);
+  // A GPU is audited on the CPU.
+  require_room(*task_.chain, task_.method, cpu_shape(), task_.max_memory);
 
   if (!options.job.empty()) job_.emplace(options.job, Job::Access::write);
   recipe_ = {to_toml(task_.chain->model), task_.method, task_.seed, std::nullopt};
@@ -92,7 +93,9 @@ Run::Run(std::shared_ptr<const Chain> chain, const RunOptions& options, Watch& w
 }
 
 RunInfo Run::info() const {
-  return with_lead({task_.method, devices_.name(), task_.seed, placement().ranks}, recipe_.approach);
+  return with_lead(
+      {task_.method, reserves_ ? devices_.name(*reserves_) : devices_.name(), task_.seed, placement().ranks},
+      recipe_.approach);
 }
 
 void Run::find_approach(std::optional<double> seconds) {
@@ -174,6 +177,12 @@ bool Run::compute(const Schedule& schedule, Range range, Records* keep) {
   }
   Schedule part = schedule;
   part.range = range;
+  part.warn = options_.warn;
+  if (devices_.reserves)
+    part.reserves = [&](const StopFlag& stop) -> const Engines& {
+      if (!reserves_) reserves_ = reserve_engines(task_, *devices_.reserves, stop);
+      return *reserves_;
+    };
   const Verdict verdict =
       keep == nullptr ? run_schedule(task_, engines_, part) : run_recorded(task_, engines_, part, *keep);
   abandoned_ = verdict == Verdict::stop;

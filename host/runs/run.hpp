@@ -66,6 +66,7 @@ class Run {
   Recipe recipe_;
   std::optional<Job> job_;
   Engines engines_;
+  std::optional<Engines> reserves_;  ///< Once they have been looked for.
   bool abandoned_ = false;
 };
 

@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <charconv>
 #include <iterator>
+#include <set>
 #include <thread>
 
 #include "host/methods/method.hpp"
+#include "host/sampling/background.hpp"
 #include "host/sampling/cpu/engine.hpp"
-#include "host/sampling/cuda/engine.hpp"
 
 namespace exactq {
 namespace {
@@ -34,7 +35,26 @@ std::vector<int> parse_gpu_list(const std::string& device) {
   return numbers;
 }
 
-std::vector<int> choose_gpus(const std::string& device, Share share) {
+std::vector<int> share_of_gpus(const std::vector<int>& all, Share share) {
+  std::vector<int> own;
+  if (!all.empty())
+    for (size_t turn = share.turn % all.size(); turn < all.size(); turn += share.turns)
+      own.push_back(all[turn]);
+  return own;
+}
+
+Engines engines_of_gpus(const Task& task, const std::vector<int>& gpus, GpuUse use) {
+  Engines engines;
+  for (const int gpu : gpus) std::ranges::move(cuda_engines(task, gpu, use), std::back_inserter(engines));
+  return engines;
+}
+
+int share_of_cores(Share share) {
+  if (share.turns == 1) return available_cores();
+  return std::clamp(int(std::thread::hardware_concurrency()) / share.turns, 1, available_cores());
+}
+
+std::vector<int> start_gpus(const std::string& device, Share share) {
   const std::vector<int> listed =
       device == "auto" || device == "cuda" ? std::vector<int>{} : parse_gpu_list(device);
   const GpuSurvey survey = survey_gpus();
@@ -45,10 +65,9 @@ std::vector<int> choose_gpus(const std::string& device, Share share) {
       if (std::ranges::find(survey.numbers, number) == survey.numbers.end())
         throw SystemError(fmt::format("there is no usable GPU {}; choose from cuda:{}", number,
                                       fmt::join(survey.numbers, ",")));
-    const std::vector<int>& all = listed.empty() ? survey.numbers : listed;
-    for (size_t turn = share.turn % all.size(); turn < all.size(); turn += share.turns) {
-      problem = try_gpu(all[turn]);
-      if (problem.empty()) chosen.push_back(all[turn]);
+    for (const int number : share_of_gpus(listed.empty() ? survey.numbers : listed, share)) {
+      problem = try_gpu(number);
+      if (problem.empty()) chosen.push_back(number);
       if (!problem.empty() && !listed.empty()) throw SystemError(problem + "; try another `device`");
     }
   }
@@ -57,31 +76,46 @@ std::vector<int> choose_gpus(const std::string& device, Share share) {
   return chosen;
 }
 
-int share_of_cores(Share share) {
-  if (share.turns == 1) return available_cores();
-  return std::clamp(int(std::thread::hardware_concurrency()) / share.turns, 1, available_cores());
-}
-
 }  // namespace
 
-std::string DeviceChoice::name() const {
+std::vector<int> choose_gpus(const std::string& device, Share share, const Heartbeat& heartbeat) {
+  return Background()
+      .begin([=](const StopFlag& /*abandoned*/) { return start_gpus(device, share); })
+      .get(heartbeat);
+}
+
+std::string DeviceChoice::name(const Engines& joined) const {
+  std::set<int> helpers;
+  for (const auto& engine : joined)
+    if (engine->contributed > 0) helpers.insert(engine->gpu().value());
+  if (!helpers.empty()) return fmt::format("cpu+cuda:{}", fmt::join(helpers, ","));
   return gpus.empty() ? "cpu" : fmt::format("cuda:{}", fmt::join(gpus, ","));
 }
 
-DeviceChoice choose_devices(const std::string& device, int threads, Share share) {
+DeviceChoice choose_devices(const std::string& device, int threads, Share share, const Heartbeat& heartbeat) {
   if (threads < 0 || threads > most_threads)
     throw InputError(fmt::format("`threads` must be from 1 to {}, or 0 for one a core", most_threads));
-  return {device == "cpu" ? std::vector<int>{} : choose_gpus(device, share),
-          threads > 0 ? threads : share_of_cores(share)};
+  DeviceChoice choice = {{}, threads > 0 ? threads : share_of_cores(share)};
+  if (device == "auto") {
+    choice.reserves = share;
+  } else if (device != "cpu") {
+    choice.gpus = choose_gpus(device, share, heartbeat);
+  }
+  return choice;
 }
 
 Engines make_engines(const Task& task, const DeviceChoice& choice, const Heartbeat& heartbeat) {
   if (const auto prepare = spec_of(task.method).prepare; prepare != nullptr && !task.prepared->has_value())
     *task.prepared = prepare(task, heartbeat);
-  if (choice.gpus.empty()) return cpu_engines(task, choice.threads);
-  Engines engines;
-  for (const int gpu : choice.gpus) std::ranges::move(cuda_engines(task, gpu), std::back_inserter(engines));
-  return engines;
+  return choice.gpus.empty() ? cpu_engines(task, choice.threads)
+                             : engines_of_gpus(task, choice.gpus, choice.use);
+}
+
+Engines reserve_engines(const Task& task, Share share, const StopFlag& stop) {
+  const GpuSurvey survey =
+      Background().begin([](const StopFlag& /*abandoned*/) { return survey_gpus(); }).get(stop);
+  if (survey.numbers.empty() && survey.has_hardware) throw SystemError(survey.problem);
+  return engines_of_gpus(task, share_of_gpus(survey.numbers, share), {});
 }
 
 DeviceList devices() {

@@ -9,12 +9,16 @@ size_t Task::payload_words(uint64_t count) const {
   return count * (yield == Yield::coupling_times ? 2 : chain->columns() + (yield == Yield::weighted_samples));
 }
 
-void Task::cut_short(Payload& payload, uint64_t count) const {
-  if (yield != Yield::weighted_samples) return payload.resize(payload_words(count));
-  size_t end = 0;
+size_t Task::payload_end(const Payload& payload, size_t start, uint64_t count) const {
+  if (yield != Yield::weighted_samples) return start + payload_words(count);
+  size_t end = start;
   while (end < payload.size() && (RowSign(payload[end]) != RowSign::first || count-- > 0))
     end += payload_words(1);
-  payload.resize(end);
+  return end;
+}
+
+void Task::cut_short(Payload& payload, uint64_t count) const {
+  payload.resize(payload_end(payload, 0, count));
 }
 
 uint32_t Task::row_words() const {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstring>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "host/chain/chain.hpp"
 #include "host/chain/heartbeat.hpp"
 #include "host/sampling/measurement.hpp"
+#include "host/sampling/pace.hpp"
 
 namespace exactq {
 
@@ -53,6 +55,12 @@ class StepLimit : public LimitError {
   using LimitError::LimitError;
 };
 
+/// An error's message, without its advice.
+inline std::string what_went_wrong(const std::exception& error) {
+  const std::string message = error.what();
+  return message.substr(0, message.find("; "));
+}
+
 /// Asks engines on other threads to abandon their ranges.
 class StopFlag {
  public:
@@ -84,6 +92,8 @@ struct Task {
 
   /// The size of a range's payload; the least, for signed samples.
   [[nodiscard]] size_t payload_words(uint64_t count) const;
+  /// Where a range's payload ends, if it begins at the word `start` of a longer one.
+  [[nodiscard]] size_t payload_end(const Payload& payload, size_t start, uint64_t count) const;
   /// Leaves a payload with only its first `count` samples.
   void cut_short(Payload& payload, uint64_t count) const;
   /// What the method draws for a sample: the columns, and then the rest of its sketch.
@@ -92,11 +102,18 @@ struct Task {
   [[nodiscard]] bool follows_copies() const;
 };
 
-/// The work that an engine has done, for benchmarks.
+/// The work that an engine has done.
 struct Effort {
   uint64_t events = 0;  ///< Each replica's horizons, summed.
   double kernel_seconds = 0;
   double transfer_seconds = 0;
+  double loading_seconds = 0;  ///< In compiling and loading kernels, which later ranges are spared.
+};
+
+/// What a GPU's engine knows of itself once it has started.
+struct Readiness {
+  uint64_t wave = 0;  ///< The replicas that it runs side by side; 0 if its GPU has no room for it.
+  double probe_seconds = 0;
 };
 
 /// Turns ranges into payloads on one CPU thread, one CUDA stream or one remote process.
@@ -106,11 +123,16 @@ class Engine {
 
   /// The payloads of consecutive ranges, one after another. Throws Interrupted soon after `stop` is raised.
   virtual Payload run(std::span<const Range> ranges, const StopFlag& stop) = 0;
-  /// The size of range at which it begins to run efficiently.
-  [[nodiscard]] virtual uint64_t efficient_count() const { return 1; }
   /// The size of range that fills its vectors, which is worth a longer wait for results.
   [[nodiscard]] virtual uint64_t filling_count() const { return 1; }
 
+  /// CUDA's number for its GPU, if it is a GPU's.
+  [[nodiscard]] virtual std::optional<int> gpu() const { return std::nullopt; }
+  /// Readies a GPU's engine, which must come before it runs, and times the replica `probe` if one is given.
+  virtual Readiness start(std::optional<uint64_t> /*probe*/, const StopFlag& /*stop*/) { return {}; }
+
+  std::optional<Pace> pace;  ///< Of a GPU's engine that has started.
+  uint64_t contributed = 0;  ///< The replicas of its own that the scheduler has kept.
   Effort effort;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <exactq/bench.hpp>
+#include <exactq/check.hpp>
 #include <exactq/diagram.hpp>
 #include <exactq/error.hpp>
 #include <exactq/estimate.hpp>

@@ -4,6 +4,7 @@
 #include <string>
 
 #include <exactq/bench.hpp>
+#include <exactq/check.hpp>
 #include <exactq/estimate.hpp>
 #include <exactq/inspect.hpp>
 
@@ -15,6 +16,7 @@ std::string to_text(const Inspection& inspection);
 std::string to_text(const CouplingReport& report);
 std::string to_text(const BenchReport& report);
 std::string to_text(const DeviceList& list);
+std::string to_text(const CheckReport& report);
 
 std::string to_json(const Estimate& estimate);
 std::string to_json(const Sweep& sweep);
@@ -22,6 +24,7 @@ std::string to_json(const Inspection& inspection);
 std::string to_json(const CouplingReport& report);
 std::string to_json(const BenchReport& report);
 std::string to_json(const DeviceList& list);
+std::string to_json(const CheckReport& report);
 
 /// One row an interval.
 std::string to_csv(const Estimate& estimate);

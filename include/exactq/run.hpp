@@ -29,7 +29,7 @@ Method parse_method(std::string_view name);
 /// What a run settled on.
 struct RunInfo {
   Method method = Method::automatic;
-  std::string device;  ///< "cpu", or "cuda:0,1".
+  std::string device;  ///< "cpu" or "cuda:0,1"; in a result also "cpu+cuda:0", once a GPU has joined.
   std::uint64_t seed = 0;
   int ranks = 1;                              ///< Of MPI. The device is rank 0's.
   std::optional<std::uint64_t> lag = {};      ///< Of Method::pairs, once it is settled.
@@ -85,7 +85,7 @@ struct DeviceInfo {
   std::string features;  ///< The vector instructions in use, or the compute capability.
   int processors = 0;    ///< Cores, or streaming multiprocessors.
   std::uint64_t memory = 0;
-  bool is_virtual = false;  ///< An emulator, whose times mean nothing.
+  bool is_virtual = false;  ///< An emulator, whose times mean nothing or are modelled.
 };
 
 struct DeviceList {

@@ -93,14 +93,17 @@ EXACTQ_PORTABLE void walk_backward(const DominatorView& dominator, State bound, 
   }
 }
 
-/// Retraces walk_backward from `last` down to `first`, and gives the envelope each event that fired.
+/// Retraces walk_backward from `last` down to its `first`, and gives the envelope each event that fired.
 template <class State, class Bits, class Events>
 EXACTQ_PORTABLE void walk_forward(const ChainView& chain, const DominatorView& dominator, State bound,
                                   State lower, State upper, Bits fired, Events& events, const Stream& stream,
                                   uint64_t first, uint64_t last) {
   for (uint64_t time = last; time-- > first;) {
+    // Straight to the next that fired, so that every lane of a warp has an event.
+    const uint32_t bits = fired[time / 32] << (31 - time % 32);
+    time -= bits == 0 ? time % 32 : leading_zeros(bits);
+    if (bits == 0) continue;
     const uint32_t backward = events(time);
-    if ((fired[time / 32] >> (time % 32) & 1) == 0) continue;
     const uint32_t first_server = dominator.forward[backward];
     const uint32_t source = chain.events[first_server].from;
     const Event& reversed = dominator.backward.events[backward];

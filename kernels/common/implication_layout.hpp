@@ -41,6 +41,7 @@ struct ImplicationView {
   uint32_t tile;    ///< Slots that a step takes from a queue at a time.
   uint32_t widest;  ///< The greatest capacity.
   Packing packing;
+  uint32_t run = 1;  ///< On a GPU, the slots of a tile that one lane takes.
 
   [[nodiscard]] EXACTQ_PORTABLE size_t word_bytes() const {
     return packing == Packing::byte ? 1 : packing == Packing::half ? 2 : 4;

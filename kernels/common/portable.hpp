@@ -44,6 +44,15 @@ EXACTQ_PORTABLE constexpr T round_up(T value, T multiple) {
   return divide_up(value, multiple) * multiple;
 }
 
+/// `word` is not 0.
+EXACTQ_PORTABLE uint32_t leading_zeros(uint32_t word) {
+#ifdef __CUDA_ARCH__
+  return __clz(int(word));
+#else
+  return __builtin_clz(word);
+#endif
+}
+
 /// One replica's entries in an array that interleaves several replicas.
 template <class T>
 struct Strided {

@@ -53,11 +53,10 @@ EXACTQ_PORTABLE void with_operation(Op op, Use use) {
 }
 
 /// Runs a program on `Width` replicas side by side: `x(column)[lane]` is a length, and
-/// `sums(observable)[lane]` a sum. Returns what the first replica leaves on its stack.
+/// `sums(observable)[lane]` a sum.
 template <int Width, class States, class Sums>
-EXACTQ_PORTABLE int64_t run_program(const ProgramView& program, States x, Sums sums) {
-  alignas(Width > 1 ? 64 : 8) int64_t stack[max_stack_depth + 1][Width];
-  stack[0][0] = 0;
+void run_program(const ProgramView& program, States x, Sums sums) {
+  alignas(64) int64_t stack[max_stack_depth + 1][Width];
   int depth = 0;
   for (uint32_t position = 0; position < program.size; ++position) {
     const Instruction instruction = program.code[position];
@@ -85,15 +84,69 @@ EXACTQ_PORTABLE int64_t run_program(const ProgramView& program, States x, Sums s
       });
     }
   }
-  return stack[depth][0];
+}
+
+/// The stack of one replica's program. Its top stays in registers, which a GPU cannot index.
+class ValueStack {
+ public:
+  static constexpr int held = 4;
+
+  /// `deep` has room for the rest.
+  EXACTQ_PORTABLE explicit ValueStack(int64_t* deep) : deep_(deep) {}
+
+  EXACTQ_PORTABLE int64_t& top() { return first_; }
+
+  EXACTQ_PORTABLE void push(int64_t value) {
+    if (depth_ >= held) deep_[depth_ - held] = fourth_;
+    ++depth_;
+    fourth_ = third_;
+    third_ = second_;
+    second_ = first_;
+    first_ = value;
+  }
+
+  EXACTQ_PORTABLE int64_t pop() {
+    const int64_t value = first_;
+    first_ = second_;
+    second_ = third_;
+    third_ = fourth_;
+    if (--depth_ >= held) fourth_ = deep_[depth_ - held];
+    return value;
+  }
+
+ private:
+  int64_t* deep_;
+  int depth_ = 0;
+  int64_t first_ = 0;
+  int64_t second_ = 0;
+  int64_t third_ = 0;
+  int64_t fourth_ = 0;
+};
+
+/// Runs a program on one replica, and returns what it leaves on its stack. It calls
+/// `record(observable, value)`.
+template <class State, class Record>
+EXACTQ_PORTABLE int64_t run_alone(const ProgramView& program, State x, Record record) {
+  int64_t deep[max_stack_depth];
+  ValueStack stack(deep);
+  for (uint32_t position = 0; position < program.size; ++position) {
+    const Instruction instruction = program.code[position];
+    if (instruction.op == Op::constant || instruction.op == Op::length) {
+      stack.push(instruction.op == Op::constant ? instruction.operand : x[instruction.operand]);
+    } else if (instruction.op == Op::record) {
+      record(instruction.operand, stack.pop());
+    } else {
+      const int64_t right = instruction.immediate ? instruction.operand : stack.pop();
+      with_operation(instruction.op, [&](auto operation) { stack.top() = operation(stack.top(), right); });
+    }
+  }
+  return stack.top();
 }
 
 /// The value of a program that records nothing.
 template <class State>
 EXACTQ_PORTABLE int64_t evaluate(const ProgramView& program, State x) {
-  uint64_t unused = 0;
-  return run_program<1>(
-      program, [&](int64_t column) { return &x[column]; }, [&](int64_t) { return &unused; });
+  return run_alone(program, x, [](int64_t /*observable*/, int64_t /*value*/) {});
 }
 
 }  // namespace exactq

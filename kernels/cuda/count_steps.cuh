@@ -26,7 +26,9 @@ class CountSteps {
     return {source, target, rank};
   }
 
-  EXACTQ_LANES void step(const Plan& plan) const {
+  static EXACTQ_LANES bool fits_one_pass() { return false; }
+
+  EXACTQ_LANES void step(const Plan& plan, bool /*one_pass*/) const {
     Word* here = row(plan.source.row);
     Word* there = row(plan.target.row);
 #pragma unroll 1

@@ -13,7 +13,7 @@ __global__ void draw_from_law(Law law, Replicas replicas) {
 
 template <class Law>
 cudaError_t launch_draws(const Law& law, const Replicas& replicas, cudaStream_t cuda_stream) {
-  return launch_threads(draw_from_law<Law>, replicas.open_count, 0, cuda_stream, law, replicas);
+  return launch_threads(draw_from_law<Law>, replicas.open_count, cuda_stream, law, replicas);
 }
 
 }  // namespace exactq::cuda

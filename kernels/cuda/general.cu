@@ -38,6 +38,7 @@ __global__ void draw_starts(const __grid_constant__ CopiesView copies,
       paired ? general::events_in_lead(replicas.stream(replica, phase::lead), lead) : lead;
 }
 
+template <bool Staged>
 __global__ void follow_copies(const __grid_constant__ CopiesView copies,
                               const __grid_constant__ general::WindowView window, Replicas replicas,
                               FollowRound round) {
@@ -55,14 +56,12 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
     general::copy_state(network, copies.state(replica, round.copy), row);
     for (uint32_t gauge = 0; gauge < network.gauges(); ++gauge) totals[gauge] = 0;
   }
-  with_staged(row, network.width, [&](Strided<Length> x) {
+  with_row<Staged>(row, network.width, [&](Strided<Length> x) {
     EventReader events(network.alias, stream);
     uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
     for (uint64_t time = round.slice.first; time < last; ++time) {
       if (time == observation) {
-        run_program<1>(
-            window.program, [&](int64_t word) { return &x[word]; },
-            [&](int64_t observable) { return &sums[observable]; });
+        run_alone(window.program, x, [&](int64_t observable, int64_t value) { sums[observable] += value; });
         observation += window.spacing;
       }
       general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
@@ -74,22 +73,32 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   if (observes && last == window.steps()) window.close(totals, sums);
 }
 
+template <bool Staged>
 __global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas replicas, Slice tosses,
                            uint64_t stride) {
-  if (thread_number() >= replicas.open_count) return;
-  const uint32_t replica = replicas.open[thread_number()];
+  // A multiple of every stride, so that a turn ends where the copies are looked at anyway.
+  constexpr uint64_t tosses_a_turn = 256;
   const general::Network& network = copies.network;
-  const Stream stream = replicas.stream(replica, phase::together);
-  with_staged(copies.state(replica, 0), 2 * network.width, [&](Strided<Length> x) {
+  uint64_t last = 0;
+  take_turns(replicas.open_count, [&](uint32_t position, bool is_first) {
+    const uint32_t replica = replicas.open[position];
+    const Row<Staged> row = {copies.state(replica, 0), 2 * network.width};
+    if (is_first) row.load();
+    const uint64_t first = is_first ? tosses.first : last;
+    last = lesser(tosses.last, (first | (tosses_a_turn - 1)) + 1);
+    const Strided<Length> x = row.at_work();
     const Strided<Length> y = {&x[network.width], x.stride};
+    const Stream stream = replicas.stream(replica, phase::together);
     EventReader events(network.alias, stream);
-    const uint64_t met =
-        general::toss_until_met(network, x, y, events, stream, tosses.first, tosses.last, stride,
-                                [&](Strided<Length> state, uint32_t event, uint64_t time) {
-                                  general::step(network, event, state, stream, time);
-                                });
-    if (met != end_of_time || note_fault(copies, x) || note_fault(copies, y))
-      replicas.remaining[replica] = met / 2;
+    const uint64_t met = general::toss_until_met(network, x, y, events, stream, first, last, stride,
+                                                 [&](Strided<Length> state, uint32_t event, uint64_t time) {
+                                                   general::step(network, event, state, stream, time);
+                                                 });
+    const bool closes = met != end_of_time || note_fault(copies, x) || note_fault(copies, y);
+    if (!closes && last < tosses.last) return true;
+    row.store();
+    if (closes) replicas.remaining[replica] = met / 2;
+    return false;
   });
 }
 
@@ -115,35 +124,36 @@ __global__ void write_rows(const __grid_constant__ CopiesView copies, Replicas r
 
 cudaError_t launch_sketches(const CopiesView& copies, const general::SketchView& sketches,
                             const Replicas& replicas, cudaStream_t cuda_stream) {
-  return launch_threads(complete_sketches, copies.count, 0, cuda_stream, copies, sketches, replicas);
+  return launch_threads(complete_sketches, copies.count, cuda_stream, copies, sketches, replicas);
 }
 
 cudaError_t launch_starts(const CopiesView& copies, const general::StartView& start, bool paired,
                           uint64_t lead, const Replicas& replicas, cudaStream_t cuda_stream) {
-  return launch_threads(draw_starts, copies.count, 0, cuda_stream, copies, start, paired, lead, replicas);
+  return launch_threads(draw_starts, copies.count, cuda_stream, copies, start, paired, lead, replicas);
 }
 
 cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window,
                           const Replicas& replicas, const FollowRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(follow_copies, replicas.open_count, copies.network.width, cuda_stream, copies, window,
-                        replicas, round);
+  return launch_on_rows(follow_copies<true>, follow_copies<false>, copies.network.width, replicas,
+                        replicas.open_count, cuda_stream, copies, window, replicas, round);
 }
 
 cudaError_t launch_tosses(const CopiesView& copies, const Replicas& replicas, Slice tosses, uint64_t stride,
                           cudaStream_t cuda_stream) {
-  return launch_threads(toss_pairs, replicas.open_count, 2 * copies.network.width, cuda_stream, copies,
-                        replicas, tosses, stride);
+  return launch_on_rows(toss_pairs<true>, toss_pairs<false>, 2 * copies.network.width, replicas,
+                        lanes_for(replicas, replicas.open_count), cuda_stream, copies, replicas, tosses,
+                        stride);
 }
 
 cudaError_t launch_negation(const Replicas& replicas, uint64_t* sums, uint32_t observables, uint32_t count,
                             uint32_t counted, cudaStream_t cuda_stream) {
-  return launch_threads(negate_sums, replicas.open_count, 0, cuda_stream, replicas, sums, observables, count,
+  return launch_threads(negate_sums, replicas.open_count, cuda_stream, replicas, sums, observables, count,
                         counted);
 }
 
 cudaError_t launch_rows(const CopiesView& copies, const Replicas& replicas, uint32_t copy, Length* rows,
                         cudaStream_t cuda_stream) {
-  return launch_threads(write_rows, replicas.open_count, 0, cuda_stream, copies, replicas, copy, rows);
+  return launch_threads(write_rows, replicas.open_count, cuda_stream, copies, replicas, copy, rows);
 }
 
 }  // namespace exactq::cuda

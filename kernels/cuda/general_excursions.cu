@@ -9,29 +9,38 @@ namespace {
 __global__ void search_copies(const __grid_constant__ CopiesView copies,
                               const __grid_constant__ general::ExcursionView plan, Replicas replicas,
                               SearchRound round) {
-  const uint32_t own = thread_number();
-  if (own >= replicas.open_count || round.ended[own] != 0) return;
-  const uint32_t replica = replicas.open[own];
-  const Stream stream = replicas.stream(replica, plan.first_phase);
-  const general::Excursions excursions(
-      copies.network, plan, Strided<Length>{round.states + own, replicas.open_count},
-      Strided<general::Particle>{round.particles + own, replicas.open_count});
-  ExcursionProgress progress =
-      round.opens ? excursions.start(copies.state(replica, round.copy)) : round.progress[own];
-  EventReader usual(copies.network.alias, stream);
-  const bool ended = excursions.run(progress, usual, stream, progress.steps + steps_a_slice(plan));
-  round.progress[own] = progress;
-  round.ended[own] = ended;
-  if (!ended) atomicOr(round.unfinished, 1U);
-  if (excursions.outgrown()) atomicOr(copies.outgrown, 1U);
-  if (ended) add_scores(plan, progress, Strided<uint64_t>{round.sums + replica, copies.count});
+  ExcursionProgress progress{};
+  uint64_t limit = 0;
+  take_turns(replicas.open_count, [&](uint32_t own, bool is_first) {
+    if (round.ended[own] != 0) return false;
+    const uint32_t replica = replicas.open[own];
+    const Stream stream = replicas.stream(replica, plan.first_phase);
+    const general::Excursions excursions(
+        copies.network, plan, Strided<Length>{round.states + own, replicas.open_count},
+        Strided<general::Particle>{round.particles + own, replicas.open_count});
+    if (is_first) {
+      progress = round.opens ? excursions.start(copies.state(replica, round.copy)) : round.progress[own];
+      limit = progress.steps + steps_a_slice(plan);
+    }
+    EventReader usual(copies.network.alias, stream);
+    const bool ended =
+        excursions.run(progress, usual, stream, lesser(limit, progress.steps + search_steps_a_turn));
+    if (!ended && progress.steps < limit) return true;
+    round.progress[own] = progress;
+    round.ended[own] = ended;
+    if (!ended) atomicOr(round.unfinished, 1U);
+    if (excursions.outgrown()) atomicOr(copies.outgrown, 1U);
+    if (ended) add_scores(plan, progress, Strided<uint64_t>{round.sums + replica, copies.count});
+    return false;
+  });
 }
 
 }  // namespace
 
 cudaError_t launch_searches(const CopiesView& copies, const general::ExcursionView& plan,
                             const Replicas& replicas, const SearchRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(search_copies, replicas.open_count, 0, cuda_stream, copies, plan, replicas, round);
+  return launch_threads(search_copies, lanes_for(replicas, replicas.open_count), cuda_stream, copies, plan,
+                        replicas, round);
 }
 
 }  // namespace exactq::cuda

@@ -34,8 +34,12 @@ class Implication {
         plans[threadIdx.x].plan = table_.plan(event.from, event.to, event.rank);
       }
       __syncthreads();
+      const auto take_all = [&](bool one_pass) {
 #pragma unroll 1
-      for (int32_t next = 0; next < planned; ++next) table_.step(typename Steps::Plan(plans[next].plan));
+        for (const Padded* next = plans; next != plans + planned; ++next)
+          table_.step(typename Steps::Plan(next->plan), one_pass);
+      };
+      table_.fits_one_pass() ? take_all(true) : take_all(false);
     }
   }
   EXACTQ_LANES bool collapsed(Length* state) const { return table_.collapsed({state, 1}, possible_slots()); }
@@ -91,7 +95,7 @@ class Cascade {
     const ImplicationView bound = view_.bounds[stage];
     std::byte* memory = reinterpret_cast<std::byte*>(stage_) + view_.table_offset;
     if (bound.packing == Packing::unary) {
-      use(LeastStates<UnarySteps>(bound, memory));
+      use(LeastStates<UnarySteps<1>>(bound, memory));
     } else {
       use(LeastStates<CountSteps>(bound, memory));
     }
@@ -105,9 +109,11 @@ class Cascade {
 
 cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
                                cudaStream_t cuda_stream) {
-  if (view.packing == Packing::unary)
-    return launch_bound<Implication<UnarySteps>>(chain, view, round, cuda_stream);
-  return launch_bound<Implication<CountSteps>>(chain, view, round, cuda_stream);
+  if (view.packing != Packing::unary)
+    return launch_bound<Implication<CountSteps>>(chain, view, round, cuda_stream);
+  if (view.run == 1) return launch_bound<Implication<UnarySteps<1>>>(chain, view, round, cuda_stream);
+  if (view.run == 3) return launch_bound<Implication<UnarySteps<3>>>(chain, view, round, cuda_stream);
+  return launch_bound<Implication<UnarySteps<5>>>(chain, view, round, cuda_stream);
 }
 
 cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,

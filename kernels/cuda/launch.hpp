@@ -3,6 +3,8 @@
 
 #include <cuda_runtime_api.h>
 
+#include <vector>
+
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/envelope.hpp"
 #include "kernels/common/excursion_layout.hpp"
@@ -14,8 +16,8 @@
 
 namespace exactq::cuda {
 
-/// As in 75.
-int oldest_architecture();
+/// Those built for, as in 75.
+std::vector<int> architectures();
 /// Fails if the driver cannot make this build's code run on the current device.
 cudaError_t load_a_kernel();
 
@@ -30,9 +32,11 @@ struct Replicas {
   uint64_t first;
   uint32_t* open;
   uint32_t open_count;
-  uint32_t width;       ///< Of a state, with the outside's entry.
-  Length* states;       ///< [replica][column]
-  uint64_t* remaining;  ///< By replica: how many events its state has yet to meet, or `still_open`.
+  uint32_t width;          ///< Of a state, with the outside's entry.
+  Length* states;          ///< [replica][column]
+  uint64_t* remaining;     ///< By replica: how many events its state has yet to meet, or `still_open`.
+  uint32_t filling_lanes;  ///< The threads that keep the GPU busy.
+  uint32_t staging_limit;  ///< The shared bytes in which a block of threads may keep their states.
 
   [[nodiscard]] EXACTQ_PORTABLE Stream stream(uint32_t replica, uint32_t phase) const {
     return {seed, first + replica, phase};

@@ -1,8 +1,8 @@
 // The implication bound for a block. kernels/common/implication_layout.hpp explains the table.
 //
 // Down the rows, a warp takes a tile of slots from each of several rows at once. A row is only ever one
-// warp's, so a warp barrier orders its reads before its writes. The layout has whole warps of rows, and a
-// tile of padding after each.
+// warp's, so a warp barrier orders its reads before its writes. The layout has a tile of padding after each
+// row, and whole warps of rows unless a lane takes a run of slots.
 #pragma once
 
 #include "kernels/cuda/count_steps.cuh"
@@ -34,7 +34,8 @@ class LeastStates {
   [[nodiscard]] EXACTQ_LANES Plan plan(uint32_t from, uint32_t to, Length rank) const {
     return steps_.plan(view_.queues[from], view_.queues[to], rank);
   }
-  EXACTQ_LANES void step(const Plan& plan) const { steps_.step(plan); }
+  [[nodiscard]] EXACTQ_LANES bool fits_one_pass() const { return steps_.fits_one_pass(); }
+  EXACTQ_LANES void step(const Plan& plan, bool one_pass = false) const { steps_.step(plan, one_pass); }
 
   /// `possible` is a word of shared memory.
   [[nodiscard]] EXACTQ_LANES bool collapsed(Strided<Length> state, uint32_t& possible) const {

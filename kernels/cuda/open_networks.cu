@@ -8,19 +8,23 @@ __device__ Length* bounds_of(const OpenRound& round, uint32_t position) {
   return round.bounds + size_t{position} * 3 * round.replicas.width;
 }
 
+template <bool Staged>
 __global__ void run_dominator(const __grid_constant__ OpenRound round) {
   const uint32_t position = thread_number();
   const Replicas& replicas = round.replicas;
   if (position >= replicas.open_count) return;
   const uint32_t replica = replicas.open[position];
-  with_staged(bounds_of(round, position) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
-    if (round.slice.first == 0) round.dominator.marginals.draw(replicas.stream(replica, phase::draw), bound);
-    EventReader events(round.dominator.backward.alias, replicas.stream(replica, phase::past));
-    walk_backward(round.dominator, bound, Strided<uint32_t>{round.fired + position, replicas.open_count},
-                  events, round.slice.first, round.slice.last);
-  });
+  with_row<Staged>(
+      bounds_of(round, position) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
+        if (round.slice.first == 0)
+          round.dominator.marginals.draw(replicas.stream(replica, phase::draw), bound);
+        EventReader events(round.dominator.backward.alias, replicas.stream(replica, phase::past));
+        walk_backward(round.dominator, bound, Strided<uint32_t>{round.fired + position, replicas.open_count},
+                      events, round.slice.first, round.slice.last);
+      });
 }
 
+template <bool Staged>
 __global__ void run_envelope(const __grid_constant__ ChainView chain,
                              const __grid_constant__ OpenRound round) {
   const uint32_t position = thread_number();
@@ -29,7 +33,7 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
   const uint32_t replica = replicas.open[position];
   if (replicas.remaining[replica] != still_open) return;
   const Stream stream = replicas.stream(replica, phase::past);
-  with_staged(bounds_of(round, position), 3 * replicas.width, [&](Strided<Length> lower) {
+  with_row<Staged>(bounds_of(round, position), 3 * replicas.width, [&](Strided<Length> lower) {
     const Strided<Length> upper = {&lower[replicas.width], lower.stride};
     const Strided<Length> bound = {&upper[replicas.width], lower.stride};
     if (round.opens && round.dominated && round.timing)
@@ -59,12 +63,13 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
 }  // namespace
 
 cudaError_t launch_dominator(const OpenRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(run_dominator, round.replicas.open_count, round.replicas.width, cuda_stream, round);
+  return launch_on_rows(run_dominator<true>, run_dominator<false>, round.replicas.width, round.replicas,
+                        round.replicas.open_count, cuda_stream, round);
 }
 
 cudaError_t launch_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(run_envelope, round.replicas.open_count, 3 * round.replicas.width, cuda_stream, chain,
-                        round);
+  return launch_on_rows(run_envelope<true>, run_envelope<false>, 3 * round.replicas.width, round.replicas,
+                        round.replicas.open_count, cuda_stream, chain, round);
 }
 
 }  // namespace exactq::cuda

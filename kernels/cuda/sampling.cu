@@ -1,6 +1,4 @@
 // Innovations, plain trajectories and draws from product forms.
-#include <algorithm>
-
 #include "kernels/common/class_walk.hpp"
 #include "kernels/cuda/draws.cuh"
 
@@ -39,38 +37,51 @@ __device__ __forceinline__ void take(const LineView& line, uint32_t id, Strided<
   line_step(line, id, x);
 }
 
-template <class View>
-__device__ __forceinline__ void follow(const View& chain, const Replicas& replicas, uint32_t count,
-                                       uint64_t steps) {
-  const uint32_t replica = thread_number();
-  if (replica >= count || replicas.remaining[replica] == 0) return;
-  const Stream stream = replicas.stream(replica, phase::past);
-  const uint64_t last = replicas.remaining[replica];
-  const uint64_t first = last - lesser(last, steps);
-  with_staged(replicas.state(replica), replicas.width, [&](Strided<Length> x) {
+template <class View, bool Staged>
+__global__ void follow_trajectories(const __grid_constant__ View chain, Replicas replicas, uint32_t count,
+                                    uint64_t steps) {
+  constexpr int blocks_a_turn = 4;
+  uint64_t time = 0;
+  uint64_t first = 0;
+  take_turns(count, [&](uint32_t replica, bool is_first) {
+    const Row<Staged> row = {replicas.state(replica), replicas.width};
+    if (is_first) {
+      time = replicas.remaining[replica];
+      if (time == 0) return false;
+      first = time - lesser(time, steps);
+      row.load();
+    }
+    const Stream stream = replicas.stream(replica, phase::past);
     // Block by block, so that the lanes of a warp, whose times differ, run Philox together.
-    for (uint64_t time = last; time > first;) {
+#pragma unroll 1
+    for (int block = 0; block < blocks_a_turn && time > first; ++block) {
       const Block high = stream.block((time - 1) / 4, Part::high);
       do {
         --time;
-        take(chain, chain.alias.pick(high.word(time), stream, time), x, stream, time);
+        take(chain, chain.alias.pick(high.word(time), stream, time), row.at_work(), stream, time);
       } while (time % 4 != 0 && time > first);
     }
+    if (time > first) return true;
+    row.store();
+    replicas.remaining[replica] = first;
+    return false;
   });
-  replicas.remaining[replica] = first;
 }
 
-__global__ void follow_trajectories(ChainView chain, Replicas replicas, uint32_t count, uint64_t steps) {
-  follow(chain, replicas, count, steps);
-}
-
-__global__ void follow_lines(LineView line, Replicas replicas, uint32_t count, uint64_t steps) {
-  follow(line, replicas, count, steps);
+template <class View>
+cudaError_t launch_tails(const View& view, const Replicas& replicas, uint32_t count, uint64_t steps,
+                         cudaStream_t cuda_stream) {
+  return launch_on_rows(follow_trajectories<View, true>, follow_trajectories<View, false>, replicas.width,
+                        replicas, lanes_for(replicas, count), cuda_stream, view, replicas, count, steps);
 }
 
 }  // namespace
 
-int oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
+std::vector<int> architectures() {
+  std::vector<int> numbers = {__CUDA_ARCH_LIST__};
+  for (int& number : numbers) number /= 10;
+  return numbers;
+}
 
 cudaError_t load_a_kernel() {
   cudaFuncAttributes attributes{};
@@ -78,7 +89,7 @@ cudaError_t load_a_kernel() {
 }
 
 cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t cuda_stream) {
-  return launch_threads(open_all, replicas.open_count, 0, cuda_stream, replicas);
+  return launch_threads(open_all, replicas.open_count, cuda_stream, replicas);
 }
 
 cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t cuda_stream) {
@@ -88,13 +99,12 @@ cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, 
 
 cudaError_t launch_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
                                 uint64_t steps, cudaStream_t cuda_stream) {
-  return launch_threads(follow_trajectories, count, replicas.width, cuda_stream, chain, replicas, count,
-                        steps);
+  return launch_tails(chain, replicas, count, steps, cuda_stream);
 }
 
 cudaError_t launch_line_trajectories(const LineView& line, const Replicas& replicas, uint32_t count,
                                      uint64_t steps, cudaStream_t cuda_stream) {
-  return launch_threads(follow_lines, count, replicas.width, cuda_stream, line, replicas, count, steps);
+  return launch_tails(line, replicas, count, steps, cuda_stream);
 }
 
 template cudaError_t launch_draws(const MarginalsView&, const Replicas&, cudaStream_t);

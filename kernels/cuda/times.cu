@@ -7,6 +7,7 @@ namespace {
 
 static_assert(sizeof(general::Surveyor) <= survey_progress_bytes);
 
+template <bool Staged>
 __global__ void survey_times(const __grid_constant__ CopiesView copies, Replicas replicas,
                              SurveyRound round) {
   if (thread_number() >= replicas.open_count) return;
@@ -15,7 +16,7 @@ __global__ void survey_times(const __grid_constant__ CopiesView copies, Replicas
   general::Surveyor& kept = static_cast<general::Surveyor*>(round.progress)[replica];
   general::Surveyor surveyor;
   if (!round.is_first) surveyor = kept;
-  with_staged(copies.state(replica, followed_copy), network.width, [&](Strided<Length> x) {
+  with_row<Staged>(copies.state(replica, followed_copy), network.width, [&](Strided<Length> x) {
     const Stream stream = replicas.stream(replica, phase::times);
     EventReader events(network.alias, stream);
     const bool finished = surveyor.advance(
@@ -33,8 +34,8 @@ __global__ void survey_times(const __grid_constant__ CopiesView copies, Replicas
 
 cudaError_t launch_surveys(const CopiesView& copies, const Replicas& replicas, const SurveyRound& round,
                            cudaStream_t cuda_stream) {
-  return launch_threads(survey_times, replicas.open_count, copies.network.width, cuda_stream, copies,
-                        replicas, round);
+  return launch_on_rows(survey_times<true>, survey_times<false>, copies.network.width, replicas,
+                        replicas.open_count, cuda_stream, copies, replicas, round);
 }
 
 }  // namespace exactq::cuda

@@ -16,7 +16,8 @@ import pytest
 CHECKOUT = Path(__file__).resolve().parents[2]
 FIXTURES = Path(__file__).resolve().with_name("fixtures")
 EXACTQ = Path(os.environ.get("EXACTQ_COMMAND", CHECKOUT / "build/exactq")).resolve()
-VIRTUAL_GPU = Path(os.environ.get("EXACTQ_VGPU_LIBRARY", EXACTQ.parent / "virtual_gpu/libcudart.so.13"))
+BUILT_VIRTUAL_GPU = max(EXACTQ.parent.glob("virtual_gpu/libcudart.so.*"), default=EXACTQ.parent / "absent")
+VIRTUAL_GPU = Path(os.environ.get("EXACTQ_VGPU_LIBRARY", BUILT_VIRTUAL_GPU))
 
 SWITCH, TANDEM, CLASSES, WEB = (
     shlex.quote(str(CHECKOUT / f"examples/{name}.toml"))

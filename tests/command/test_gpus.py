@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -15,9 +16,11 @@ from harness import (
     refusal,
     report,
     run,
+    started,
     substance,
     uninterrupted,
     virtual_gpus,
+    wait_until,
 )
 
 pytestmark = needs_virtual_gpu
@@ -40,7 +43,7 @@ def test_devices_are_listed_and_chosen():
         ("cuda:0", True),
         ("cuda:1", True),
     ]
-    for asked, used in {"auto": "cuda:0,1", "cuda": "cuda:0,1", "cuda:1": "cuda:1", "cpu": "cpu"}.items():
+    for asked, used in {"auto": "cpu", "cuda": "cuda:0,1", "cuda:1": "cuda:1", "cpu": "cpu"}.items():
         assert report(f"estimate {SHORT} -n 2 --window 0 --device {asked}", two)["device"] == used
     assert "choose from cuda:0,1" in refusal(f"{WORK['samples']} --device cuda:2", two, code=1)
     assert "no usable GPU" in refusal(f"{WORK['samples']} --device cuda", virtual_gpus("none"), code=1)
@@ -49,7 +52,6 @@ def test_devices_are_listed_and_chosen():
 def test_a_busy_gpu_is_passed_over_unless_it_is_named():
     line = f"estimate {SHORT} -n 2 --window 0"
     one, two = virtual_gpus("t4", busy=0), virtual_gpus("t4,h100", busy=0)
-    assert report(line, one)["device"] == "cpu"
     assert report(f"{line} --device cuda", two)["device"] == "cuda:1"
     assert [device["id"] for device in report("devices", two)["devices"]] == ["cpu", "cuda:1"]
     assert "GPU 0 cannot start" in report("devices", one)["no_gpu_reason"]
@@ -112,3 +114,70 @@ def test_bench_checks_a_virtual_gpu_and_gives_it_no_speed():
     assert {gpu[figure] for gpu in gpus for figure in figures} == {None}
     row = next(row for row in run(line, virtual_gpus()).splitlines() if row.startswith("cuda:0"))
     assert row.split()[2:9] == ["-"] * 6 + ["yes,"]
+
+
+LONG = f"estimate {SMALL} --window 16 --time 1.5 --threads 1 --json"
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "reason"),
+    [
+        ({"busy": 0}, "GPU 0 cannot start: the device is busy"),
+        ({"driver": 11040}, "driver supports CUDA 11.4"),
+    ],
+)
+def test_auto_says_why_it_keeps_to_the_cpu(obstacle, reason):
+    done = attempt(LONG, virtual_gpus(**obstacle))
+    assert (done.returncode, json.loads(done.stdout)["device"]) == (0, "cpu")
+    assert done.stderr.count(reason) == 1
+
+
+def test_auto_does_not_wait_for_a_gpu():
+    done = attempt(LONG, virtual_gpus(start_ms=10**7))
+    assert (done.returncode, done.stderr, json.loads(done.stdout)["device"]) == (0, "", "cpu")
+
+
+def test_a_gpu_joins_the_cpu_and_changes_no_digit():
+    line = f"estimate {SHORT} --window 0 --method direct --threads 1 --json"
+    output = run(f"{line} --time 2 --job job", virtual_gpus(counts="counts.json"))
+    assert json.loads(Path("counts.json").read_text())["launches"] > 0
+    found, alone = json.loads(output), report(f"{line} -n {json.loads(output)['samples']} --threads 2")
+    assert found["queues"] == alone["queues"]
+
+
+def test_a_signal_does_not_wait_for_the_compiler():
+    with started(f"{WORK['samples']} --device cuda", virtual_gpus(compile_ms=10**7)) as process:
+        wait_until(lambda: len(os.listdir(f"/proc/{process.pid}/task")) > 1)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=60) == 130
+
+
+def test_check_runs_every_kernel():
+    found = report("check", virtual_gpus(counts="counts.json"))
+    assert found["passed"]
+    assert [device["id"] for device in found["devices"]] == ["cpu", "cuda:0"]
+    assert {(result["device"], result["problem"]) for result in found["results"]} == {("cuda:0", None)}
+    # CUB has one that it only asks about.
+    idle = json.loads(Path("counts.json").read_text())["idle_kernels"]
+    assert [name for name in idle if "EmptyKernel" not in name] == []
+
+
+def test_check_catches_a_corrupted_result():
+    done = attempt("check --device cuda:1", virtual_gpus("a100,t4", corrupt=1))
+    assert done.returncode == 1
+    assert "Virtual GPU (t4)" in done.stdout
+    assert "\ngap-free on cuda:1: word 0 is " in done.stdout
+    assert " yes\n" not in done.stdout
+    assert "failed the check" in done.stderr
+
+
+def test_check_needs_a_gpu():
+    assert "no GPU to check" in refusal("check", virtual_gpus("none"), code=1)
+    assert "name a GPU" in refusal("check --device cpu", virtual_gpus())
+
+
+@pytest.mark.parametrize("name", ["samples", "estimate"])
+def test_every_run_catches_a_corrupted_result(name):
+    message = refusal(f"{WORK[name]} -n 4 --device cuda --job job -o out", virtual_gpus(corrupt=0), code=1)
+    assert "GPU 0 (Virtual GPU (a100)) gave another result than the CPU for sample 0 " in message
+    assert (os.listdir(), held("job")) == (["job"], 0)

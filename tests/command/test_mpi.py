@@ -5,11 +5,13 @@ import os
 import shlex
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from harness import (
+    CHECKOUT,
     ENVIRONMENT,
     EXACTQ,
     SWITCH,
@@ -27,6 +29,7 @@ from harness import (
     wait_until,
     whole,
 )
+from manual import blocks
 
 pytestmark = pytest.mark.skipif(
     not (EXACTQ.with_name("libexactq_mpi.so").exists() and shutil.which("mpirun")),
@@ -128,9 +131,64 @@ def test_each_local_rank_takes_a_gpu():
 
 
 @needs_virtual_gpu
-def test_a_failed_device_is_named_by_rank():
-    line = f"{SAMPLE} --set customers=5 -n 1e4 --device cuda -o out.csv"
+@pytest.mark.parametrize(
+    ("fault", "code", "message"),
+    [
+        ({"fail_launch": 1}, 1, "on rank 1: GPU 1 failed"),
+        ({"corrupt": 1}, 1, "on rank 1: GPU 1 (Virtual GPU (a100)) gave another result than the CPU"),
+        ({"devices": "none"}, 1, "on rank 1: no usable GPU"),
+        ({"memory": "a lot"}, 86, "must be a whole number"),  # The rank ends with no word to the others.
+    ],
+)
+def test_a_failed_worker_ends_the_run(fault, code, message):
+    line = f"{SAMPLE} --set customers=5 --method direct -n 1e9 --device cuda -o out.csv"
     sound = [*mpirun(1), *virtual_gpus("a100,a100"), EXACTQ, *shlex.split(line)]
-    done = attempt(line, [*sound, ":", "-n", "1", *virtual_gpus("a100,a100", fail_launch=1)])
-    assert done.returncode == 1
-    assert "on rank 1: GPU 1 failed" in done.stderr
+    done = attempt(line, [*sound, ":", "-n", "1", *virtual_gpus(**{"devices": "a100,a100", **fault})])
+    assert done.returncode == code
+    assert message in done.stderr
+    assert not Path("out.csv").exists()
+
+
+RARE = "estimate model.toml --rare --prob 'full(db)'"
+
+
+@pytest.fixture
+def slurm():
+    """The manual's scripts for Slurm, made small, and a shell that finds the stand-ins."""
+    Path("model.toml").write_text(
+        "queue = [{ name = 'db', arrivals = 1, rate = 2, capacity = 4, route = { exit = 1 } }]"
+    )
+    text = "\0".join(block for block in blocks(CHECKOUT / "docs/jobs.md", "sh") if "sbatch" in block.lower())
+    smaller = {"cuda": "cpu", "0.1%": "5%", "0-99": "0-2", "1000000": "20", "1e8": "60"}
+    for old, new in smaller.items():
+        assert old in text
+        text = text.replace(old, new)
+    path = f"{Path(__file__).with_name('slurm')}:{EXACTQ.parent}:{os.environ['PATH']}"
+    variables = ENVIRONMENT | {"PATH": path, "LOOPBACK_MPIRUN": " ".join(mpirun(2))}
+
+    def shell(script):
+        subprocess.run(
+            ["sh", "-ec", script], env=variables, stdin=subprocess.DEVNULL, check=True, timeout=120
+        )
+        return Path("result.json").read_text()
+
+    return text.split("\0"), shell
+
+
+def test_the_script_for_srun_runs_and_is_requeued(slurm):
+    (script, _, _), shell = slurm
+    Path("job.sh").write_text(script)
+    first = shell("sbatch job.sh")
+    found = json.loads(first)
+    assert found["ranks"] == 2
+    assert substance(first) == uninterrupted(
+        f"{RARE} --rel-error 5% --seed {found['seed']} --job alone --json"
+    )
+    assert substance(shell("rm result.json; sbatch job.sh")) == substance(first)
+
+
+def test_the_scripts_for_an_array_run_and_merge(slurm):
+    (_, shard, submission), shell = slurm
+    Path("shard.sh").write_text(shard)
+    merged, alone = json.loads(shell(submission)), report(f"{RARE} --seed 1 -n 60")
+    assert (merged["samples"], merged["estimates"]) == (60, alone["estimates"])

@@ -34,7 +34,7 @@ stand_in() {
   touch -d "@$((++edits))" "$scratch/bin/$1"
 }
 driver() { stand_in nvidia-smi "case \$1 in *version) echo $1 ;; *) printf '%s\\n' $2 ;; esac"; }
-toolkit() { stand_in nvcc "case \$1 in --version) echo release $1, ;; *) printf 'compute_%s\\n' 75 86 90 ;; esac"; }
+toolkit() { stand_in nvcc "case \$1 in --version) echo release $1, ;; *) printf 'compute_%s\\n' ${2-} 75 86 90 ;; esac"; }
 
 # Two first calls at once build once, and keep their own input, output and working directory.
 cd "$scratch"
@@ -53,10 +53,20 @@ EXACTQ_CUDA=ON refused
 driver 535.183.01 8.6
 run </dev/null
 said 'version 535.183.01, and CUDA 13 needs 580 or later'
-toolkit 12.0
+said 'a CUDA 12 toolkit would do'
+toolkit 11.8
 run </dev/null
-said 'which is CUDA 12'
+said 'which is CUDA 11'
 configured EXACTQ_CUDA OFF
+
+toolkit 12.0 '61 70'
+driver 535.183.01 '6.1 7.0'
+run </dev/null
+configured EXACTQ_CUDA ON
+configured CMAKE_CUDA_ARCHITECTURES 70
+driver 470.57.02 7.0
+run </dev/null
+said 'version 470.57.02, and CUDA 12 needs 525 or later; until then'
 
 toolkit 13.0
 driver 580.65.06 '9.0 8.6 6.1 8.6'

@@ -65,7 +65,8 @@ def test_stubs_give_each_field_its_type():
                 assert has_type(value, eval(annotation, names)), (record, field)
                 parts = value if isinstance(value, list) else [value]
                 found += [part for part in parts if type(part).__name__ in CLASSES]
-    assert {type(record).__name__ for record in found} == {n for n in CLASSES if n[0] != "_"} - {"Queue"}
+    unseen = {"Queue", "CheckReport", "CheckResult"}  # A check needs a GPU.
+    assert {type(record).__name__ for record in found} == {n for n in CLASSES if n[0] != "_"} - unseen
     assert all(repr(record) and "object at" not in repr(record) for record in found)
 
 

@@ -1,7 +1,10 @@
 """Each function gives what the command gives for the same flags."""
 
 import io
+import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas
@@ -98,6 +101,26 @@ def test_inspect_coupling_and_devices():
         "coupling", SWITCH, "-n", 8, "--seed", 1
     )
     assert exactq.devices().to_dict() == command_json("devices")
+
+
+def test_check_needs_a_gpu():
+    with pytest.raises(exactq.InputError, match="name a GPU"):
+        exactq.check(device="cpu")
+
+
+@pytest.mark.skipif("EXACTQ_VGPU_LIBRARY" not in os.environ, reason="this build has no CUDA")
+def test_check_and_an_exit_while_a_gpu_works():
+    script = f"""
+import exactq
+report = exactq.check(seed=2)
+print(report.passed, report.seed, len(report.to_pandas()) == len(report.results) > 20, report.devices[1].id)
+print(exactq.estimate({str(SWITCH)!r}, time=1.2, window=16).stopped_by)
+"""
+    settings = {"EXACTQ_VGPU_DEVICES": "t4", "LD_PRELOAD": os.environ["EXACTQ_VGPU_LIBRARY"]}
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | settings, capture_output=True, text=True, timeout=300
+    )
+    assert (done.returncode, done.stdout.split()) == (0, ["True", "2", "True", "cuda:0", "time"]), done.stderr
 
 
 def test_pictures(tmp_path):

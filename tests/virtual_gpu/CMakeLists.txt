@@ -6,6 +6,7 @@ find_library(ZSTD_LIBRARY zstd REQUIRED)
 
 set(warnings -Wall -Wextra -Wshadow $<$<BOOL:${EXACTQ_WERROR}>:-Werror>)
 
+configure_file(exports.map exports.map @ONLY)
 add_library(virtual_gpu SHARED
   fault.cpp
   instructions/arithmetic.cpp
@@ -22,6 +23,9 @@ add_library(virtual_gpu SHARED
   machine/memory_access.cpp
   machine/race_detector.cpp
   machine/warp.cpp
+  modelled/profile.cpp
+  modelled/stand_ins.cpp
+  modelled/timeline.cpp
   ptx/fat_binary.cpp
   ptx/syntax.cpp
   runtime/counts.cpp
@@ -50,13 +54,13 @@ target_compile_options(virtual_gpu PRIVATE ${warnings}
 # It is preloaded into programs that have no sanitizer runtime.
 target_compile_options(virtual_gpu PRIVATE -fno-sanitize=all)
 target_link_options(virtual_gpu PRIVATE -fno-sanitize=all
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--no-undefined)
+  LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/exports.map LINKER:--no-undefined)
 # The file has the real library's name and version, but no libcudart.so by which to be linked.
 set_target_properties(virtual_gpu PROPERTIES
   OUTPUT_NAME cudart
-  SUFFIX .so.13
+  SUFFIX .so.${CUDAToolkit_VERSION_MAJOR}
   LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/virtual_gpu
-  LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
+  LINK_DEPENDS ${CMAKE_CURRENT_BINARY_DIR}/exports.map
   UNITY_BUILD ON
   UNITY_BUILD_MODE GROUP)
 

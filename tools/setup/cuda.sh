@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Chooses the CUDA toolkit and the architectures to build for. Part of tools/build.
 
-readonly oldest_toolkit=13 oldest_driver=580 oldest_architecture=75
+readonly oldest_toolkit=12 fetched_release=13
 readonly toolkit_package='cuda-toolkit[cccl,crt,cudart,nvcc,nvvm]==13.0.*'
 readonly fetched_toolkit=$PWD/build/cuda-toolkit/nvidia/cu13
 
@@ -42,12 +42,27 @@ without_cuda() {
   want EXACTQ_CUDA OFF
 }
 
+# consider RELEASE DRIVER CAPABILITY: sets `oldest_architecture` for that release of CUDA, and `obstacle` to why
+# it cannot use the driver or the GPU, either of which may be unknown.
+consider() {
+  local oldest_driver=580
+  oldest_architecture=75 obstacle=''
+  [[ $1 -ge 13 ]] || oldest_driver=525 oldest_architecture=70
+  if [[ $2 && ${2%%.*} -lt $oldest_driver ]]; then
+    obstacle="the NVIDIA driver is version $2, and CUDA $1 needs $oldest_driver or later"
+  elif [[ $3 && $3 -lt $oldest_architecture ]]; then
+    obstacle="the GPU is sm_$3, and CUDA $1 needs sm_$oldest_architecture or later"
+  fi
+}
+
 # Sets `architectures` to those of the GPUs here that `nvcc` knows, or else to PTX that suits any GPU.
 choose_architectures() {
   local capability known
   known=$("$nvcc" --list-gpu-arch)
   for capability in "$@"; do
-    if grep -qx "compute_$capability" <<<"$known"; then architectures+=${architectures:+;}$capability; fi
+    if [[ $capability -ge $oldest_architecture ]] && grep -qx "compute_$capability" <<<"$known"; then
+      architectures+=${architectures:+;}$capability
+    fi
   done
   architectures=${CUDAARCHS:-${architectures:-$oldest_architecture-virtual}}
 }
@@ -60,23 +75,23 @@ choose_cuda() {
     *) fail "EXACTQ_CUDA is $EXACTQ_CUDA; give ON, OFF or AUTO" ;;
   esac
 
-  local nvcc release driver capabilities obstacle=''
+  local nvcc release=$fetched_release driver capabilities newest='' oldest_architecture obstacle
   nvcc=$(installed_nvcc)
-  if [[ $nvcc && -z ${CUDACXX-} ]]; then
-    release=$("$nvcc" --version | sed -n 's/.*release \([0-9]*\).*/\1/p')
-    if [[ $release -lt $oldest_toolkit ]]; then
-      say "passing over $nvcc, which is CUDA $release; exactq needs CUDA $oldest_toolkit"
-      nvcc=''
-    fi
+  [[ -z $nvcc ]] || release=$("$nvcc" --version | sed -n 's/.*release \([0-9]*\).*/\1/p')
+  if [[ $release -lt $oldest_toolkit && -z ${CUDACXX-} ]]; then
+    say "passing over $nvcc, which is CUDA $release; exactq needs CUDA $oldest_toolkit or later"
+    nvcc='' release=$fetched_release
   fi
 
   driver=$(ask_driver driver_version)
   mapfile -t capabilities < <(ask_driver compute_cap | tr -d . | sort -n)
-  if [[ $driver && ${driver%%.*} -lt $oldest_driver ]]; then
-    obstacle="the NVIDIA driver is version $driver, and CUDA $oldest_toolkit needs $oldest_driver or later"
-  elif [[ ${#capabilities[@]} -gt 0 && ${capabilities[-1]} -lt $oldest_architecture ]]; then
-    obstacle="the GPU is sm_${capabilities[-1]}, and CUDA $oldest_toolkit needs sm_$oldest_architecture or later"
-  fi
+  [[ ${#capabilities[@]} == 0 ]] || newest=${capabilities[-1]}
+  # NVIDIA's wheels for CUDA 12 have no nvcc, so that release cannot be fetched.
+  local remedy=''
+  consider $oldest_toolkit "$driver" "$newest"
+  [[ $obstacle ]] || remedy=" (a CUDA $oldest_toolkit toolkit would do: install one, or name its nvcc in CUDACXX)"
+  consider "$release" "$driver" "$newest"
+  obstacle+=${obstacle:+$remedy}
 
   if [[ $nvcc ]]; then
     [[ -z $obstacle ]] || say "$obstacle; until then, runs use the CPU"
@@ -100,11 +115,9 @@ choose_cuda() {
 
 # The tests run the kernels both without `redux` and with it.
 want_virtual_gpu_architectures() {
-  local ptx
   architectures=${architectures:-$(cached CMAKE_CUDA_ARCHITECTURES)}
   [[ $architectures =~ ^[0-9] ]] || return 0
-  for ptx in 75 80; do
-    [[ ";$architectures;" =~ \;$ptx(-virtual)?\; ]] || architectures+=";$ptx-virtual"
-  done
+  [[ ";$architectures;" =~ \;7[05](-virtual)?\; ]] || architectures+=';75-virtual'
+  [[ ";$architectures;" =~ \;80(-virtual)?\; ]] || architectures+=';80-virtual'
   want CMAKE_CUDA_ARCHITECTURES "$architectures"
 }

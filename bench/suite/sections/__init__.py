@@ -16,6 +16,7 @@ from suite.sections import (
     pairs,
     rare,
     scaling,
+    scheduling,
     simulators,
     solve,
     throughput,
@@ -41,6 +42,7 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "scaling": scaling.measure,
     "large": large.measure,
     "gpu": gpu.measure,
+    "scheduling": scheduling.measure,
 }
 
 # These only guard against a loss of speed, and have no block.

@@ -19,16 +19,21 @@ BLOCK_RUNS = (
     ("closed-5", "states", 8),
 )
 
-# Model, command and options, replicas, and the kernels to show.
-THREAD_RUNS = (
-    ("acyclic-4", "sample --method envelope", 1024, "run_envelope"),
-    ("acyclic-4", "sample --method dominated", 1024, "run_dominator run_envelope"),
-    ("circular-80", "sample --method dominated", 1024, "run_dominator run_envelope"),
-    ("circular-98", "sample --method product-form", 64, "draw_from_law<MarginalsView>"),
-    ("rare-16-closed", "sample --method product-form", 64, "draw_from_law<ConvolutionView>"),
-    ("closed-5", "sample --method implication", 1024, "generate_innovations follow_trajectories"),
-    ("acyclic-4", "estimate --window 8192", 64, "run_windows sum_tallies"),
-    ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64, "run_excursions"),
+MOST_INSTRUCTIONS = {("dense-16", "implication"): 100, ("switch-8", "implication"): 250}
+
+# Model, command and options, and replicas.
+WHOLE_RUNS = (
+    ("acyclic-4", "sample --method envelope", 4096),
+    ("acyclic-4", "sample --method dominated", 4096),
+    ("circular-80", "sample --method dominated", 4096),
+    ("circular-98", "sample --method product-form", 1024),
+    ("rare-16-closed", "sample --method product-form", 1024),
+    ("closed-5", "sample --method direct", 1024),
+    ("closed-5", "sample --method implication", 1024),
+    ("line-10", "sample --method corners", 32),
+    ("acyclic-4", "estimate --window 8192", 256),
+    ("loop-10", "estimate --method pairs --lag 1024 --window 1024", 256),
+    ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64),
 )
 
 NAMES = " / ".join(gpu.name for gpu in GPUS)
@@ -39,13 +44,13 @@ def _count(meter: Meter, name: str, verb: str, *options: object) -> CountedRun:
     return kernels.count(meter.build, meter.command(verb, models.stored(name), *options, device="cuda"))
 
 
-def _shape(assembled: Assembled, kernel: str, work: Work, replicas_a_block: int) -> list[object]:
+def _shape(assembled: Assembled, kernel: str, work: Work) -> list[object]:
     resident = (gpu.resident_blocks(work, assembled[kernel, gpu.architecture]) for gpu in GPUS)
     return [
         within(work.conflict_percent, high=10),
         work.block_threads,
         f"{work.dynamic_shared_bytes + assembled[kernel, 80].static_shared_bytes:,}",
-        " / ".join(f"{blocks * replicas_a_block:,}" if blocks else "–" for blocks in resident),
+        " / ".join(str(blocks or "–") for blocks in resident),
     ]
 
 
@@ -55,7 +60,7 @@ def _resources(assembled: Assembled) -> str:
         found = [assembled[kernel, gpu.architecture] for gpu in GPUS]
         spills = within(max(each.spill_bytes for each in found), high=0)
         rows.append([f"`{kernel}`", " / ".join(str(each.registers) for each in found), spills])
-    caption = "From `ptxas -v`. The last argument of `run_bound` says whether the bound is in shared memory."
+    caption = "From `ptxas -v`. A last argument of `true` means that the state is in shared memory."
     return Aside(table(caption, ["Kernel", f"Registers: {NAMES}", "Bytes spilled"], rows))
 
 
@@ -68,46 +73,52 @@ def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
         steps = max(limit, 2 * limit - 32)  # Rounds double from 32 steps.
         kernel, work = next(item for item in run.kernels.items() if item[0].startswith("run_bound"))
         instructions, active = work.warp_instructions / steps, work.active_percent
-        targeted = (name, method) == ("dense-16", "implication")
+        most = MOST_INSTRUCTIONS.get((name, method))
         cells = [
-            within(instructions, high=120) if targeted else number(instructions),
-            within(active, low=70) if targeted else number(active),
+            within(instructions, high=most) if most else number(instructions),
+            within(active, low=75),
             f"{work.block_barriers / steps:.1f} + {work.warp_barriers / steps:.1f}",
         ]
-        counted.append([name, f"`{method}`", *cells, *_shape(assembled, kernel, work, 1)])
+        counted.append([name, f"`{method}`", *cells, *_shape(assembled, kernel, work)])
         if method not in ("implication", "cascade") or kernel.endswith("false>"):
             continue
         if time := meter.coupling_time(models.stored(name), method):
             step_seconds = (gpu.seconds(work, assembled[kernel, gpu.architecture]) / steps for gpu in GPUS)
             rates = (1 / (seconds * time.mean) for seconds in step_seconds)
-            cells = [f"{float(f'{rate:.2g}'):,.0f}" if rate else "" for rate in rates]
-            projected.append([name, f"`{method}`", *cells])
+            cells = [f"{float(f'{rate:.2g}'):,.0f}" if rate else "–" for rate in rates]
+            projected.append([name, f"`{method}`", number(instructions), *cells])
     header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp", *SHAPE]
     caption = (
         "A replica a block. Instructions and barriers are for one step, averaged over a replica's first, "
         "where diagrams cost most. A dash means that the bound would run from global memory there."
     )
-    yield table(caption, header, counted)
+    yield Aside(table(caption, header, counted))
     caption = "**A projection, not a measurement**, of samples a second:"
-    yield table(caption, ["Model", "Method", *(f"{gpu.name}, projected" for gpu in GPUS)], projected)
-
-
-def _thread_kernels(meter: Meter, assembled: Assembled) -> str:
-    rows = []
-    for name, words, replicas, shown in THREAD_RUNS[:1] if meter.quick else THREAD_RUNS:
-        run = _count(meter, name, *words.split(), "-n", replicas)
-        for kernel in shown.split():
-            work = run.kernels[kernel]
-            a_block = {"generate_innovations": 1, "sum_tallies": 0}.get(kernel, work.block_threads)
-            cells = [number(work.warp_instructions / replicas), number(work.active_percent)]
-            shape = _shape(assembled, kernel, work, a_block)
-            rows.append([name, f"`{words}`", f"`{kernel}`", *cells, *shape[:3], shape[3] if a_block else ""])
-    header = ["Model", "Command", "Kernel", "Warp instructions", "Lanes active, %", *SHAPE]
-    caption = (
-        "The other kernels, with instructions for one replica. Batches on the virtual GPU hold 64 replicas, "
-        "so later rounds leave more lanes idle than they would on hardware."
+    yield table(
+        caption, ["Model", "Method", "Warp instructions a step", *(gpu.name for gpu in GPUS)], projected
     )
-    return table(caption, header, rows)
+
+
+def _whole_runs(meter: Meter) -> str:
+    rows = []
+    for name, words, replicas in WHOLE_RUNS[3:4] if meter.quick else WHOLE_RUNS:
+        run = _count(meter, name, *words.split(), "-n", replicas)
+        total = sum(work.warp_instructions for work in run.kernels.values())
+        for kernel, work in run.kernels.items():
+            if work.warp_instructions < total / 10:
+                continue
+            cells = [
+                number(100 * work.warp_instructions / total),
+                number(work.warp_instructions / replicas),
+                within(work.active_percent, low=75),
+                within(
+                    100 * (work.generic_accesses + work.local_accesses) / work.warp_instructions, high=0.1
+                ),
+            ]
+            rows.append([name, f"`{words}`", f"`{kernel}`", *cells])
+    header = ["Model", "Command", "Kernel", "Share, %", "Warp instructions a replica", "Lanes active, %"]
+    caption = "The kernels that take over a tenth of a run, on one multiprocessor."
+    return Aside(table(caption, [*header, "Generic or local accesses, %"], rows))
 
 
 def _synchronisations(meter: Meter) -> str:
@@ -121,6 +132,6 @@ def measure(meter: Meter) -> Iterator[str]:
         return
     assembled = kernels.resources(meter.build)
     yield from _block_kernels(meter, assembled)
-    yield _thread_kernels(meter, assembled)
-    yield _synchronisations(meter)
+    yield _whole_runs(meter)
+    yield Aside(_synchronisations(meter))
     yield _resources(assembled)

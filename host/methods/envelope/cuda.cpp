@@ -83,7 +83,7 @@ GpuSampler couple_in_threads(const CudaTables& tables, const std::optional<Domin
   const auto make = [&tables, dominator](CudaBatch& batch, size_t spare) {
     return std::make_unique<ThreadCoupler>(tables, batch, dominator, spare);
   };
-  return {make, 3 * (tables.chain.columns + size_t{1}) * sizeof(Length), false, dominator.has_value()};
+  return {make, 3 * (tables.chain.columns + size_t{1}) * sizeof(Length), 0, dominator.has_value()};
 }
 
 GpuSampler methods::envelope::place_on_gpu(const CudaTables& tables, Arena& /*arena*/) {

@@ -18,11 +18,13 @@ uint32_t field_bits(Packing packing, Length capacity) {
   return packing == Packing::unary ? capacity : packing == Packing::half ? 16 : 8;
 }
 
-Layout lay_out(const std::vector<Length>& capacities, Packing packing, uint32_t tile, bool gpu) {
+Layout lay_out(const std::vector<Length>& capacities, Packing packing, uint32_t tile, bool gpu,
+               uint32_t run = 1) {
   Layout layout;
   ImplicationView& view = layout.view;
   view.packing = packing;
   view.tile = tile;
+  view.run = run;
   view.queue_count = capacities.size();
   const uint32_t word_bits = 8 * view.word_bytes();
   uint32_t used = word_bits;
@@ -43,7 +45,7 @@ Layout lay_out(const std::vector<Length>& capacities, Packing packing, uint32_t 
   if (gpu) {
     // A warp takes a tile from each of several rows, which this spreads over the memory banks.
     view.stride = round_up(view.slots, 32U) + tile;
-    view.rows = round_up(view.rows, 32 / tile);
+    if (run == 1) view.rows = round_up(view.rows, 32 / tile);
   } else {
     view.slots = round_up<uint32_t>(view.slots, 64 / view.word_bytes());
     // Rows a multiple of 1 KiB apart would crowd a few sets of the cache.
@@ -67,11 +69,26 @@ double cost_of(const Layout& layout, uint32_t vector_bytes) {
   return along + view.rows * (2 + 2 * pieces / std::max(queues, 1.0) * (piece == 64 ? 3 : 2));
 }
 
-Layout choose_layout(const std::vector<Length>& capacities, LaneShape shape) {
+/// Rough instructions a step for the pass down the rows.
+uint32_t warp_cost_of(const ImplicationView& view) {
+  return divide_up(view.rows * view.tile / view.run, 32U) * (22 + 18 * view.run);
+}
+
+Layout choose_warp_layout(const std::vector<Length>& capacities, Length widest, Runs runs) {
+  const auto lanes = [&](uint32_t run) { return std::clamp(std::bit_ceil(divide_up(widest, run)), 4U, 32U); };
+  Layout best = lay_out(capacities, widest <= 32 ? Packing::unary : Packing::half, lanes(1), true);
+  // They are odd, so that a warp's lanes fall on different banks.
+  for (const uint32_t run : {3, 5}) {
+    if (runs == Runs::single || lanes(run) * run > 32) continue;
+    Layout other = lay_out(capacities, Packing::unary, lanes(run) * run, true, run);
+    if (warp_cost_of(other.view) < warp_cost_of(best.view)) best = std::move(other);
+  }
+  return best;
+}
+
+Layout choose_layout(const std::vector<Length>& capacities, LaneShape shape, Runs runs = Runs::single) {
   const Length widest = *std::ranges::max_element(capacities);
-  if (shape.gpu)
-    return lay_out(capacities, widest <= 32 ? Packing::unary : Packing::half,
-                   std::clamp(std::bit_ceil(widest), 4U, 32U), true);
+  if (shape.gpu) return choose_warp_layout(capacities, widest, runs);
   if (widest > 255) return lay_out(capacities, Packing::half, 32, false);
   Layout best = lay_out(capacities, Packing::byte, 16, false);
   for (const uint32_t bytes : {16, 32, 64}) {
@@ -97,8 +114,8 @@ const void* place_own(const Layout& layout, Arena& arena) {
 }  // namespace
 
 ImplicationView place_implication(const std::vector<Length>& capacities, Length customers, LaneShape shape,
-                                  Arena& arena) {
-  const Layout layout = choose_layout(capacities, shape);
+                                  Arena& arena, Runs runs) {
+  const Layout layout = choose_layout(capacities, shape, runs);
   ImplicationView view = layout.view;
   view.customers = customers;
   view.queues = arena.place(layout.queues);

@@ -7,8 +7,11 @@
 
 namespace exactq {
 
+/// Whether a GPU's lane may take several slots of a row.
+enum class Runs { single, any };
+
 ImplicationView place_implication(const std::vector<Length>& capacities, Length customers, LaneShape shape,
-                                  Arena& arena);
+                                  Arena& arena, Runs runs = Runs::single);
 
 /// The bytes of the largest table that any one class needs.
 double implication_bytes(const Chain& chain, LaneShape shape);

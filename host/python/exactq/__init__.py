@@ -9,6 +9,8 @@ from exactq import _core
 from exactq._core import (
     BenchReport,
     Bin,
+    CheckReport,
+    CheckResult,
     ClassEstimate,
     CouplingReport,
     CouplingTime,
@@ -45,6 +47,7 @@ from exactq.models import closed_network, from_dict, load, loads, multiclass_net
 from exactq.parts import Class, Fork, Join, Queue, Region, Router, Source
 from exactq.runs import (
     bench,
+    check,
     coupling,
     draw_diagram,
     draw_network,
@@ -63,6 +66,8 @@ __version__ = _core.version()
 __all__ = [
     "BenchReport",
     "Bin",
+    "CheckReport",
+    "CheckResult",
     "Class",
     "ClassEstimate",
     "CouplingReport",
@@ -105,6 +110,7 @@ __all__ = [
     "SystemFailure",
     "Throughput",
     "bench",
+    "check",
     "closed_network",
     "coupling",
     "devices",

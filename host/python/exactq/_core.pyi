@@ -228,6 +228,20 @@ class DeviceList(_Report):
     devices: Final[list[DeviceInfo]]
     no_gpu_reason: Final[str]
 
+class CheckResult:
+    device: Final[str]
+    name: Final[str]
+    replicas: Final[int]
+    problem: Final[str]
+
+class CheckReport(_Report):
+    passed: Final[bool]
+    version: Final[str]
+    cuda: Final[str]
+    seed: Final[int]
+    devices: Final[list[DeviceInfo]]
+    results: Final[list[CheckResult]]
+
 class Throughput:
     samples_per_second: Final[float]
     slowest: Final[float]
@@ -313,6 +327,7 @@ def coupling(model: Model, n: int, settings: RunSettings, /) -> CouplingReport: 
 def bench(
     model: Model, n: int | None, time: float | None, repeats: int | None, settings: RunSettings
 ) -> BenchReport: ...
+def check(settings: RunSettings, /) -> CheckReport: ...
 def read_bytes(name: str, text: str, /) -> int: ...
 def inspect(model: Model, /) -> Inspection: ...
 def merge(

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from exactq._arguments import texts as texts
 from exactq._core import (
     BenchReport,
+    CheckReport,
     CouplingReport,
     DeviceList,
     Diagram,
@@ -31,7 +32,7 @@ from exactq.errors import ExactqWarning
 if TYPE_CHECKING:
     import pandas
 
-Report: TypeAlias = Estimate | Sweep | Inspection | CouplingReport | BenchReport | DeviceList
+Report: TypeAlias = Estimate | Sweep | Inspection | CouplingReport | BenchReport | CheckReport | DeviceList
 Row: TypeAlias = dict[str, Any]
 
 
@@ -113,8 +114,8 @@ def _rows(report: Report) -> Any:
             if point.estimate
             for row in _intervals(point.estimate)
         ]
-    table = {Inspection: "queues", CouplingReport: "methods"}.get(type(report), "devices")
-    return from_json(report)[table]
+    tables = {Inspection: "queues", CouplingReport: "methods", CheckReport: "results"}
+    return from_json(report)[tables.get(type(report), "devices")]
 
 
 def to_frame(report: Report) -> pandas.DataFrame:

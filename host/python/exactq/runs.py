@@ -23,7 +23,17 @@ from exactq._arguments import (
     warn,
     whole,
 )
-from exactq._core import BenchReport, CouplingReport, Estimate, Inspection, Model, RunInfo, Sweep
+from exactq._core import (
+    BenchReport,
+    CheckReport,
+    CouplingReport,
+    Estimate,
+    Inspection,
+    Model,
+    Progress,
+    RunInfo,
+    Sweep,
+)
 from exactq.models import ModelLike, as_model
 
 if TYPE_CHECKING:
@@ -160,6 +170,19 @@ def bench(
     """Times the CPU and each GPU, on n samples or for `time` seconds a repeat, and compares their samples."""
     budget = optional_whole("n", n), optional_real("time", time), optional_whole("repeats", repeats, bits=31)
     return _core.bench(_prepare(model, options), *budget, RunSettings(options))
+
+
+def check(
+    *,
+    device: str = "auto",
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> CheckReport:
+    """Runs every kernel on each GPU, and compares with the CPU. The report's `passed` is the verdict."""
+    return _core.check(
+        RunSettings({"device": device, "seed": seed, "threads": threads, "progress": progress})
+    )
 
 
 def merge(*folders: FilePath, confidence: float = 0.95) -> Estimate | NDArray[Any]:

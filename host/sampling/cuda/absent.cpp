@@ -5,8 +5,12 @@ namespace exactq {
 
 GpuSurvey survey_gpus() { return {{}, {}, "this build of exactq has no CUDA support"}; }
 
+std::string cuda_versions() { return "no CUDA"; }
+
 std::string try_gpu(int /*gpu*/) { return survey_gpus().problem; }
 
-Engines cuda_engines(const Task& /*task*/, int /*gpu*/) { throw SystemError(survey_gpus().problem); }
+Engines cuda_engines(const Task& /*task*/, int /*gpu*/, GpuUse /*use*/) {
+  throw SystemError(survey_gpus().problem);
+}
 
 }  // namespace exactq

@@ -6,17 +6,21 @@
 
 namespace exactq {
 
+CudaBatch::CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit) : task_(task) {
+  // What a kernel gets without opting in. More would leave a multiprocessor too few warps.
+  constexpr size_t plain_shared_bytes = 48 << 10;
+  replicas.seed = task.seed;
+  replicas.width = task.row_words() + 1;
+  replicas.filling_lanes = filling_lanes;
+  replicas.staging_limit = std::min(shared_limit, plain_shared_bytes);
+}
+
 void CudaBatch::begin(Range range, const StopFlag& stop) {
   stop_ = &stop;
   count_ = range.count;
-  const uint32_t width = task_.row_words() + 1;
-  replicas = {task_.seed,
-              range.first,
-              nullptr,
-              0,
-              width,
-              buffers_.states.reserve<Length>(size_t{count_} * width),
-              buffers_.remaining.reserve<uint64_t>(count_)};
+  replicas.first = range.first;
+  replicas.states = buffers_.states.reserve<Length>(size_t{count_} * replicas.width);
+  replicas.remaining = buffers_.remaining.reserve<uint64_t>(count_);
   cuda_stream_.start_timing();
   open_all();
 }

@@ -19,7 +19,7 @@ class CudaBatch {
  public:
   static constexpr uint32_t launches_between_waits = 16;
 
-  explicit CudaBatch(const Task& task) : task_(task) {}
+  CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit);
 
   /// Opens every replica of a range.
   void begin(Range range, const StopFlag& stop);
@@ -44,7 +44,8 @@ class CudaBatch {
 
   [[nodiscard]] uint32_t count() const { return count_; }
   [[nodiscard]] cudaStream_t cuda_stream() const { return cuda_stream_.get(); }
-  void wait() const { cuda_stream_.wait(); }
+  void wait() { cuda_stream_.wait(); }
+  [[nodiscard]] double seconds_waited() const { return cuda_stream_.seconds_waited(); }
 
   cuda::Replicas replicas{};
 

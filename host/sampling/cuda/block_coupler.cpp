@@ -9,13 +9,16 @@ namespace exactq {
 namespace {
 
 // A step costs at most in proportion to a bound's bytes. This many bytes times steps take a
-// multiprocessor's resident blocks up to a few tenths of a second.
-constexpr size_t longest_work = size_t{1} << 27;
-constexpr size_t most_resident_blocks = 32;
+// multiprocessor's resident blocks up to a few tenths of a second; or hundredths, under a watchdog.
+size_t longest_work(const CudaTables& tables) { return size_t{1} << (tables.has_watchdog ? 24 : 27); }
 
 /// Slices keep a launch short, and bound the innovation buffers.
-uint32_t block_slice_steps(size_t bytes) {
-  return std::bit_floor(std::clamp<size_t>(longest_work / bytes, 64, 2048));
+uint32_t block_slice_steps(const CudaTables& tables, size_t bytes) {
+  return std::bit_floor(std::clamp<size_t>(longest_work(tables) / bytes, 64, 2048));
+}
+
+uint64_t wave_of(const CudaTables& tables, BlockShape shape) {
+  return tables.resident_blocks(shape.threads, shape.bytes <= tables.shared_limit ? shape.bytes : 0);
 }
 
 class BlockCoupler final : public GpuDrawer, Batch {
@@ -27,7 +30,8 @@ class BlockCoupler final : public GpuDrawer, Batch {
         launch_(std::move(launch)),
         shape_(shape),
         line_(line),
-        slice_steps_(block_slice_steps(shape.bytes)),
+        slice_steps_(block_slice_steps(tables, shape.bytes)),
+        wave_(wave_of(tables, shape)),
         doubling_(tables.task, 0.01) {}
 
   uint64_t draw() override {
@@ -74,16 +78,14 @@ class BlockCoupler final : public GpuDrawer, Batch {
           "generating events");
 
     // Large bounds go a few waves of resident blocks at a time, so that no launch lasts seconds.
-    const size_t fitting = tables_.shared_limit / shape_.bytes;
-    const size_t wave =
-        tables_.processors * (fitting == 0 ? most_resident_blocks : std::min(fitting, most_resident_blocks));
+    const size_t longest = longest_work(tables_);
     const size_t wave_work = shape_.bytes * (slice.last - slice.first);
-    const size_t most = wave * std::max<size_t>(longest_work / wave_work, 1);
+    const size_t most = wave_ * std::max<size_t>(longest / wave_work, 1);
     for (uint32_t left = batch_.replicas.open_count; left > 0;) {
       const size_t blocks = round.replicas.open_count = uint32_t(std::min<size_t>(left, most));
       check(launch_(round, batch_.cuda_stream()), "running a bound");
       batch_.pace(
-          divide_up(CudaBatch::launches_between_waits * divide_up(blocks, wave) * wave_work, longest_work));
+          divide_up(CudaBatch::launches_between_waits * divide_up(blocks, wave_) * wave_work, longest));
       round.replicas.open += blocks;
       round.innovations += blocks * slice_steps_;
       round.bounds += blocks * shape_.bytes;
@@ -97,6 +99,7 @@ class BlockCoupler final : public GpuDrawer, Batch {
   BlockShape shape_;
   std::optional<LineView> line_;
   uint32_t slice_steps_;
+  size_t wave_;
   Doubling doubling_;
   uint64_t longest_horizon_ = 0;
   DeviceMemory innovations_;
@@ -112,7 +115,8 @@ GpuSampler couple_in_blocks(const CudaTables& tables, BlockLaunch launch, BlockS
   const auto make = [&tables, launch = std::move(launch), shape, line](CudaBatch& batch, size_t /*spare*/) {
     return std::make_unique<BlockCoupler>(tables, batch, launch, shape, line);
   };
-  return {make, shape.bytes + block_slice_steps(shape.bytes) * sizeof(uint32_t), true};
+  return {make, shape.bytes + block_slice_steps(tables, shape.bytes) * sizeof(uint32_t),
+          wave_of(tables, shape)};
 }
 
 }  // namespace exactq

@@ -19,9 +19,9 @@ class GpuDrawer {
 struct GpuSampler {
   /// Makes a batch its drawer, which may use `spare` bytes besides those of its replicas.
   std::function<std::unique_ptr<GpuDrawer>(CudaBatch& batch, size_t spare)> make;
-  size_t replica_bytes = 0;  ///< In the drawer's buffers.
-  bool by_block = false;     ///< A replica has a block, rather than a thread.
-  bool needs_spare = false;  ///< So much of it that the replicas must leave it free.
+  size_t replica_bytes = 0;      ///< In the drawer's buffers.
+  uint64_t resident_blocks = 0;  ///< On the whole GPU, if a replica has a block rather than a thread.
+  bool needs_spare = false;      ///< So much of it that the replicas must leave it free.
 };
 
 /// For a method that is not exact.

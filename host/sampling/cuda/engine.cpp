@@ -1,116 +1,121 @@
 #include "host/sampling/cuda/engine.hpp"
 
-#include <algorithm>
+#include <fmt/core.h>
 
-#include "host/sampling/cuda/copies.hpp"
-#include "host/sampling/cuda/observer.hpp"
+#include "host/sampling/audit.hpp"
+#include "host/sampling/background.hpp"
+#include "host/sampling/cuda/runner.hpp"
 
 namespace exactq {
 namespace {
 
 constexpr size_t engines_a_gpu = 2;
-constexpr uint64_t virtual_batch = 64;
-constexpr uint64_t largest_batch = 1 << 22;
 
-size_t replica_bytes(const CudaTables& tables) {
-  return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
-         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables)
-                                       : GpuObserver::replica_bytes(tables));
-}
+/// What the engines of a GPU share.
+struct SharedGpu {
+  SharedGpu(const Task& task, int gpu, GpuUse how) : number(gpu), use(how), auditor(task) {}
 
-/// All that holds device memory for one CUDA stream.
-struct Workspace {
-  Workspace(const CudaTables& tables, size_t spare)
-      : batch(tables.task), drawer(tables.sampler.make(batch, spare)), observer(tables, batch) {
-    if (tables.task.follows_copies()) copies.emplace(tables, batch);
+  /// Makes it the thread's device. The first to come places the tables, or fails for both.
+  std::shared_ptr<const CudaTables> open() {
+    const std::lock_guard lock(mutex);
+    if (failure) std::rethrow_exception(failure);
+    try {
+      if (!tables) {
+        if (const std::string problem = try_gpu(number); !problem.empty())
+          throw SystemError(problem + "; try another `device`");
+        device = describe_gpu(number);
+        tables = std::make_shared<const CudaTables>(auditor.task(), number, use);
+      }
+    } catch (...) {
+      failure = std::current_exception();
+      throw;
+    }
+    check(cudaSetDevice(number), "starting");
+    return tables;
   }
 
-  CudaBatch batch;
-  std::unique_ptr<GpuDrawer> drawer;
-  GpuObserver observer;
-  std::optional<GpuCopies> copies;
+  const int number;
+  const GpuUse use;
+  Auditor auditor;
+  std::mutex mutex;
+  std::exception_ptr failure;
+  DeviceInfo device;
+  std::shared_ptr<const CudaTables> tables;
 };
 
+/// Does all that touches CUDA in the background, and meanwhile audits.
 class CudaEngine final : public Engine {
  public:
-  CudaEngine(std::shared_ptr<const CudaTables> tables, size_t budget)
-      : tables_(std::move(tables)),
-        task_(tables_->task),
-        spare_(budget / 2),
-        work_(std::in_place, *tables_, spare_),
-        capacity_(std::clamp<uint64_t>(
-            (tables_->sampler.needs_spare ? spare_ : budget) / replica_bytes(*tables_), 1, largest_batch)) {}
+  CudaEngine(std::shared_ptr<SharedGpu> gpu, size_t place)
+      : state_(std::make_shared<State>(std::move(gpu), place)) {}
 
   ~CudaEngine() override {
-    on_another_thread([this] {
-      static_cast<void>(cudaSetDevice(tables_->gpu));
-      work_.reset();
-    });
+    background_.post([state = std::move(state_)] {});
+  }
+
+  [[nodiscard]] std::optional<int> gpu() const override { return state_->gpu->number; }
+
+  Readiness start(std::optional<uint64_t> probe, const StopFlag& stop) override {
+    return background_
+        .begin([state = state_, probe](const StopFlag& abandoned) { return state->start(probe, abandoned); })
+        .get(stop);
   }
 
   Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
-    check(cudaSetDevice(tables_->gpu), "starting");
-    Payload payload;
-    std::vector<Tally> total(ranges.size() * task_.measurement.rules.size(), Tally::none());
-    for (uint64_t next = ranges.front().first; next < ranges.back().end();) {
-      const Range part = {next, std::min(capacity_, ranges.back().end() - next)};
-      try {
-        run_batch(part, ranges, stop, payload, total);
-        next = part.end();
-      } catch (const DeviceMemoryError&) {
-        if (capacity_ == 1) throw;
-        work_->batch.wait();
-        work_.emplace(*tables_, spare_);
-        capacity_ = divide_up<uint64_t>(part.count, 2);
-      }
-    }
-    return task_.yield == Yield::tallies ? to_payload(total) : payload;
-  }
-
-  /// Enough to give every processor a few dozen warps.
-  [[nodiscard]] uint64_t efficient_count() const override {
-    if (tables_->is_virtual) return std::min(capacity_, virtual_batch);
-    const bool by_thread = !tables_->sampler.by_block || task_.yield == Yield::tallies;
-    return std::min<uint64_t>(capacity_, tables_->processors * (by_thread ? 256 : 32));
+    SharedGpu& shared = *state_->gpu;
+    Audit audit(shared.auditor, ranges, batches_++);
+    auto pending = background_.begin([state = state_, fine = audit.ranges()](const StopFlag& abandoned) {
+      std::pair<Payload, Effort> result;
+      result.first = state->runner->run(fine, abandoned, result.second);
+      return result;
+    });
+    if (shared.use.audited) audit.recompute(stop);
+    auto [payload, spent] = pending.get(stop);
+    effort = {effort.events + spent.events, effort.kernel_seconds + spent.kernel_seconds,
+              effort.transfer_seconds + spent.transfer_seconds,
+              effort.loading_seconds + spent.loading_seconds};
+    if (!is_modelled(shared.device))
+      audit.compare(payload, fmt::format("GPU {} ({})", shared.number, shared.device.name));
+    return audit.as_asked(std::move(payload));
   }
 
  private:
-  void run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
-                 std::vector<Tally>& total) {
-    work_->batch.begin(range, stop);
-    if (work_->copies && task_.yield != Yield::tallies) return work_->copies->append_yield(payload, effort);
-    if (task_.yield == Yield::coupling_times) {
-      work_->drawer->time_coupling();
-      work_->batch.append_coupling_times(payload, effort);
-      return;
-    }
-    if (work_->drawer) effort.events += work_->drawer->draw();
-    if (task_.yield == Yield::samples) {
-      work_->batch.append_samples(payload, effort);
-    } else if (!total.empty()) {
-      add_tallies(total, work_->observer.tally(work_->copies ? work_->copies->sums() : work_->observer.sums(),
-                                               summed, effort));
-    }
-  }
+  struct State {
+    State(std::shared_ptr<SharedGpu> shared, size_t its_place) : gpu(std::move(shared)), place(its_place) {}
 
-  std::shared_ptr<const CudaTables> tables_;
-  const Task& task_;
-  size_t spare_;
-  std::optional<Workspace> work_;
-  uint64_t capacity_;
+    Readiness start(std::optional<uint64_t> probe, const StopFlag& stop) {
+      const std::shared_ptr<const CudaTables> tables = gpu->open();
+      const size_t engines =
+          2 * engines_a_gpu * tables->sampler.replica_bytes <= tables->budget ? engines_a_gpu : 1;
+      if (place >= engines) return {};
+      if (!runner) runner.emplace(tables, tables->budget / engines);
+      if (!probe) return {runner->wave(), 0};
+      const auto begun = std::chrono::steady_clock::now();
+      const Range lone = {*probe, 1};
+      Effort spent;
+      runner->run({&lone, 1}, stop, spent);
+      const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - begun;
+      return {runner->wave(), taken.count() - spent.loading_seconds};
+    }
+
+    std::shared_ptr<SharedGpu> gpu;
+    size_t place;
+    std::optional<CudaRunner> runner;
+  };
+
+  std::shared_ptr<State> state_;
+  Background background_;
+  uint64_t batches_ = 0;
 };
 
 }  // namespace
 
-Engines cuda_engines(const Task& task, int gpu) {
-  return on_another_thread([&] {
-    const auto tables = std::make_shared<const CudaTables>(task, gpu);
-    const bool room_for_all = 2 * engines_a_gpu * tables->sampler.replica_bytes <= tables->budget;
-    Engines engines(room_for_all ? engines_a_gpu : 1);
-    for (auto& engine : engines)
-      engine = std::make_unique<CudaEngine>(tables, tables->budget / engines.size());
-    return engines;
-  });
+Engines cuda_engines(const Task& task, int gpu, GpuUse use) {
+  const auto shared = std::make_shared<SharedGpu>(task, gpu, use);
+  Engines engines;
+  for (size_t place = 0; place < engines_a_gpu; ++place)
+    engines.push_back(std::make_unique<CudaEngine>(shared, place));
+  return engines;
 }
 
 }  // namespace exactq

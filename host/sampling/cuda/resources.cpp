@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <chrono>
+
 namespace exactq {
 
 void check(cudaError_t status, const char* action) {
@@ -27,14 +29,21 @@ CudaStream::CudaStream() {
   cudaStream_t handle = nullptr;
   check(cudaStreamCreateWithFlags(&handle, cudaStreamNonBlocking), "creating a CUDA stream");
   handle_.reset(handle);
-  for (Timestamp* timestamp : {&started_, &computed_, &copied_}) {
+  for (Timestamp* timestamp : {&started_, &computed_, &copied_, &awaited_}) {
     cudaEvent_t event = nullptr;
-    check(cudaEventCreate(&event), "creating an event");
+    const unsigned flags =
+        timestamp == &awaited_ ? cudaEventBlockingSync | cudaEventDisableTiming : cudaEventDefault;
+    check(cudaEventCreateWithFlags(&event, flags), "creating an event");
     timestamp->reset(event);
   }
 }
 
-void CudaStream::wait() const { check(cudaStreamSynchronize(get()), "running a kernel"); }
+void CudaStream::wait() {
+  check(cudaEventRecord(awaited_.get(), get()), "running a kernel");
+  const auto start = std::chrono::steady_clock::now();
+  check(cudaEventSynchronize(awaited_.get()), "running a kernel");
+  seconds_waited_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 void CudaStream::record(const Timestamp& timestamp) const {
   check(cudaEventRecord(timestamp.get(), get()), "recording a time");

@@ -69,7 +69,9 @@ class CudaStream {
   CudaStream();
 
   [[nodiscard]] cudaStream_t get() const { return handle_.get(); }
-  void wait() const;
+  /// Sleeps, where a plain synchronisation would keep a core busy.
+  void wait();
+  [[nodiscard]] double seconds_waited() const { return seconds_waited_; }
 
   /// Starts the clock on the kernels that follow.
   void start_timing() const;
@@ -96,6 +98,8 @@ class CudaStream {
   Timestamp started_;
   Timestamp computed_;
   Timestamp copied_;
+  Timestamp awaited_;
+  double seconds_waited_ = 0;
   std::unique_ptr<void, Destroyer<cudaFreeHost>> pinned_;
   std::size_t pinned_bytes_ = 0;
 };

@@ -1,5 +1,9 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <mutex>
+
+#include "host/sampling/background.hpp"
 #include "host/sampling/cuda/engine.hpp"
 #include "host/sampling/cuda/resources.hpp"
 #include "kernels/cuda/launch.hpp"
@@ -9,9 +13,15 @@ namespace {
 
 std::string version_text(int version) { return fmt::format("{}.{}", version / 1000, version % 1000 / 10); }
 
+/// 0 if there is none.
+int driver_version() {
+  int version = 0;
+  return cudaDriverGetVersion(&version) == cudaSuccess ? version : 0;
+}
+
 std::string explain(cudaError_t status) {
-  int driver = 0;
-  if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0) return "no NVIDIA driver is installed";
+  const int driver = driver_version();
+  if (driver == 0) return "no NVIDIA driver is installed";
   if (status == cudaErrorInsufficientDriver)
     return fmt::format("the NVIDIA driver supports CUDA {}, and this build needs one that supports {}",
                        version_text(driver), version_text(CUDART_VERSION));
@@ -48,14 +58,17 @@ GpuSurvey survey_gpus() {
   const cudaError_t found = cudaGetDeviceCount(&count);
   if (found != cudaSuccess || count == 0) {
     survey.problem = explain(found == cudaSuccess ? cudaErrorNoDevice : found);
+    survey.has_hardware = found != cudaSuccess && found != cudaErrorNoDevice && driver_version() != 0;
     return survey;
   }
+  survey.has_hardware = true;
+  const int oldest = std::ranges::min(cuda::architectures());
   for (int number = 0; number < count; ++number) {
     const DeviceInfo device = describe_gpu(number);
     const cudaDeviceProp properties = properties_of(number);
-    if (10 * properties.major + properties.minor < cuda::oldest_architecture()) {
+    if (10 * properties.major + properties.minor < oldest) {
       survey.problem = fmt::format("{} has {}, and this build needs {:.1f} or later", device.name,
-                                   device.features, cuda::oldest_architecture() / 10.0);
+                                   device.features, oldest / 10.0);
       continue;
     }
     survey.numbers.push_back(number);
@@ -64,10 +77,18 @@ GpuSurvey survey_gpus() {
   return survey;
 }
 
+std::string cuda_versions() {
+  return fmt::format("CUDA {} for sm_{}, on a driver for CUDA {}", version_text(CUDART_VERSION),
+                     fmt::join(cuda::architectures(), ", sm_"), version_text(driver_version()));
+}
+
 std::string try_gpu(int gpu) {
   return on_another_thread([gpu]() -> std::string {
     cudaError_t status = cudaSetDevice(gpu);
     if (status == cudaSuccess) status = cuda::load_a_kernel();
+    // CUDA has by now registered the exit handlers that dismantle it.
+    static std::once_flag registered;
+    std::call_once(registered, Background::finish_first_at_exit);
     return status == cudaSuccess ? "" : fmt::format("GPU {} cannot start: {}", gpu, explain(status));
   });
 }

@@ -26,11 +26,14 @@ GpuSampler place_gpu_sampler(const CudaTables& tables, Arena& arena) {
 
 }  // namespace
 
-CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu(gpu_number) {
+CudaTables::CudaTables(Task given, int gpu_number, GpuUse use) : task(std::move(given)), gpu(gpu_number) {
   check(cudaSetDevice(gpu), "starting");
-  is_virtual = describe_gpu(gpu).is_virtual;
-  processors = is_virtual ? 1 : attribute(cudaDevAttrMultiProcessorCount, gpu);
-  shared_limit = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, gpu) - cuda::static_shared_bytes;
+  processors = attribute(cudaDevAttrMultiProcessorCount, gpu);
+  filling_lanes = use.crowds_lanes ? 1 : 512 * processors;
+  has_watchdog = attribute(cudaDevAttrKernelExecTimeout, gpu) != 0;
+  shared_limit = use.avoids_shared_memory
+                     ? 0
+                     : attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, gpu) - cuda::static_shared_bytes;
   const auto usable_memory = [&] {
     size_t free = 0;
     size_t total = 0;
@@ -49,11 +52,17 @@ CudaTables::CudaTables(Task given, int gpu_number) : task(std::move(given)), gpu
   budget = usable_memory();
 }
 
-CudaTables::~CudaTables() {
-  on_another_thread([this] {
-    static_cast<void>(cudaSetDevice(gpu));
-    arena.reset();
-  });
+CudaTables::~CudaTables() { static_cast<void>(cudaSetDevice(gpu)); }
+
+uint64_t CudaTables::resident_blocks(uint32_t threads, size_t dynamic_shared_bytes) const {
+  const size_t shared = round_up<size_t>(dynamic_shared_bytes + cuda::static_shared_bytes +
+                                             attribute(cudaDevAttrReservedSharedMemoryPerBlock, gpu),
+                                         256);
+  const auto each =
+      std::min<uint64_t>({uint64_t(attribute(cudaDevAttrMaxBlocksPerMultiprocessor, gpu)),
+                          attribute(cudaDevAttrMaxThreadsPerMultiProcessor, gpu) / threads,
+                          attribute(cudaDevAttrMaxSharedMemoryPerMultiprocessor, gpu) / shared});
+  return processors * std::max<uint64_t>(each, 1);
 }
 
 }  // namespace exactq

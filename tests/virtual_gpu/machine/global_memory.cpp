@@ -52,7 +52,7 @@ std::byte* Allocation::prepare(std::size_t end) {
   return storage.get();
 }
 
-GlobalMemory::GlobalMemory() {
+GlobalMemory::GlobalMemory(bool is_zeroed) : is_zeroed_(is_zeroed) {
   reserve_device_addresses();
   next_address_ = reserved_start + kGuardBytes;
   struct sigaction action{};
@@ -64,8 +64,9 @@ GlobalMemory::GlobalMemory() {
 Allocation* GlobalMemory::allocate(Allocation::Kind kind, int device, std::size_t bytes) {
   if (bytes > reserved_bytes) return nullptr;
   const std::size_t padded_bytes = round_up(bytes + 1, kAlignment);
-  Allocation allocation{kind, device, next_address_, bytes, 0, nullptr};
-  allocation.storage.reset(static_cast<std::byte*>(std::aligned_alloc(kAlignment, padded_bytes)));
+  Allocation allocation{kind, device, next_address_, bytes, is_zeroed_ ? bytes : 0, nullptr};
+  allocation.storage.reset(static_cast<std::byte*>(
+      is_zeroed_ ? std::calloc(padded_bytes, 1) : std::aligned_alloc(kAlignment, padded_bytes)));
   if (!allocation.storage) return nullptr;
   if (kind == Allocation::Kind::pinned) {
     allocation.address = reinterpret_cast<std::uint64_t>(allocation.prepare(bytes));

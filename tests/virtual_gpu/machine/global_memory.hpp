@@ -36,7 +36,8 @@ struct Allocation {
 
 class GlobalMemory {
  public:
-  GlobalMemory();
+  // If it `is_zeroed`, it costs the host nothing until it is written.
+  explicit GlobalMemory(bool is_zeroed);
 
   // Null if the host has no room.
   Allocation* allocate(Allocation::Kind kind, int device, std::size_t bytes);
@@ -55,6 +56,7 @@ class GlobalMemory {
 
   std::map<std::uint64_t, Allocation> allocations_;
   std::uint64_t next_address_;
+  bool is_zeroed_;
 };
 
 }  // namespace vgpu

@@ -29,6 +29,8 @@ struct KernelCounts {
   std::uint64_t warp_barriers = 0;
   std::uint64_t shared_wavefronts = 0;
   std::uint64_t bank_conflicts = 0;
+  std::uint64_t generic_accesses = 0;
+  std::uint64_t local_accesses = 0;
   std::uint64_t block_threads = 0;  // this and the next are the greatest of any launch
   std::uint64_t dynamic_shared_bytes = 0;
 };

@@ -184,6 +184,8 @@ class WarpAccess {
 
 bool locate(Warp& warp, const Instruction& instruction, LaneMask lanes, unsigned element_bytes,
             Direction direction, PerLane<std::byte*>& data) {
+  warp.block.counts.generic_accesses += instruction.access.space == Space::generic;
+  warp.block.counts.local_accesses += instruction.access.space == Space::local;
   return WarpAccess(warp, instruction, lanes, element_bytes, direction).locate(data);
 }
 

@@ -143,7 +143,7 @@ TEST(HostFaults, BadCopiesFreesAndHandles) {
 }
 
 TEST(HostFaults, BadSettings) {
-  expect_fault("names 'v100'", [] { cudaFree(nullptr); }, {{"DEVICES", "t4,v100"}});
+  expect_fault("names 'k80'", [] { cudaFree(nullptr); }, {{"DEVICES", "t4,k80"}});
   expect_fault("whole number", [] { cudaFree(nullptr); }, {{"MEMORY", "1G"}});
 }
 

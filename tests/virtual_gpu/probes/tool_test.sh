@@ -36,4 +36,4 @@ add_custom_target(virtual_gpu COMMAND mkdir -p virtual_gpu COMMAND cp "$library"
 END
 cmake -S "$scratch" -B "$scratch/build" >/dev/null
 [ "$("$tool" echo hello 2>/dev/null)" = hello ]
-expect 0 build/virtual_gpu/libcudart.so.13 "$tool" printenv LD_PRELOAD
+expect 0 "build/virtual_gpu/$(basename "$library")" "$tool" printenv LD_PRELOAD

@@ -10,15 +10,16 @@ using namespace vgpu;
 
 namespace {
 
-cudaDeviceProp describe(const Device& device, std::size_t memory_bytes) {
+cudaDeviceProp describe(const Device& device) {
   const DeviceModel& model = device.model;
   cudaDeviceProp properties{};
-  fmt::format_to_n(properties.name, sizeof properties.name - 1, "Virtual GPU ({})", model.name);
+  fmt::format_to_n(properties.name, sizeof properties.name - 1, "Virtual GPU ({}{})", model.name,
+                   Runtime::instance().stand_ins ? ", modelled" : "");
   properties.uuid.bytes[0] = static_cast<char>(device.index + 1);
   properties.pciBusID = device.index + 1;
   properties.major = model.architecture / 10;
   properties.minor = model.architecture % 10;
-  properties.totalGlobalMem = memory_bytes;
+  properties.totalGlobalMem = model.memory_bytes;
   properties.totalConstMem = 64 << 10;
   properties.l2CacheSize = model.l2_bytes;
   properties.memoryBusWidth = model.memory_bus_bits;
@@ -42,7 +43,7 @@ cudaDeviceProp describe(const Device& device, std::size_t memory_bytes) {
 }
 
 int attribute_of(const Device& device, cudaDeviceAttr attribute) {
-  const cudaDeviceProp properties = describe(device, 0);
+  const cudaDeviceProp properties = describe(device);
   switch (attribute) {
     case cudaDevAttrComputeCapabilityMajor: return properties.major;
     case cudaDevAttrComputeCapabilityMinor: return properties.minor;
@@ -73,7 +74,7 @@ int attribute_of(const Device& device, cudaDeviceAttr attribute) {
     case cudaDevAttrCanMapHostMemory: return properties.canMapHostMemory;
     case cudaDevAttrConcurrentKernels: return properties.concurrentKernels;
     case cudaDevAttrAsyncEngineCount: return properties.asyncEngineCount;
-    case cudaDevAttrKernelExecTimeout:
+    case cudaDevAttrKernelExecTimeout: return Runtime::instance().settings.watchdog_time.count() > 0;
     case cudaDevAttrIntegrated:
     case cudaDevAttrComputeMode:
     case cudaDevAttrManagedMemory:
@@ -86,11 +87,14 @@ int attribute_of(const Device& device, cudaDeviceAttr attribute) {
 }  // namespace
 
 cudaError_t cudaDriverGetVersion(int* version) {
-  *version = CUDART_VERSION;
+  *version = Runtime::instance().settings.driver_version;
   return cudaSuccess;
 }
 
-cudaError_t cudaRuntimeGetVersion(int* version) { return cudaDriverGetVersion(version); }
+cudaError_t cudaRuntimeGetVersion(int* version) {
+  *version = CUDART_VERSION;
+  return cudaSuccess;
+}
 
 cudaError_t cudaGetDeviceCount(int* count) {
   *count = 0;
@@ -113,6 +117,9 @@ cudaError_t cudaSetDevice(int device) {
     if (static_cast<std::uint64_t>(device) == runtime.settings.busy_device)
       return cudaErrorDevicesUnavailable;
     this_thread().device = device;
+    std::optional<Clock::time_point>& started_at = runtime.devices[device].started_at;
+    if (!started_at) started_at = Clock::now() + runtime.settings.start_time;
+    this_thread().wait_until(*started_at);
     return cudaSuccess;
   });
 }
@@ -120,7 +127,7 @@ cudaError_t cudaSetDevice(int device) {
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return enter([&](Runtime& runtime) {
     if (!runtime.has_device(device)) return cudaErrorInvalidDevice;
-    *properties = describe(runtime.devices[device], runtime.settings.memory_bytes);
+    *properties = describe(runtime.devices[device]);
     return cudaSuccess;
   });
 }
@@ -136,7 +143,6 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int dev
 cudaError_t cudaDeviceSynchronize() {
   return enter_device([](Runtime& runtime, Device& device) {
     ++runtime.counts.host_synchronisations;
-    device.streams.finish_all();
-    return device.sticky_error;
+    return Runtime::synchronise(device);
   });
 }

@@ -1,5 +1,6 @@
 // The runtime's functions for describing and launching kernels.
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <limits>
 
@@ -70,6 +71,26 @@ int resident_blocks(const DeviceModel& model, const Kernel& kernel, int threads,
        model.shared_bytes_per_multiprocessor / std::max<std::uint64_t>(shared_bytes, 1)}));
 }
 
+// docs/gpu.md gives the formula.
+void model_launch(Runtime& runtime, Device& device, const Kernel& kernel, const Launch& launch,
+                  Stream& stream) {
+  constexpr double kLaunchSeconds = 5e-6;
+  constexpr double kWarpLatencyCycles = 8;
+  constexpr double kIssuesACycle = 2;
+  const Load load = runtime.stand_ins->perform(launch);
+  const int threads = static_cast<int>(volume(launch.block));
+  const double warps = resident_blocks(device.model, kernel, threads, launch.dynamic_shared_bytes) *
+                       std::ceil(threads / double{kWarpSize});
+  const double hertz = 1e3 * device.model.clock_khz;
+  const double latency = kLaunchSeconds + load.longest * kWarpLatencyCycles / hertz;
+  const double filling = load.total / (std::min(kIssuesACycle, warps / kWarpLatencyCycles) *
+                                       device.model.multiprocessors * hertz);
+  runtime.occupy(stream, latency, filling);
+  const Clock::duration limit = runtime.settings.watchdog_time;
+  if (limit.count() > 0 && duration_of(std::max(latency, filling)) > limit)
+    device.sticky_error = cudaErrorLaunchTimeout;
+}
+
 }  // namespace
 
 cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void** arguments,
@@ -83,10 +104,13 @@ cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void**
                   copy_arguments(kernel.program, arguments),
                   !runtime.settings.counts_path.empty()};
     check_limits(launch, kernel);
+    find_symbol(function)->is_idle_kernel = false;
     if (++runtime.counts.launches == runtime.settings.failing_launch) {
       // Like a real fault, it shows only once the kernel has run.
       runtime.enqueue(runtime.local_stream(stream),
                       [&device] { device.sticky_error = cudaErrorLaunchFailure; });
+    } else if (runtime.stand_ins) {
+      model_launch(runtime, device, kernel, launch, *runtime.local_stream(stream));
     } else {
       runtime.enqueue(runtime.local_stream(stream), [&runtime, queued = std::move(launch)]() mutable {
         run_launch(queued, runtime.memory, runtime.counts.kernels[queued.program->name]);

@@ -1,6 +1,7 @@
 // One fat binary as one device has loaded it.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -28,6 +29,8 @@ class LoadedModule {
   Kernel* kernel(std::string_view name);
   // 0 if it has no such variable.
   std::uint64_t variable_address(std::string_view name);
+
+  std::chrono::steady_clock::time_point compiled_at;
 
  private:
   std::uint64_t address_of(const ptx::Variable& variable);

@@ -11,6 +11,10 @@ namespace {
 
 using Kind = Allocation::Kind;
 
+constexpr double kCopiedBytesASecond = 12e9;
+// No stand-in, and no trial of a kernel, depends on a fill beyond this.
+constexpr std::size_t kModelledFillBytes = 1 << 20;
+
 std::uint64_t address_of(const void* pointer) { return reinterpret_cast<std::uint64_t>(pointer); }
 
 void* pointer_to(std::uint64_t address) {
@@ -23,7 +27,7 @@ cudaError_t allocate(void** pointer, std::size_t bytes, Kind kind) {
     if (bytes == 0) return cudaSuccess;
     const std::size_t charge = kind == Kind::device ? bytes : 0;
     if (++runtime.allocations == runtime.settings.failing_allocation ||
-        charge > runtime.settings.memory_bytes - device.allocated_bytes) {
+        charge > device.model.memory_bytes - device.allocated_bytes) {
       return cudaErrorMemoryAllocation;
     }
     const Allocation* allocation = runtime.memory.allocate(kind, device.index, bytes);
@@ -44,7 +48,7 @@ cudaError_t release(void* pointer, Kind kind) {
            kind == Kind::device ? "cudaFree" : "cudaFreeHost", address_of(pointer));
     }
     Device& owner = runtime.devices[allocation->device];
-    owner.streams.finish_all();
+    Runtime::synchronise(owner);
     if (kind == Kind::device) owner.allocated_bytes -= allocation->bytes;
     runtime.memory.release(*allocation);
     return owner.sticky_error;
@@ -116,7 +120,17 @@ cudaError_t copy(void* destination, const void* source, std::size_t bytes, cudaM
       });
       return cudaSuccess;
     }
-    runtime.enqueue(stream, [=] { std::memmove(to.data(), from.data(), bytes); });
+    // Shorter copies are counts and flags, on which the host's course depends.
+    const bool corrupts = static_cast<std::uint64_t>(device.index) == runtime.settings.corrupting_device &&
+                          !to.is_on_device() && bytes > sizeof(std::uint64_t);
+    runtime.enqueue(stream, [=] {
+      std::memmove(to.data(), from.data(), bytes);
+      if (corrupts) to.data()[0] ^= std::byte{1};
+    });
+    if (runtime.stand_ins) {
+      stream->idle_at = std::max(stream->idle_at, Clock::now()) +
+                        duration_of(static_cast<double>(bytes) / kCopiedBytesASecond);
+    }
     const bool waits = to.is_on_device() == from.is_on_device() ? !to.is_on_device() : is_blocking;
     return waits ? runtime.synchronise(stream) : cudaSuccess;
   });
@@ -139,8 +153,8 @@ cudaError_t cudaFree(void* pointer) { return release(pointer, Kind::device); }
 cudaError_t cudaFreeHost(void* pointer) { return release(pointer, Kind::pinned); }
 
 cudaError_t cudaMemGetInfo(std::size_t* free_bytes, std::size_t* total_bytes) {
-  return enter_device([&](Runtime& runtime, Device& device) {
-    *total_bytes = runtime.settings.memory_bytes;
+  return enter_device([&](Runtime&, Device& device) {
+    *total_bytes = device.model.memory_bytes;
     *free_bytes = *total_bytes - device.allocated_bytes;
     return cudaSuccess;
   });
@@ -174,7 +188,8 @@ cudaError_t cudaMemsetAsync(void* pointer, int value, std::size_t bytes, cudaStr
     if (bytes == 0) return cudaSuccess;
     const Span span(runtime.memory, pointer, bytes, device.index);
     if (span.is_pageable()) fail("cudaMemset of pageable host memory");
-    runtime.enqueue(runtime.local_stream(stream), [=] { std::memset(span.data(), value, bytes); });
+    const std::size_t filled = runtime.stand_ins ? std::min(bytes, kModelledFillBytes) : bytes;
+    runtime.enqueue(runtime.local_stream(stream), [=] { std::memset(span.data(), value, filled); });
     return cudaSuccess;
   });
 }

@@ -20,17 +20,26 @@ Registry& registry() {
   return instance;
 }
 
-void add_symbol(void** handle, const void* host_address, const char* name) {
+void add_symbol(void** handle, const void* host_address, const char* name, bool is_kernel) {
   const std::scoped_lock lock(registry().mutex);
-  registry().symbols[host_address] = {reinterpret_cast<FatBinary*>(handle), name};
+  registry().symbols[host_address] = {reinterpret_cast<FatBinary*>(handle), name, is_kernel};
 }
 
 }  // namespace
 
-const DeviceSymbol* find_symbol(const void* host_address) {
+DeviceSymbol* find_symbol(const void* host_address) {
   const std::scoped_lock lock(registry().mutex);
   const auto found = registry().symbols.find(host_address);
   return found == registry().symbols.end() ? nullptr : &found->second;
+}
+
+std::vector<std::string> idle_kernels() {
+  const std::scoped_lock lock(registry().mutex);
+  std::vector<std::string> names;
+  for (const auto& [address, symbol] : registry().symbols) {
+    if (symbol.is_idle_kernel) names.push_back(symbol.name);
+  }
+  return names;
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier): nvcc's generated code calls these names.
@@ -58,12 +67,12 @@ void __cudaUnregisterFatBinary(void** handle) {
 void __cudaRegisterFunction(void** handle, const char* host_function, char* /*device_function*/,
                             const char* name, int /*thread_limit*/, uint3* /*thread*/, uint3* /*block*/,
                             dim3* /*block_shape*/, dim3* /*grid_shape*/, int* /*warp_size*/) {
-  add_symbol(handle, host_function, name);
+  add_symbol(handle, host_function, name, true);
 }
 
 void __cudaRegisterVar(void** handle, char* host_variable, char* /*device_address*/, const char* name,
                        int /*is_extern*/, std::size_t /*bytes*/, int /*is_constant*/, int /*is_global*/) {
-  add_symbol(handle, host_variable, name);
+  add_symbol(handle, host_variable, name, false);
 }
 
 }  // extern "C"

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "tests/virtual_gpu/runtime/loaded_module.hpp"
 
@@ -16,9 +17,13 @@ struct FatBinary {
 struct DeviceSymbol {
   FatBinary* binary;
   std::string name;
+  bool is_idle_kernel;
 };
 
 // The kernel or variable for which `host_address` stands, or null.
-const DeviceSymbol* find_symbol(const void* host_address);
+DeviceSymbol* find_symbol(const void* host_address);
+
+// The mangled names of those that have never been launched.
+std::vector<std::string> idle_kernels();
 
 }  // namespace vgpu

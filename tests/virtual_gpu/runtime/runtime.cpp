@@ -20,26 +20,42 @@ Runtime& Runtime::instance() {
   return runtime;
 }
 
-Runtime::Runtime() : settings(read_settings()) {
+Runtime::Runtime() : settings(read_settings()), memory(!settings.profile_path.empty()) {
   for (const DeviceModel& model : settings.devices) {
     const int index = static_cast<int>(devices.size());
     devices.push_back({index, model, Streams(index)});
   }
+  if (!settings.profile_path.empty()) stand_ins.emplace(memory, settings.profile_path);
   if (settings.counts_path.empty()) return;
-  std::atexit([] {
-    Runtime& runtime = instance();
-    const std::scoped_lock lock(runtime.mutex);
-    write_counts(runtime.counts, runtime.settings.counts_path);
-  });
+  std::atexit(report);
+  std::at_quick_exit(report);
+}
+
+void Runtime::report() {
+  Runtime& runtime = instance();
+  const std::scoped_lock lock(runtime.mutex);
+  runtime.counts.idle_kernels = idle_kernels();
+  if (runtime.stand_ins && !runtime.devices.empty()) {
+    runtime.counts.modelled = {runtime.devices[0].timeline.usage(), runtime.stand_ins->replicas_begun(),
+                               runtime.stand_ins->furthest_replica()};
+  }
+  write_counts(runtime.counts, runtime.settings.counts_path);
 }
 
 LoadedModule& Runtime::load(FatBinary& binary) {
-  const Device& device = current_device();
-  if (const auto loaded = binary.by_device.find(device.index); loaded != binary.by_device.end()) {
-    return loaded->second;
+  Device& device = current_device();
+  if (!binary.by_device.contains(device.index)) {
+    LoadedModule& loaded =
+        binary.by_device
+            .try_emplace(device.index, ptx::extract_ptx(binary.wrapper, device.model.architecture), memory,
+                         device.index)
+            .first->second;
+    device.compiled_at = std::max(device.compiled_at, this_thread().now()) + settings.compile_time;
+    loaded.compiled_at = device.compiled_at;
   }
-  std::string text = ptx::extract_ptx(binary.wrapper, device.model.architecture);
-  return binary.by_device.try_emplace(device.index, std::move(text), memory, device.index).first->second;
+  LoadedModule& loaded = binary.by_device.at(device.index);
+  this_thread().wait_until(loaded.compiled_at);
+  return loaded;
 }
 
 std::shared_ptr<Stream> Runtime::stream(cudaStream_t handle) {
@@ -64,13 +80,28 @@ void Runtime::enqueue(const std::shared_ptr<Stream>& stream, std::function<void(
     if (device.sticky_error == cudaSuccess) queued();
   };
   device.streams.enqueue(stream, {{}, std::move(unless_failed)});
+  if (stand_ins) end_of(stream).reach();
 }
 
 cudaError_t Runtime::synchronise(const std::shared_ptr<Stream>& stream) {
   ++counts.host_synchronisations;
   Device& device = devices[stream->device];
   device.streams.finish(stream);
+  this_thread().wait_until(stream->idle_at);
   return device.sticky_error;
+}
+
+cudaError_t Runtime::synchronise(Device& device) {
+  device.streams.finish_all();
+  this_thread().wait_until(device.idle_at);
+  return device.sticky_error;
+}
+
+void Runtime::occupy(Stream& stream, double latency_seconds, double filling_seconds) {
+  Device& device = devices[stream.device];
+  stream.idle_at = device.timeline.run(std::max(stream.idle_at, this_thread().now()),
+                                       duration_of(latency_seconds), duration_of(filling_seconds));
+  device.idle_at = std::max(device.idle_at, stream.idle_at);
 }
 
 }  // namespace vgpu

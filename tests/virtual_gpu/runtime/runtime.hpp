@@ -8,9 +8,13 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <thread>
 #include <vector>
 
 #include "tests/virtual_gpu/machine/global_memory.hpp"
+#include "tests/virtual_gpu/modelled/stand_ins.hpp"
+#include "tests/virtual_gpu/modelled/timeline.hpp"
 #include "tests/virtual_gpu/runtime/counts.hpp"
 #include "tests/virtual_gpu/runtime/settings.hpp"
 #include "tests/virtual_gpu/runtime/streams.hpp"
@@ -26,11 +30,20 @@ struct Device {
   Streams streams;
   std::size_t allocated_bytes = 0;
   cudaError_t sticky_error = cudaSuccess;
+  Timeline timeline = {};
+  std::optional<Clock::time_point> started_at = {};
+  Clock::time_point compiled_at = {};  // every module asked for so far
+  Clock::time_point idle_at = {};      // every stream
 };
 
 struct ThreadState {
   int device = 0;
   cudaError_t last_error = cudaSuccess;
+  Clock::time_point resumes_at = {};
+
+  // The call sleeps until then, once it has let go of the runtime.
+  void wait_until(Clock::time_point time) { resumes_at = std::max(resumes_at, time); }
+  Clock::time_point now() const { return std::max(resumes_at, Clock::now()); }
 };
 
 ThreadState& this_thread();
@@ -48,10 +61,14 @@ class Runtime {
   std::shared_ptr<Stream> stream(cudaStream_t handle);
   // The same, and also if the stream is not the current device's.
   std::shared_ptr<Stream> local_stream(cudaStream_t handle);
-  // Queues work that is dropped if the device has failed by then.
+  // Queues work that is dropped if the device has failed by then. A modelled device does it at once.
   void enqueue(const std::shared_ptr<Stream>& stream, std::function<void()> work);
   // Waits for a stream as the host would, and gives its device's error.
   cudaError_t synchronise(const std::shared_ptr<Stream>& stream);
+  // Likewise for all of a device's streams.
+  static cudaError_t synchronise(Device& device);
+  // Adds modelled work to a stream, as Timeline::run takes it.
+  void occupy(Stream& stream, double latency_seconds, double filling_seconds);
 
   std::mutex mutex;
   const Settings settings;
@@ -60,17 +77,24 @@ class Runtime {
   std::map<cudaStream_t, std::shared_ptr<Stream>> streams;
   Counts counts;
   std::uint64_t allocations = 0;
+  std::optional<StandIns> stand_ins;  // if it is modelled
 
  private:
   Runtime();
+  static void report();
 };
 
 // Runs `body(runtime)` under the lock, and notes any error as the thread's last.
 template <class Body>
 cudaError_t enter(Body body) {
   Runtime& runtime = Runtime::instance();
-  const std::scoped_lock lock(runtime.mutex);
-  const cudaError_t error = runtime.devices.empty() ? cudaErrorNoDevice : body(runtime);
+  std::unique_lock lock(runtime.mutex);
+  const cudaError_t error = runtime.settings.driver_version / 1000 < CUDART_VERSION / 1000
+                                ? cudaErrorInsufficientDriver
+                            : runtime.devices.empty() ? cudaErrorNoDevice
+                                                      : body(runtime);
+  lock.unlock();
+  std::this_thread::sleep_until(this_thread().resumes_at);
   if (error != cudaSuccess && error != cudaErrorNotReady) this_thread().last_error = error;
   return error;
 }

@@ -1,14 +1,10 @@
 // The runtime's functions for streams and events.
-#include <chrono>
-
 #include "tests/virtual_gpu/fault.hpp"
 #include "tests/virtual_gpu/runtime/runtime.hpp"
 
 using namespace vgpu;
 
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 struct Event {
   int device;
@@ -98,7 +94,8 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
       fail("event of device {} used on device {}", found.device, device.index);
     const std::shared_ptr<Stream> queue = runtime.local_stream(stream);
     found.time = std::make_shared<Clock::time_point>();
-    runtime.enqueue(queue, [time = found.time] { *time = Clock::now(); });
+    runtime.enqueue(
+        queue, [time = found.time, idle_at = queue->idle_at] { *time = std::max(idle_at, Clock::now()); });
     found.recorded = end_of(queue);
     return cudaSuccess;
   });
@@ -109,13 +106,14 @@ cudaError_t cudaEventSynchronize(cudaEvent_t event) {
     const Event& found = find_event(event);
     ++runtime.counts.host_synchronisations;
     found.recorded.reach();
+    if (found.time) this_thread().wait_until(*found.time);
     return runtime.devices[found.device].sticky_error;
   });
 }
 
 cudaError_t cudaEventQuery(cudaEvent_t event) { return cudaEventSynchronize(event); }
 
-// The time is the interpreter's, and says nothing about a real GPU.
+// Unless it is modelled, the time is the interpreter's, and says nothing about a real GPU.
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
   return enter_device([&](Runtime&, Device&) {
     const Event& first = find_event(start);

@@ -1,6 +1,7 @@
 // Asynchronous work, which is put off until something waits for it.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -31,6 +32,7 @@ struct Stream {
   bool is_blocking = true;  // whether it keeps order with the default stream
   std::uint64_t finished_tasks = 0;
   std::deque<Task> pending;
+  std::chrono::steady_clock::time_point idle_at;  // when its modelled work ends
 };
 
 Milestone end_of(const std::shared_ptr<Stream>& stream);

@@ -1,0 +1,153 @@
+"""How the host uses a GPU, on the suite's models and a modelled A100 and T4."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from suite import models, process
+from suite.meter import Json, Meter
+from suite.modelled import ModelledGpu, Usage, write_profile
+from suite.tables import GAVE_UP, Aside, number, table, within
+
+GPUS = {"a100": "A100", "t4": "T4"}
+START_MS = 500
+# A run of `bench` uses three modules.
+COMPILE_MS = 1667
+# An estimate's default time, and its allowance.
+MOST_SECONDS = 12
+SAMPLING_SECONDS = 4
+PUBLISHED = (
+    "switch-8",
+    "dense-16",
+    "dense-64",
+    "sparse-200",
+    "open-8",
+    "multi-ring-20",
+    "line-10",
+    "shop-25",
+)
+BENCHED = ("switch-8", "dense-64")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One model, with a folder for its job and its profiles."""
+
+    meter: Meter
+    name: str
+    folder: Path
+
+    def command(self, verb: str, device: str, *options: object) -> list[str]:
+        return self.meter.command(verb, models.stored(self.name), "--threads", 1, *options, device=device)
+
+    def estimate(self, device: str, gpu: ModelledGpu | None = None) -> tuple[Json | None, Usage]:
+        """A job makes it sample, however small its chain."""
+        shutil.rmtree(self.folder / "job", ignore_errors=True)
+        command = self.command("estimate", device, "--json", "--approximate", "--job", self.folder / "job")
+        try:
+            finished, usage = gpu.run(command) if gpu else (process.run(command), Usage())
+        except process.GaveUp:
+            return None, Usage()
+        return json.loads(finished.output) | {"seconds": finished.wall_seconds}, usage
+
+    def profile(self, alone: Json) -> Path:
+        """From the CPU's estimate and its job. A first run on the GPU adds the costs of the kernels."""
+        method, path = alone["method"], self.folder / "profile"
+        couples = method not in ("direct", "product-form")
+        time = self.meter.coupling_time(models.stored(self.name), method) if couples else None
+        write_profile(path, time.mean if time else 0, self.folder / "job")
+        again = ("--approximate", "--job", self.folder / "job", "-n", alone["samples"] + 32)
+        ModelledGpu(self.meter.build, "a100", path).run(self.command("estimate", "cuda", *again))
+        return path
+
+    def sampling(self, gpu: ModelledGpu) -> tuple[float, Usage]:
+        command = self.command("sample", "cuda", "-n", 10**12, "--format", "npy")
+        return gpu.interrupt(command, max(1, self.meter.seconds(SAMPLING_SECONDS)))
+
+
+def _used(found: Json | None, begun: int) -> str:
+    return within(100 * min(1, found["samples"] / begun), low=50) if found and begun else "–"
+
+
+def _estimates(trial: Trial, alone: Json, gpu: ModelledGpu) -> list[str]:
+    joined, beside = trial.estimate("auto", gpu)
+    only, usage = trial.estimate("cuda", gpu)
+    # Timers and a process's start vary by this much.
+    latest = min(MOST_SECONDS, max(1.1 * alone["seconds"], alone["seconds"] + 0.05))
+    return [
+        within(joined["seconds"] if joined else None, high=round(latest, 2)),
+        f"{joined['samples']:,}" if joined else GAVE_UP,
+        _used(joined, beside.furthest_replica),
+        within(only["seconds"] if only else None, high=MOST_SECONDS),
+        f"{only['samples']:,}" if only else GAVE_UP,
+        _used(only, usage.replicas_begun),
+    ]
+
+
+def _sampling(trial: Trial, gpu: ModelledGpu) -> list[str]:
+    delay, usage = trial.sampling(replace(gpu, start_ms=0))
+    busy, filled = (
+        100 * seconds / usage.elapsed_seconds for seconds in (usage.busy_seconds, usage.filled_seconds)
+    )
+    return [within(busy, low=90), number(filled), within(delay, high=2)]
+
+
+def _bench(trial: Trial, gpu: ModelledGpu) -> list[str]:
+    """The modelled rate is that of a GPU that is always full."""
+    command = trial.command("bench", "cuda", "--json", "--repeats", 1 if trial.meter.quick else 3)
+    finished, _ = replace(gpu, compile_ms=0 if trial.meter.quick else COMPILE_MS).run(command)
+    found = json.loads(finished.output)["devices"][1]
+    _, usage = gpu.run(
+        trial.command("sample", "cuda", "-n", 4 * found["samples"], "-o", "/dev/null", "--format", "npy")
+    )
+    rate = usage.replicas_begun / usage.filled_seconds
+    return [
+        number(found["samples_per_second"]),
+        number(rate),
+        within(found["samples_per_second"] / rate, 0.9, 1.1),
+    ]
+
+
+def measure(meter: Meter) -> Iterator[str]:
+    if not (meter.build / "virtual_gpu").exists():
+        yield "This build has no CUDA, so nothing was modelled."
+        return
+    estimates, samples, benches = [], [], []
+    for name in ["switch-8"] if meter.quick else sorted(path.stem for path in models.FOLDER.glob("*.toml")):
+        with tempfile.TemporaryDirectory() as folder:
+            trial = Trial(meter, name, Path(folder))
+            alone, _ = trial.estimate("cpu")
+            if not alone:
+                estimates.append([name, "–", GAVE_UP, *["–"] * 7])
+                continue
+            profile = trial.profile(alone)
+            for key, label in list(GPUS.items())[: 1 if meter.quick else None]:
+                gpu = ModelledGpu(meter.build, key, profile, START_MS)
+                by_itself = [number(alone["seconds"]), f"{alone['samples']:,}"]
+                estimates.append([name, label, *by_itself, *_estimates(trial, alone, gpu)])
+                if alone["guarantee"] == "exact":
+                    samples.append([name, label, f"`{alone['method']}`", *_sampling(trial, gpu)])
+                if name in BENCHED:
+                    benches.append([name, label, *_bench(trial, gpu)])
+
+    header = ["Model", "GPU", "`cpu`: s", "Replicas", "`auto`: s", "Replicas", "Used, %"]
+    header += ["`cuda`: s", "Replicas", "Used, %"]
+    caption = (
+        f"**Modelled.** A default `estimate` on one thread, with a GPU that takes {START_MS / 1000} s to "
+        "start. *Used* is the share of the replicas begun that count in the result; a dash means that the "
+        "GPU began none."
+    )
+    yield table(caption, header, [row for row in estimates if row[0] in PUBLISHED])
+    yield Aside(table("The other models.", header, [row for row in estimates if row[0] not in PUBLISHED]))
+    header = ["Model", "GPU", "Method", "Busy, %", "Full, %", "Ctrl-C, s"]
+    caption = (
+        f"**Modelled.** The first {SAMPLING_SECONDS} s of `sample --device cuda`, as npy. The GPU is *busy* "
+        "while a kernel runs, and *full* is its work as a share of what it could do."
+    )
+    yield table(caption, header, [row for row in samples if row[0] in PUBLISHED])
+    yield Aside(table("The other models.", header, [row for row in samples if row[0] not in PUBLISHED]))
+    caption = "**Modelled.** Samples a second from `bench`, with 5 s of compilation in its way."
+    yield Aside(table(caption, ["Model", "GPU", "Reported", "Modelled", "Ratio"], benches))

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <exactq/estimate.hpp>
+
+#include "host/sampling/task.hpp"
+
+namespace exactq {
+
+/// A small piece of work. Together they launch every kernel.
+struct CheckCase {
+  std::string name;
+  std::string model;  ///< As TOML.
+  Method method;
+  uint64_t replicas;
+  Yield yield = Yield::samples;
+  EstimateOptions asked = {};  ///< For tallies; or else the measurement itself.
+  std::optional<Measurement> measurement = {};
+};
+
+std::vector<CheckCase> check_cases();
+
+}  // namespace exactq

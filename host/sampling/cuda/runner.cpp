@@ -1,0 +1,89 @@
+#include "host/sampling/cuda/runner.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+namespace exactq {
+namespace {
+
+// With a thread a replica: eight warps a multiprocessor, so that two CUDA streams keep it issuing.
+constexpr uint64_t threads_a_processor = 256;
+
+uint64_t largest_batch(const CudaTables& tables) {
+  // A launch with a thread a replica takes the whole batch.
+  return tables.has_watchdog ? 8 * threads_a_processor * tables.processors : 1 << 22;
+}
+
+size_t replica_bytes(const CudaTables& tables) {
+  return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
+         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables)
+                                       : GpuObserver::replica_bytes(tables));
+}
+
+}  // namespace
+
+CudaRunner::Workspace::Workspace(const CudaTables& tables, size_t spare)
+    : batch(tables.task, tables.filling_lanes, tables.shared_limit),
+      drawer(tables.sampler.make(batch, spare)),
+      observer(tables, batch) {
+  if (tables.task.follows_copies()) copies.emplace(tables, batch);
+}
+
+CudaRunner::CudaRunner(std::shared_ptr<const CudaTables> tables, size_t budget)
+    : tables_(std::move(tables)),
+      task_(tables_->task),
+      spare_(budget / 2),
+      work_(std::in_place, *tables_, spare_),
+      capacity_(
+          std::clamp<uint64_t>((tables_->sampler.needs_spare ? spare_ : budget) / replica_bytes(*tables_), 1,
+                               largest_batch(*tables_))) {}
+
+Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Effort& effort) {
+  const auto start = std::chrono::steady_clock::now();
+  Payload payload;
+  std::vector<Tally> total(ranges.size() * task_.measurement.rules.size(), Tally::none());
+  for (uint64_t next = ranges.front().first; next < ranges.back().end();) {
+    const Range part = {next, std::min(capacity_, ranges.back().end() - next)};
+    try {
+      run_batch(part, ranges, stop, payload, total, effort);
+      next = part.end();
+    } catch (const DeviceMemoryError&) {
+      if (capacity_ == 1) throw;
+      work_->batch.wait();
+      work_.emplace(*tables_, spare_);
+      capacity_ = divide_up<uint64_t>(part.count, 2);
+    }
+  }
+  // The driver compiles and loads a kernel within the call that first launches it.
+  if (!std::exchange(has_loaded_, true))
+    effort.loading_seconds +=
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() -
+        work_->batch.seconds_waited();
+  return task_.yield == Yield::tallies ? to_payload(total) : payload;
+}
+
+uint64_t CudaRunner::wave() const {
+  const uint64_t blocks = tables_->sampler.resident_blocks;
+  return std::min(capacity_, blocks > 0 ? blocks : tables_->processors * threads_a_processor);
+}
+
+void CudaRunner::run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
+                           std::vector<Tally>& total, Effort& effort) {
+  work_->batch.begin(range, stop);
+  if (work_->copies && task_.yield != Yield::tallies) return work_->copies->append_yield(payload, effort);
+  if (task_.yield == Yield::coupling_times) {
+    work_->drawer->time_coupling();
+    work_->batch.append_coupling_times(payload, effort);
+    return;
+  }
+  if (work_->drawer) effort.events += work_->drawer->draw();
+  if (task_.yield == Yield::samples) {
+    work_->batch.append_samples(payload, effort);
+  } else if (!total.empty()) {
+    add_tallies(total, work_->observer.tally(work_->copies ? work_->copies->sums() : work_->observer.sums(),
+                                             summed, effort));
+  }
+}
+
+}  // namespace exactq
