@@ -1,5 +1,7 @@
 // A sample depends on the model, the seed, its index and the method's family, and on nothing else.
 #include "host/methods/choice.hpp"
+#include "host/methods/implication/layout.hpp"
+#include "host/sampling/cpu/coupler.hpp"
 #include "kernels/cpu/simd.hpp"
 #include "tests/support/random_networks.hpp"
 #include "tests/support/runs.hpp"
@@ -56,6 +58,26 @@ TEST(Equality, ClosedNetworksOfManyQueues) {
   RandomNetworks random(3);
   for (int queues = 7; queues < 40; queues += 4)
     expect_one_answer(random.closed(queues, 3), queues, {Method::states, Method::implication}, 3);
+}
+
+TEST(Equality, TheOrderOfSlotsGivesTheSamplesOfTheTable) {
+  RandomNetworks random(6);
+  for (uint64_t seed = 0; seed < 200 && !HasFailure(); ++seed) {
+    const Model model = seed % 10 == 0 ? random.closed(5 + int(seed / 20), 30) : random.closed();
+    const Task task = {std::make_shared<const Chain>(model, 1 << 30), Method::implication, seed, 1 << 26};
+    HostArena arena;
+    const ChainView chain = task.chain->table.place(arena);
+    const ImplicationView order = place_slot_order(task.chain->table.capacity, task.chain->population[0], arena);
+    const std::vector<std::int32_t> expected = sample(model, 4, on_cpu(seed, Method::implication)).lengths;
+    for (const cpu::SimdTarget& target : cpu::simd_targets()) {
+      cpu::force_simd_target(target.id);
+      std::vector<Length> rows(expected.size());
+      Coupler(task, chain, cpu::implication_bound({chain.events, task.chain->table.events.size()}, order, cpu::Deciding::early))
+          .draw({0, 4}, rows.data(), StopFlag());
+      cpu::force_simd_target(0);
+      ASSERT_EQ(std::vector<std::int32_t>(rows.begin(), rows.end()), expected) << target.name << "\n" << to_toml(model);
+    }
+  }
 }
 
 TEST(Equality, MulticlassNetworks) {

@@ -17,6 +17,7 @@ from suite.sections import (
     pairs,
     rare,
     scaling,
+    scheduling,
     simulators,
     solve,
     throughput,
@@ -45,6 +46,7 @@ SECTIONS: dict[str, Callable[[Meter], Iterator[str]]] = {
     "scaling": scaling.measure,
     "large": large.measure,
     "gpu": gpu.measure,
+    "scheduling": scheduling.measure,
 }
 
 # These only guard against a loss of speed, and have no block.

@@ -7,8 +7,11 @@
 
 namespace exactq {
 
+/// Whether a GPU's lane may take several slots of a row.
+enum class Runs { single, any };
+
 ImplicationView place_implication(const std::vector<Length>& capacities, Length customers, LaneShape shape,
-                                  Arena& arena);
+                                  Arena& arena, Runs runs = Runs::single);
 
 /// For a CPU that decides slots early: a matrix of bits in place of the table.
 ImplicationView place_slot_order(const std::vector<Length>& capacities, Length customers, Arena& arena);

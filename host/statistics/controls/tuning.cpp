@@ -19,8 +19,8 @@ using cpu::fleet_size;
 constexpr uint64_t shortest_controlled_window = 1 << 12;
 // The pilot takes the least of these: a time, a share of the budget, the time of so many windows, and a share
 // of what the precision would take without controls.
-constexpr double most_nanoseconds = 4e8;
-constexpr double share_of_budget = 0.04;
+constexpr double most_nanoseconds = 8e8;
+constexpr double share_of_budget = 0.08;
 constexpr double most_windows = 256;
 constexpr double share_of_plain_run = 0.1;
 // No run stops for its precision with fewer.
@@ -70,10 +70,10 @@ class ControlTuner {
 
   ControlChoices tune(uint32_t room) {
     // Samples take about a sixty-fourth of a window to couple, and pairs a fraction of their lag to meet.
-    const uint64_t settling =
-        std::max<uint64_t>(512, pilot_.task().lead > 0 ? pilot_.task().lead / 4 : uint64_t(window_) / 32);
+    const double ideal = std::max(512.0, pilot_.task().lead > 0 ? double(pilot_.task().lead) / 4 : window_ / 32);
+    const auto settling = uint64_t(std::min(ideal, budget_ / 6 / (2 * fleet_size * event_)));
     const double looking = 2.0 * fleet_size * double(settling) * event_;
-    if (judged_.empty() || judged_.size() > most_targets || looking > budget_ / 2) return {};
+    if (judged_.empty() || judged_.size() > most_targets || double(settling) < ideal / 8) return {};
     walkers_ = make_walkers(pilot_, room);
     look_ = look_first(chain_, measurement_, judged_, settling, *walkers_);
     budget_ -= looking;
@@ -86,6 +86,7 @@ class ControlTuner {
         regress(table, plan_.rows.controls(), plan_.rows.targets, [&] { pilot_.heartbeat(); });
     const std::vector<Fitted> fits = judge(table);
     add_surprises(fits);
+    if (getenv("DBG")) { fprintf(stderr,"ev %.1f obs %.1f cs %u ctl %u batch %u rounds %u mem %.0f budget %.3g\n",event_,observation_,choices_.spacing,plan_.rows.controls(),batch_,rounds_,memory_,budget_); for (size_t t=0;t<std::min<size_t>(judged_.size(),3);++t) fprintf(stderr," plain %.3g ctl %.3g surprise %.3g var %.3g\n",fits[t].plain_variance,fits[t].variance,choices_.surprises[t],look_.figures[t].values.variance()); } // DBG
     if (!pays(fits)) return {};
     keep_gainful(fits);
     return choices_;
