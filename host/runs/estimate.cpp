@@ -44,6 +44,12 @@ EstimateOptions with_budget(EstimateOptions what) {
   return what;
 }
 
+/// A job may be extended later, and must then give the digits of one long run.
+EstimateOptions with_usable_controls(EstimateOptions what, const RunOptions& options) {
+  what.controls &= !options.job.empty() || what.samples.value_or(UINT64_MAX) >= fewest_controlled_replicas;
+  return what;
+}
+
 /// When the ranges that were begun in time are given up. It leaves a part of the allowance for stopping.
 double deadline_of(const EstimateOptions& what) {
   return what.seconds ? *what.seconds + 0.65 * std::max(1.0, *what.seconds / 5) : INFINITY;
@@ -72,7 +78,7 @@ double deadline_of(const EstimateOptions& what) {
 class Estimation {
  public:
   Estimation(const Model& model, const EstimateOptions& asked, const RunOptions& options)
-      : what_(with_budget(asked)),
+      : what_(with_usable_controls(with_budget(asked), options)),
         options_(options),
         has_budget_(has_budget(asked)),
         watches_losses_(!has_budget_ && asked.queries.empty() && !asked.rare),

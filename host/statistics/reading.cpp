@@ -301,7 +301,8 @@ Estimate Reading::report() const {
   result.samples = replicas_;
   result.window = uint64_t{measurement_.observations - 1} * measurement_.spacing;
   result.confidence = options.confidence;
-  if (options.controls) result.controls = measurement_.controls.rows.controls();
+  if (options.controls && replicas_ >= fewest_controlled_replicas)
+    result.controls = measurement_.controls.rows.controls();
   for (const Estimator::Asked& asked : estimator_.asked()) {
     const Query& query = options.queries[result.estimates.size()];
     auto [interval, note] = answer(asked, query.kind == QueryKind::probability);

@@ -41,7 +41,12 @@ template <int Width, class States, class Sums, class Recorded, class TakeStep>
 EXACTQ_PORTABLE void observe_controls(const ControlView& view, States x, Sums sums, Recorded recorded,
                                       TakeStep take_step) {
   const ControlRows rows = view.rows;
-  run_program<Width>(view.program, x, recorded);
+  if constexpr (Width == 1) {
+    run_alone(view.program, Strided<const Length>{x(0), size_t(x(1) - x(0))},
+              [&](int64_t target, int64_t value) { *recorded(target) += value; });
+  } else {
+    run_program<Width>(view.program, x, recorded);
+  }
   for (uint32_t row = rows.level(0); row < rows.change(0); ++row)
     for (int lane = 0; lane < Width; ++lane) sums(row)[lane] = 0;
   for (uint32_t next = 0; next < view.level_weights; ++next) {

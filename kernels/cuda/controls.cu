@@ -65,17 +65,16 @@ __global__ void record_controls(const __grid_constant__ ControlRound round, uint
 }  // namespace
 
 cudaError_t launch_controls(const ChainView& chain, const ControlRound& round, cudaStream_t cuda_stream) {
-  return launch_threads(observe_basic_controls, round.snapshots.count, 0, cuda_stream, chain, round);
+  return launch_threads(observe_basic_controls, round.snapshots.count, cuda_stream, chain, round);
 }
 
 cudaError_t launch_controls(const CopiesView& copies, const Replicas& replicas, const ControlRound& round,
                             cudaStream_t cuda_stream) {
-  return launch_threads(observe_general_controls, replicas.open_count, 0, cuda_stream, copies, replicas,
-                        round);
+  return launch_threads(observe_general_controls, replicas.open_count, cuda_stream, copies, replicas, round);
 }
 
 cudaError_t launch_controlled(const ControlRound& round, uint64_t* observables, cudaStream_t cuda_stream) {
-  return launch_threads(record_controls, round.snapshots.count, 0, cuda_stream, round, observables);
+  return launch_threads(record_controls, round.snapshots.count, cuda_stream, round, observables);
 }
 
 }  // namespace exactq::cuda

@@ -53,7 +53,8 @@ TEST(Controls, HoldEveryFigureOfTheSolutionOnRandomModels) {
     Model model = seed % 2 == 0 ? random.any(seed / 2) : small_general_model(seed, 2000);
     validate(model);
     if (std::isdigit(inspect(model).states[0]) == 0) continue;
-    const Estimate found = estimate(model, replicas(64, 1 << 13), on_cpu(seed, seed % 4 == 1 ? Method::pairs : Method::automatic));
+    const Estimate found = estimate(model, replicas(64, 1 << 13),
+                                    on_cpu(seed, seed % 4 == 1 ? Method::pairs : Method::automatic));
     expect_all_held(found, solve(model), model);
     controlled += int(found.controls > 0);
   }
@@ -61,7 +62,8 @@ TEST(Controls, HoldEveryFigureOfTheSolutionOnRandomModels) {
 }
 
 TEST(Controls, DependOnNeitherThreadsNorTheSizeOfAFleet) {
-  for (const Model& model : {bench_model("open-8"), general_model("erlang-line"), general_model("fork-join")}) {
+  for (const Model& model :
+       {bench_model("open-8"), general_model("erlang-line"), general_model("fork-join")}) {
     RunOptions options = on_cpu(2, model.queues.size() == 8 ? Method::automatic : Method::pairs);
     const Estimate one = estimate(model, replicas(67, 1 << 14, 0.95), options);
     EXPECT_GT(one.controls, 0);
@@ -71,10 +73,12 @@ TEST(Controls, DependOnNeitherThreadsNorTheSizeOfAFleet) {
 }
 
 /// Of 32 replicas, and of `long_run`.
-void expect_controlled_coverage(const char* name, const Model& model, Method method, uint64_t long_run) {
-  const bool full = std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
+void expect_controlled_coverage(const char* name, const Model& model, Method method, uint64_t long_run,
+                                std::optional<Estimate> known = {}) {
+  const bool full =
+      std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
   const int seeds = full ? 500 : 20;
-  const Estimate truth = solve(model);
+  const Estimate truth = known ? *known : solve(model);
   for (const uint64_t count : {uint64_t{32}, full ? long_run : long_run / 4}) {
     int lengths = 0;
     int times = 0;
@@ -85,30 +89,43 @@ void expect_controlled_coverage(const char* name, const Model& model, Method met
       times += int(holds(found.queues.back().response_time, truth.queues.back().response_time.value));
       controlled += int(found.controls > 0);
     }
-    std::cout << name << ", " << count << " replicas: " << 100.0 * lengths / seeds << "% and " << 100.0 * times / seeds
-              << "% of " << seeds << "\n";
+    std::cout << name << ", " << count << " replicas: " << 100.0 * lengths / seeds << "% and "
+              << 100.0 * times / seeds << "% of " << seeds << "\n";
     EXPECT_GE(100 * std::min(lengths, times), (full ? 93 : 80) * seeds);
     EXPECT_GE(controlled, 0.9 * seeds);
   }
 }
 
 TEST(ControlledCoverage, OfAnOpenNetwork) {
-  expect_controlled_coverage("open", bench_model("acyclic-4", {"q0.capacity=4", "q1.capacity=6", "q2.capacity=6"}), Method::envelope, 1024);
+  expect_controlled_coverage("open",
+                             bench_model("acyclic-4", {"q0.capacity=4", "q1.capacity=6", "q2.capacity=6"}),
+                             Method::envelope, 1024);
 }
 
 TEST(ControlledCoverage, OfAClosedNetwork) {
-  expect_controlled_coverage("closed", bench_model("dense-5"), Method::automatic, 1024);
+  expect_controlled_coverage("closed", example_model("packet-switch"), Method::implication, 1024);
 }
 
 TEST(ControlledCoverage, OfAGeneralNetwork) {
   expect_controlled_coverage("general", general_model("erlang-line"), Method::pairs, 256);
 }
 
-// The controls explain all but the time when it is full. Long runs see that hundreds of times, a few, or never.
+TEST(ControlledCoverage, OfUnlimitedQueues) {
+  // A queue this short never fills so many places.
+  expect_controlled_coverage("unlimited", general_model("head-of-line"), Method::pairs, 256,
+                             solve(general_model("head-of-line", {"doctor.capacity=45"})));
+}
+
+// The controls explain all but the time when it is full. Long runs see that hundreds of times, a few, or
+// never.
 TEST(ControlledCoverage, OfAQueueThatIsSeldomFull) {
   for (const char* capacity : {"20", "30", "40"})
     expect_controlled_coverage(
-        capacity, parse_model(std::string("[[queue]]\nname = 'q'\narrivals = 0.6\nrate = 1\nroute = { exit = 1 }\ncapacity = ") + capacity),
+        capacity,
+        parse_model(
+            std::string(
+                "[[queue]]\nname = 'q'\narrivals = 0.6\nrate = 1\nroute = { exit = 1 }\ncapacity = ") +
+            capacity),
         Method::envelope, 1024);
 }
 

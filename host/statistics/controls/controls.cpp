@@ -12,7 +12,6 @@ namespace {
 
 // A replica's value has about so many bits.
 constexpr int twin_bits = 40;
-constexpr uint64_t fewest_controlled_replicas = 16;
 // Shares of the plain interval's width. Only a clear lead counts, lest the choice favour an interval that is
 // narrow by chance; and no fit is trusted to explain everything.
 constexpr double clear_lead = 0.8;

@@ -5,6 +5,8 @@
 
 namespace exactq {
 
+inline constexpr uint64_t fewest_controlled_replicas = 16;
+
 /// The observables that hold targets less their controls, and the intervals that they give.
 class Controls {
  public:

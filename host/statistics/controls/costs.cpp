@@ -9,7 +9,7 @@ namespace exactq {
 namespace {
 
 // Of a loop over a fleet's row.
-constexpr double a_row = 0.2;
+constexpr double a_row = 0.125;
 
 }  // namespace
 

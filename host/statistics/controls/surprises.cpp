@@ -33,11 +33,23 @@ std::vector<double> traffic_of(const Chain& chain) {
   return rates;
 }
 
+/// Whether its rules are the same at all lengths above 1, so that only long excursions can be missed.
+bool has_no_limits(const Chain& chain) {
+  return !chain.has(Feature::closed) && chain.model.regions.empty() && chain.model.routers.empty() &&
+         !chain.has(ModelFeature::speed) && !chain.has(ModelFeature::start_speed) &&
+         std::ranges::all_of(chain.model.queues, [](const Queue& queue) {
+           return queue.capacity == unlimited && (queue.servers == 1 || queue.servers == unlimited);
+         });
+}
+
+// Of such an excursion: about what a fit leaves unexplained.
+constexpr double unexplained = 0.125;
+
 }  // namespace
 
 Surprises::Surprises(const Chain& chain, const ControlChoices& choices, std::span<const Moments> seen,
                      double memory)
-    : choices_(choices), memory_(memory) {
+    : choices_(choices), memory_(memory), share_(has_no_limits(chain) ? unexplained : 1) {
   const double total_rate = chain.general ? chain.general->total_rate : chain.table.total_rate();
   const std::vector<double> traffic = traffic_of(chain);
   for (size_t index = 0; index < seen.size(); ++index) {
@@ -68,7 +80,7 @@ double Surprises::of(std::span<const double> coefficients, double size) const {
   double most = 0;
   for (size_t index = 0; index < means_.size(); ++index)
     most = std::max(most, (std::abs(slopes[index]) + rises[index]) * pushes_[index]);
-  return most + size * (1 + memory_ / choices_.spacing);
+  return share_ * (most + size * (1 + memory_ / choices_.spacing));
 }
 
 }  // namespace exactq

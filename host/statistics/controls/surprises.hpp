@@ -21,6 +21,7 @@ class Surprises {
  private:
   const ControlChoices& choices_;
   double memory_;
+  double share_;
   std::vector<double> means_;
   std::vector<double> reaches_;  ///< From the mean.
   std::vector<double> pushes_;   ///< The drift that a visit could stop, summed over its observations.

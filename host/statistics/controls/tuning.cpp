@@ -70,7 +70,8 @@ class ControlTuner {
 
   ControlChoices tune(uint32_t room) {
     // Samples take about a sixty-fourth of a window to couple, and pairs a fraction of their lag to meet.
-    const double ideal = std::max(512.0, pilot_.task().lead > 0 ? double(pilot_.task().lead) / 4 : window_ / 32);
+    const double ideal =
+        std::max(512.0, pilot_.task().lead > 0 ? double(pilot_.task().lead) / 4 : window_ / 32);
     const auto settling = uint64_t(std::min(ideal, budget_ / 6 / (2 * fleet_size * event_)));
     const double looking = 2.0 * fleet_size * double(settling) * event_;
     if (judged_.empty() || judged_.size() > most_targets || double(settling) < ideal / 8) return {};
@@ -86,7 +87,6 @@ class ControlTuner {
         regress(table, plan_.rows.controls(), plan_.rows.targets, [&] { pilot_.heartbeat(); });
     const std::vector<Fitted> fits = judge(table);
     add_surprises(fits);
-    if (getenv("DBG")) { fprintf(stderr,"ev %.1f obs %.1f cs %u ctl %u batch %u rounds %u mem %.0f budget %.3g\n",event_,observation_,choices_.spacing,plan_.rows.controls(),batch_,rounds_,memory_,budget_); for (size_t t=0;t<std::min<size_t>(judged_.size(),3);++t) fprintf(stderr," plain %.3g ctl %.3g surprise %.3g var %.3g\n",fits[t].plain_variance,fits[t].variance,choices_.surprises[t],look_.figures[t].values.variance()); } // DBG
     if (!pays(fits)) return {};
     keep_gainful(fits);
     return choices_;
