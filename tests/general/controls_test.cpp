@@ -103,7 +103,8 @@ TEST(ControlledCoverage, OfAnOpenNetwork) {
 }
 
 TEST(ControlledCoverage, OfAClosedNetwork) {
-  expect_controlled_coverage("closed", example_model("packet-switch"), Method::implication, 1024);
+  expect_controlled_coverage("closed", example_model("packet-switch", {"customers=9"}), Method::implication,
+                             1024);
 }
 
 TEST(ControlledCoverage, OfAGeneralNetwork) {

@@ -64,18 +64,28 @@ TEST(Equality, TheOrderOfSlotsGivesTheSamplesOfTheTable) {
   RandomNetworks random(6);
   for (uint64_t seed = 0; seed < 200 && !HasFailure(); ++seed) {
     const Model model = seed % 10 == 0 ? random.closed(5 + int(seed / 20), 30) : random.closed();
-    const Task task = {std::make_shared<const Chain>(model, 1 << 30), Method::implication, seed, 1 << 26};
+    const Task task = {std::make_shared<const Chain>(model, 1 << 30),
+                       Method::implication,
+                       seed,
+                       1 << 26,
+                       1 << 30,
+                       Yield::samples,
+                       {}};
     HostArena arena;
     const ChainView chain = task.chain->table.place(arena);
-    const ImplicationView order = place_slot_order(task.chain->table.capacity, task.chain->population[0], arena);
+    const ImplicationView order =
+        place_slot_order(task.chain->table.capacity, task.chain->population[0], arena);
     const std::vector<std::int32_t> expected = sample(model, 4, on_cpu(seed, Method::implication)).lengths;
     for (const cpu::SimdTarget& target : cpu::simd_targets()) {
       cpu::force_simd_target(target.id);
       std::vector<Length> rows(expected.size());
-      Coupler(task, chain, cpu::implication_bound({chain.events, task.chain->table.events.size()}, order, cpu::Deciding::early))
+      Coupler(task, chain,
+              cpu::implication_bound({chain.events, task.chain->table.events.size()}, order,
+                                     cpu::Deciding::early))
           .draw({0, 4}, rows.data(), StopFlag());
       cpu::force_simd_target(0);
-      ASSERT_EQ(std::vector<std::int32_t>(rows.begin(), rows.end()), expected) << target.name << "\n" << to_toml(model);
+      ASSERT_EQ(std::vector<std::int32_t>(rows.begin(), rows.end()), expected) << target.name << "\n"
+                                                                               << to_toml(model);
     }
   }
 }
