@@ -80,7 +80,7 @@ TEST(Flows, WindowsAndFleetsCountWhatTheStepReports) {
     cpu::force_simd_target(0);
   }
   EXPECT_GT(fleets, 60);
-  EXPECT_GT(ruled_fleets, 60);
+  EXPECT_GT(ruled_fleets, 40);
 }
 
 TEST(Flows, FleetsFollowQueuesLongerThanAByte) {

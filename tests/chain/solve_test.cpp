@@ -99,7 +99,7 @@ TEST(Solve, RefusesWhatItCannotList) {
   using testing::HasSubstr;
   EXPECT_THAT(message_of<LimitError>([] { solve(bench_model("dense-64")); }),
               HasSubstr(inspect(bench_model("dense-64")).states + " states"));
-  EXPECT_THAT(message_of<InputError>([] { solve(bench_model("delay-tail")); }),
+  EXPECT_THAT(message_of<InputError>([] { solve(example_model("tandem", {"second.capacity=inf"})); }),
               HasSubstr("give it a capacity"));
   RunOptions small;
   small.max_memory = 10'000'000;

@@ -14,7 +14,7 @@ def width(output):
 
 
 def test_the_flag_turns_them_off():
-    controlled, plain = run(f"{ESTIMATE} -n 256"), run(f"{ESTIMATE} -n 256 --no-controls")
+    controlled, plain = run(f"{ESTIMATE} -n 4096"), run(f"{ESTIMATE} -n 4096 --no-controls")
     assert json.loads(controlled)["controls"] == 8 + 36
     assert "controls" not in json.loads(plain)
     assert width(controlled) < width(plain) / 2

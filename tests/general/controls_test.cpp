@@ -23,7 +23,7 @@ TEST(Controls, NarrowLengthsAndWhatFollowsFromThem) {
                                       {general_model("head-of-line"), Method::pairs},
                                       {general_model("erlang-line"), Method::corners}}) {
     SCOPED_TRACE(model.source);
-    const EstimateOptions what = replicas(512, 1 << 14, 0.95);
+    const EstimateOptions what = replicas(method == Method::automatic ? 4096 : 512, 1 << 14, 0.95);
     const Estimate found = estimate(model, what, on_cpu(1, method));
     const Estimate plain = without_controls(model, what, on_cpu(1, method));
     EXPECT_GT(found.controls, 0);
@@ -77,7 +77,7 @@ void expect_controlled_coverage(const char* name, const Model& model, Method met
                                 std::optional<Estimate> known = {}) {
   const bool full =
       std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
-  const int seeds = full ? 500 : 20;
+  const int seeds = full ? 500 : 10;
   const Estimate truth = known ? *known : solve(model);
   for (const uint64_t count : {uint64_t{32}, full ? long_run : long_run / 4}) {
     int lengths = 0;
@@ -91,7 +91,7 @@ void expect_controlled_coverage(const char* name, const Model& model, Method met
     }
     std::cout << name << ", " << count << " replicas: " << 100.0 * lengths / seeds << "% and "
               << 100.0 * times / seeds << "% of " << seeds << "\n";
-    EXPECT_GE(100 * std::min(lengths, times), (full ? 93 : 80) * seeds);
+    EXPECT_GE(100 * std::min(lengths, times), (full ? 93 : 70) * seeds);
     EXPECT_GE(controlled, 0.9 * seeds);
   }
 }

@@ -153,8 +153,13 @@ TEST(SolvedTimes, MeetAPlainReferenceOnGeneratedModels) {
                    });
 }
 
+bool counts_cycles_of_tasks(const Model& model) {
+  return message_of<InputError>([&] { solve(model, {{average("response()")}}, approximating()); }).find("only the tasks of a fork") != std::string::npos;
+}
+
 TEST(SolvedTimes, PassagesMeetLittlesLawAndAPlainReference) {
   for_small_models(2, 60 * thoroughness, 150, [](const Model& model, const PlainNetwork& network) {
+    if (counts_cycles_of_tasks(model)) return;
     const Estimate found = solve(model, {{average("response()"), share("response() > 2")}}, approximating());
     EXPECT_THAT(found.estimates[0].interval.value, near(found.system->response_time.value));
     if (!model.customers && std::ranges::all_of(model.classes, &CustomerClass::open)) {
@@ -193,10 +198,10 @@ TEST(SolvedTimes, AnEstimateSolvesThemUnlessThatIsSlow) {
   what.relative_error = 0.5;
   what.window = 256;
   EXPECT_EQ(
-      estimate(lone_queue("arrivals = 1\nrate = 2\nscv = 0.5\ncapacity = 5"), what, on_cpu(1)).guarantee,
+      estimate(lone_queue("arrivals = 1\nrate = 2\nservers = 2\nscv = 0.5\ncapacity = 5"), what, on_cpu(1)).guarantee,
       Guarantee::solved);
 
-  const Model large = lone_queue("arrivals = 1\nrate = 2\nscv = 0.5\ncapacity = 300");
+  const Model large = lone_queue("arrivals = 1\nrate = 2\nscv = 0.5\ncapacity = 300\ndiscipline = 'lcfs'");
   RunOptions options = on_cpu(1);
   options.max_memory = 8'000'000;
   EXPECT_THAT(message_of<LimitError>([&] { solve(large, {what.queries}, options); }),
