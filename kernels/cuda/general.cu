@@ -86,12 +86,12 @@ __global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas r
     if (is_first) row.load();
     const uint64_t first = is_first ? tosses.first : last;
     last = lesser(tosses.last, (first | (tosses_a_turn - 1)) + 1);
-    const Strided<Length> x = row.at_work();
-    const Strided<Length> y = {&x[network.width], x.stride};
+    const Placed<Staged> x(row.at_work());
+    const Placed<Staged> y({&row.at_work()[network.width], row.at_work().stride});
     const Stream stream = replicas.stream(replica, phase::together);
     EventReader events(network.alias, stream);
     const uint64_t met = general::toss_until_met(network, x, y, events, stream, first, last, stride,
-                                                 [&](Strided<Length> state, uint32_t event, uint64_t time) {
+                                                 [&](Placed<Staged> state, uint32_t event, uint64_t time) {
                                                    general::step(network, event, state, stream, time);
                                                  });
     const bool closes = met != end_of_time || note_fault(copies, x) || note_fault(copies, y);

@@ -11,12 +11,13 @@ __global__ void search_copies(const __grid_constant__ CopiesView copies,
                               SearchRound round) {
   ExcursionProgress progress{};
   uint64_t limit = 0;
-  take_turns(replicas.open_count, [&](uint32_t own, bool is_first) {
+  // Out of line, it would reach the tables by generic addresses.
+  take_turns(replicas.open_count, [&](uint32_t own, bool is_first) __attribute__((always_inline)) {
     if (round.ended[own] != 0) return false;
     const uint32_t replica = replicas.open[own];
     const Stream stream = replicas.stream(replica, plan.first_phase);
     const general::Excursions excursions(
-        copies.network, plan, Strided<Length>{round.states + own, replicas.open_count},
+        copies.network, plan, Placed<false>({round.states + own, replicas.open_count}),
         Strided<general::Particle>{round.particles + own, replicas.open_count});
     if (is_first) {
       progress = round.opens ? excursions.start(copies.state(replica, round.copy)) : round.progress[own];

@@ -9,16 +9,37 @@ inline constexpr uint32_t block_threads = 64;
 
 __device__ __forceinline__ uint32_t thread_number() { return blockIdx.x * block_threads + threadIdx.x; }
 
+/// Lengths that say which memory they are in, where the compiler would lose track and use generic addresses.
+template <bool Shared>
+class Placed {
+ public:
+  __device__ __forceinline__ explicit Placed(Strided<Length> lengths)
+      : first_(Shared ? __cvta_generic_to_shared(lengths.first) : __cvta_generic_to_global(lengths.first)),
+        stride_(lengths.stride) {}
+
+  __device__ __forceinline__ Length& operator[](size_t index) const {
+    const size_t address = first_ + index * (Shared ? block_threads : stride_) * sizeof(Length);
+    return *static_cast<Length*>(Shared ? __cvta_shared_to_generic(address)
+                                        : __cvta_global_to_generic(address));
+  }
+
+ private:
+  size_t first_;
+  size_t stride_;
+};
+
 /// A thread's row of lengths while it works on them: if `Staged`, in shared memory, a bank to each lane.
 /// That is settled as the kernel is compiled, since an address that may be either is slow.
 template <bool Staged>
 struct Row {
   Length* kept;
   uint32_t lengths;
+  uint32_t after = 0;  ///< The lengths of the thread's earlier rows.
 
   [[nodiscard]] __device__ __forceinline__ Strided<Length> at_work() const {
     extern __shared__ Length staging[];
-    return Staged ? Strided<Length>{staging + threadIdx.x, block_threads} : Strided<Length>{kept, 1};
+    return Staged ? Strided<Length>{staging + after * block_threads + threadIdx.x, block_threads}
+                  : Strided<Length>{kept, 1};
   }
   __device__ __forceinline__ void load() const {
     for (uint32_t entry = 0; Staged && entry < lengths; ++entry) at_work()[entry] = kept[entry];

@@ -11,7 +11,7 @@ struct SurveyRound {
   bool is_first;
   uint64_t steps;
   void* progress;        ///< `survey_progress_bytes` a replica.
-  Length* spares;        ///< [word][replica]
+  Length* spares;        ///< [replica][word]
   uint64_t* sums;        ///< [observable][replica]
   uint32_t* unfinished;  ///< Set by any replica that needs another slice.
 };

@@ -84,7 +84,8 @@ EXACTQ_PORTABLE bool hop(S& scene, Journey& journey, OpenForks& forks) {
 template <class S>
 EXACTQ_SELDOM void settle(S& scene, Journey journey) {
   const Network& network = scene.network;
-  OpenForks forks;
+  OpenForks::Sending sendings[OpenForks::most];
+  OpenForks forks = {sendings};
   for (bool going = journey.destination != nobody;
        scene.x[network.fault_word()] == 0 &&
        (going || forks.next_task(network, journey) || release(scene, journey) || let_in(scene, journey));) {

@@ -29,7 +29,8 @@ struct OpenForks {
     uint32_t next;  ///< Into `indices`.
     uint32_t last;
     uint32_t family;
-  } forks[most];
+  };
+  Sending* forks;  ///< Room for `most`, kept apart so that a GPU can hold `depth` in a register.
   uint32_t depth = 0;
 
   EXACTQ_PORTABLE bool next_task(const Network& network, Journey& journey) {
