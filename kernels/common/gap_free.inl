@@ -71,12 +71,10 @@ class GapFreeDiagram {
     int32_t sign;
     int32_t bound;
 
-    [[nodiscard]] EXACTQ_LANES auto passes(int32_t value) const {
+    EXACTQ_LANES auto passes(int32_t value) const {
       return sign > 0 ? Lanes::iota(value) < Lanes::splat(bound) : Lanes::splat(-bound) < Lanes::iota(value);
     }
-    [[nodiscard]] EXACTQ_LANES auto fails(int32_t value) const {
-      return Test{-sign, 1 - bound}.passes(value);
-    }
+    EXACTQ_LANES auto fails(int32_t value) const { return Test{-sign, 1 - bound}.passes(value); }
   };
 
  public:
