@@ -14,6 +14,8 @@ constexpr uint64_t most_compared_words = 1 << 24;
 // Enough to check a virtual GPU, which is thousands of times slower than a core.
 constexpr uint64_t virtual_samples = 8;
 constexpr uint64_t waves_a_repeat = 4;
+constexpr double latencies_a_repeat = 40;
+constexpr double most_stretch = 20;
 
 /// One device's engines, timed on the samples from the first on.
 class Contestant {
@@ -51,6 +53,9 @@ class Contestant {
   /// How many samples take about that long.
   uint64_t calibrate(double seconds) {
     warm_up();
+    // A GPU is far from full while a repeat's slowest replicas end.
+    if (const std::optional<Pace>& pace = engines_[0]->pace)
+      seconds = std::clamp(latencies_a_repeat * pace->seconds_for(1), seconds, most_stretch * seconds);
     for (uint64_t count = least_;; count *= 4) {
       if (draw(count) <= seconds / 5 && count >> 40 == 0) continue;
       // Again on a GPU, whose batches and buffers have only now grown to that size.

@@ -141,21 +141,21 @@ class Scheduler {
   }
 
   void work_on_gpu(Engine& engine) {
+    bool scouts = false;
     const auto start_up = [&] {
       if (!await_need_of_gpus()) return;
+      // Beside the CPU, a GPU must know its pace before it is relied on.
+      scouts = cores_ > 0 && !has_scout_.exchange(true);
+      const bool probes = cores_ > 0 && !scouts;
       const Readiness ready =
-          engine.start(cores_ > 0 ? std::optional(schedule_.range.first) : std::nullopt, stop_);
+          engine.start(probes ? std::optional(schedule_.range.first) : std::nullopt, stop_);
       if (ready.wave > 0) engine.pace.emplace(ready.wave, ready.probe_seconds);
     };
     if (!engine.pace) unless_unusable(start_up);
     if (!engine.pace) return;
+    if (scouts) scout(engine);
     while (const std::optional<Claim> claim = claim_for_gpu(*engine.pace)) {
-      const auto start = Clock::now();
-      const double loaded = engine.effort.loading_seconds;
-      Payload payload = engine.run(claim->parts, stop_);
-      engine.pace->note(claim->count(),
-                        Seconds(Clock::now() - start).count() - (engine.effort.loading_seconds - loaded));
-      std::vector<Finished> parts = split(*claim, std::move(payload));
+      std::vector<Finished> parts = run_batch(engine, *claim);
       const std::lock_guard lock(mutex_);
       for (Finished& part : parts) {
         const uint64_t count = part.range.count;
@@ -168,6 +168,44 @@ class Scheduler {
       }
       changed_.notify_all();
     }
+  }
+
+  std::vector<Finished> run_batch(Engine& engine, const Claim& claim) {
+    const auto start = Clock::now();
+    const double loaded = engine.effort.loading_seconds;
+    Payload payload = engine.run(claim.parts, stop_);
+    const double seconds = Seconds(Clock::now() - start).count() - (engine.effort.loading_seconds - loaded);
+    engine.pace->note(claim.count(), seconds);
+    last_batch_seconds_ = seconds;
+    return split(claim, std::move(payload));
+  }
+
+  /// Learns the pace from a batch that nobody waits for, and keeps the parts that the CPU has not reached by
+  /// then. Where a replica takes a GPU seconds, this may be all that there is time for.
+  void scout(Engine& engine) {
+    std::unique_lock lock(mutex_);
+    const uint64_t part_size = std::clamp<uint64_t>(uint64_t(cpu_rate_ * range_seconds), 1, vector_multiple);
+    const uint64_t most =
+        part_size *
+        std::max<uint64_t>(1, batch_payload_words / std::max<size_t>(1, task_.payload_words(part_size)));
+    const uint64_t count = std::min({engine.pace->wanted(), unclaimed(), most});
+    const Range range = count > 0 ? Range{next_, count} : Range{schedule_.range.first, 1};
+    Claim claim;
+    for (uint64_t first = range.first; first < range.end(); first = claim.parts.back().end())
+      claim.parts.push_back({first, std::min({range.end(), boundary(first), first + part_size}) - first});
+    lock.unlock();
+    std::vector<Finished> parts = run_batch(engine, claim);
+    lock.lock();
+    for (Finished& part : parts) {
+      if (part.range.first < next_ || part.range.end() > end_) continue;
+      // The CPU fills the gap, as it would a late batch.
+      if (next_ < part.range.first) ledger_.open_race({next_, part.range.first - next_}, Clock::now());
+      next_ = part.range.end();
+      engine.contributed += part.range.count;
+      has_used_gpus_ = true;
+      ledger_.add(std::move(part));
+    }
+    changed_.notify_all();
   }
 
   /// Beside the CPU, a GPU that cannot start costs only a warning.
@@ -284,7 +322,9 @@ class Scheduler {
     const uint64_t share = std::max(pace.wave(), divide_up<uint64_t>(limit - delivered_, streams_));
     uint64_t count = within_words(std::min({wanted_by(pace), limit - next_, share}), batch_payload_words);
     const auto fits = [&] {
-      const double seconds = pace.seconds_for(count);
+      // A stream that has yet to run goes by the others.
+      const double seconds =
+          pace.seconds_for(count) > 0 ? pace.seconds_for(count) : last_batch_seconds_.load();
       if (seconds > 0 && seconds > 0.7 * budget_seconds()) return false;
       // The CPU must have other work meanwhile, and be far from done by itself.
       const double meanwhile = cpu_rate_ * seconds;
@@ -327,6 +367,8 @@ class Scheduler {
   uint64_t needed_;
   bool wants_gpus_;
   bool has_used_gpus_ = false;
+  std::atomic<bool> has_scout_ = false;
+  std::atomic<double> last_batch_seconds_ = 0;
   size_t streams_ = 0;  ///< The GPUs' engines.
   size_t working_ = 0;
   double cpu_rate_ = 0;  ///< Replicas a second.

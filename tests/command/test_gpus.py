@@ -137,14 +137,6 @@ def test_auto_does_not_wait_for_a_gpu():
     assert (done.returncode, done.stderr, json.loads(done.stdout)["device"]) == (0, "", "cpu")
 
 
-def test_a_gpu_joins_the_cpu_and_changes_no_digit():
-    line = f"estimate {SHORT} --window 0 --method direct --threads 1 --json"
-    output = run(f"{line} --time 2 --job job", virtual_gpus(counts="counts.json"))
-    assert json.loads(Path("counts.json").read_text())["launches"] > 0
-    found, alone = json.loads(output), report(f"{line} -n {json.loads(output)['samples']} --threads 2")
-    assert found["queues"] == alone["queues"]
-
-
 def test_a_signal_does_not_wait_for_the_compiler():
     with started(f"{WORK['samples']} --device cuda", virtual_gpus(compile_ms=10**7)) as process:
         wait_until(lambda: len(os.listdir(f"/proc/{process.pid}/task")) > 1)

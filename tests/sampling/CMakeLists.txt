@@ -3,6 +3,8 @@ exactq_test(sampling_test
   LIBRARIES exact_law plain_network)
 set_target_properties(sampling_test PROPERTIES UNITY_BUILD ON)
 
+exactq_test(scheduler_test SOURCES scheduler_test.cpp)
+
 if(EXACTQ_HAVE_CUDA)
   exactq_test(cuda_test SOURCES cuda_test.cpp ../general/cuda_test.cpp)
   set_tests_properties(cuda_test PROPERTIES SKIP_REGULAR_EXPRESSION "no usable GPU")

@@ -77,8 +77,11 @@ void CudaBatch::append_samples(Payload& payload, Effort& effort) {
   const size_t width = replicas.width;
   const auto* rows =
       static_cast<const Length*>(fetch_yield(replicas.states, count_ * width * sizeof(Length), effort));
-  for (const Length* row = rows; row < rows + count_ * width; row += width)
-    payload.insert(payload.end(), row, row + task_.chain->columns());
+  const size_t columns = task_.chain->columns();
+  payload.resize(payload.size() + count_ * columns);
+  uint32_t* next = payload.data() + payload.size() - count_ * columns;
+  for (size_t row = 0; row < count_; ++row, next += columns)
+    std::memcpy(next, rows + row * width, columns * sizeof(Length));
 }
 
 void CudaBatch::append_coupling_times(Payload& payload, Effort& effort) {

@@ -54,22 +54,24 @@ class StandIns::Performance {
         {"DeviceSelectSweepKernel", &Performance::select_open},
         {"sum_tallies", &Performance::sum_tallies},
         {"write_rows", &Performance::write_rows},
-        {"draw_from_law", &Performance::draw_from_law},
         {"generate_innovations", &Performance::generate_innovations},
         {"run_bound", &Performance::run_bound},
         {"follow_trajectories", &Performance::follow_trajectories},
         {"run_dominator", &Performance::run_dominator},
         {"run_envelope", &Performance::run_envelope},
         {"run_windows", &Performance::run_windows},
-        {"complete_sketches", &Performance::start_copies},
         {"draw_starts", &Performance::draw_starts},
         {"follow_copies", &Performance::follow_copies},
-        {"toss_pairs", &Performance::toss_pairs}};
+        {"toss_pairs", &Performance::toss_pairs},
+        {"run_restart", &Performance::refuse},
+        {"run_excursions", &Performance::refuse},
+        {"search_copies", &Performance::refuse},
+        {"survey_times", &Performance::refuse}};
     const std::string& name = given_.launch.program->name;
     for (const auto& [part, perform] : kKernels) {
       if (name.find(part) != std::string::npos) return (this->*perform)();
     }
-    fail("this kernel is not modelled; run without EXACTQ_VGPU_MODELLED\n  kernel {}", name);
+    return as_first_block();
   }
 
  private:
@@ -184,12 +186,19 @@ class StandIns::Performance {
     return keep_lists();
   }
 
-  Load draw_from_law() {
-    const std::uint32_t count = given_.at<Replicas>(1).open_count;
-    return even(count, 1, cost(count, [](Arguments& trial) {
-                  warp_of(trial.at<Replicas>(1).open_count);
-                  return 1;
-                }));
+  // Its time depends on what it finds.
+  Load refuse() {
+    fail("this kernel is not modelled; run without EXACTQ_VGPU_MODELLED\n  kernel {}",
+         given_.launch.program->name);
+  }
+
+  // For a kernel whose blocks all take about as long, and whose results the host does not steer by.
+  Load as_first_block() {
+    const Launch& launch = given_.launch;
+    const auto warps_at_work = [&](Arguments&) {
+      return volume(launch.grid) > 1 ? volume(launch.block) / kWarpSize : 1;
+    };
+    return even(volume(launch.grid) * volume(launch.block), 1, cost(kWarpSize, warps_at_work));
   }
 
   Load generate_innovations() {
@@ -268,16 +277,8 @@ class StandIns::Performance {
                 }));
   }
 
-  Load start_copies() {
-    const std::uint32_t count = given_.at<kernels::CopiesView>(0).count;
-    return even(count, 1, cost(count, [](Arguments& trial) {
-                  warp_of(trial.at<kernels::CopiesView>(0).count);
-                  return 1;
-                }));
-  }
-
   Load draw_starts() {
-    const Load load = start_copies();
+    const Load load = as_first_block();
     const auto& copies = given_.at<kernels::CopiesView>(0);
     std::ranges::fill(on_device(copies.leads, copies.count), given_.at<std::uint64_t>(3));
     return load;

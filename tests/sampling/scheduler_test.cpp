@@ -1,0 +1,99 @@
+// How the CPU and GPUs share a range, with engines that yield each replica's index.
+#include "host/sampling/scheduler.hpp"
+
+#include <gmock/gmock.h>
+
+#include <numeric>
+#include <thread>
+
+namespace exactq::test {
+namespace {
+
+using std::chrono::milliseconds;
+
+class IndexEngine final : public Engine {
+ public:
+  using Delay = std::function<void(uint64_t count, const StopFlag&)>;
+
+  IndexEngine(std::optional<int> gpu, Delay delay) : gpu_(gpu), delay_(std::move(delay)) {}
+
+  Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
+    std::vector<uint64_t> indices(ranges.back().end() - ranges.front().first);
+    std::iota(indices.begin(), indices.end(), ranges.front().first);
+    delay_(indices.size(), stop);
+    return to_payload(indices);
+  }
+  [[nodiscard]] std::optional<int> gpu() const override { return gpu_; }
+  Readiness start(std::optional<uint64_t> probe, const StopFlag& /*stop*/) override {
+    return {4096, probe ? 0.01 : 0};
+  }
+
+ private:
+  std::optional<int> gpu_;
+  Delay delay_;
+};
+
+class Sharing : public testing::Test {
+ protected:
+  static constexpr Range all = {7, 300'000};
+
+  /// A core that would take an hour by itself, until it is `hurried_`.
+  Sharing() {
+    add(std::nullopt, [this](uint64_t count, const StopFlag& stop) {
+      for (; count > 0 && !hurried_; --count) {
+        stop.check();
+        std::this_thread::sleep_for(milliseconds(12));
+      }
+    });
+  }
+
+  void add(std::optional<int> gpu, IndexEngine::Delay delay) {
+    engines_.push_back(std::make_unique<IndexEngine>(gpu, std::move(delay)));
+  }
+
+  void expect_every_index_in_order() {
+    Task task;
+    task.yield = Yield::coupling_times;
+    const auto boundary = [](uint64_t index) { return (index / 1000 + 1) * 1000; };
+    std::vector<uint64_t> found;
+    const auto deliver = [&](Range done, const Payload& payload) {
+      EXPECT_LE(done.end(), boundary(done.first));
+      std::ranges::copy(from_payload<uint64_t>(payload), std::back_inserter(found));
+      return Verdict::proceed;
+    };
+    run_schedule(task, engines_, {all, deliver, {}, boundary});
+    std::vector<uint64_t> expected(all.count);
+    std::iota(expected.begin(), expected.end(), all.first);
+    EXPECT_TRUE(found == expected);
+  }
+
+  Engines engines_;
+  std::atomic<bool> hurried_ = false;
+};
+
+TEST_F(Sharing, GpusJoinASlowCore) {
+  for (const int gpu : {0, 0, 1})
+    add(gpu,
+        [](uint64_t /*count*/, const StopFlag& /*stop*/) { std::this_thread::sleep_for(milliseconds(30)); });
+  expect_every_index_in_order();
+  uint64_t contributed = 0;
+  for (const auto& engine : engines_) contributed += engine->contributed;
+  EXPECT_GT(contributed, all.count / 2);
+}
+
+TEST_F(Sharing, TheCoreTakesOverFromAGpuThatHangs) {
+  add(0, [this, batches = 0](uint64_t /*count*/, const StopFlag& stop) mutable {
+    if (++batches < 3) return;
+    for (hurried_ = true;; stop.check()) std::this_thread::sleep_for(milliseconds(1));
+  });
+  expect_every_index_in_order();
+  EXPECT_TRUE(hurried_);
+}
+
+TEST_F(Sharing, AGpuThatFailsAtWorkEndsTheRun) {
+  add(0, [](uint64_t /*count*/, const StopFlag& /*stop*/) { throw SystemError("it failed"); });
+  EXPECT_THROW(expect_every_index_in_order(), SystemError);
+}
+
+}  // namespace
+}  // namespace exactq::test
