@@ -35,7 +35,9 @@ class Checker {
     } else if (each.yield == Yield::tallies) {
       Estimator estimator(*task.chain, each.asked);
       Pilot pilot(task, threads_, planned_seconds, watch_.heartbeat());
-      task.measurement = estimator.adopt(estimator.tune(pilot));
+      PilotChoices choices = estimator.tune(pilot);
+      if (each.has_controls) choices.controls = arbitrary_controls(*task.chain);
+      task.measurement = estimator.adopt(choices);
       for (RarePlan& rare : task.measurement.rare)
         for (ExcursionPlan& way : rare.ways) way.observations = searched_observations;
     }

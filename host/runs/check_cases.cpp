@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "host/statistics/controls/products.hpp"
+#include "host/statistics/controls/tables.hpp"
+
 namespace exactq {
 namespace {
 
@@ -72,6 +75,15 @@ Measurement splitting_of_format_1() {
 
 }  // namespace
 
+ControlChoices arbitrary_controls(const Chain& chain) {
+  constexpr uint32_t first_length = 0;
+  ControlChoices choices = {24, possible_coordinates(chain), {}, {first_length}, {}, {4}, {0}};
+  choices.products = choose_products(chain, choices.coordinates, SIZE_MAX);
+  for (size_t control = 0; control < choices.coordinates.size() + choices.products.size(); ++control)
+    choices.coefficients.push_back(1.0 / double(3 + control));
+  return choices;
+}
+
 std::vector<CheckCase> check_cases() {
   const std::string ring = closed_ring(3, 4, 6);
   const std::string wide_ring = closed_ring(3, 34, 99);
@@ -101,6 +113,22 @@ std::vector<CheckCase> check_cases() {
       {"coupling times", ring, Method::implication, in_blocks, Yield::coupling_times},
       {"windows", tandem, Method::envelope, in_threads, Yield::tallies, window_of(256, {nested})},
       {"windows of pairs", line, Method::pairs, in_threads, Yield::tallies, window_of(64, {nested})},
+      {"control variates",
+       two_classes("longest"),
+       Method::direct,
+       in_threads,
+       Yield::tallies,
+       window_of(64, {}),
+       {},
+       true},
+      {"control variates, general",
+       line,
+       Method::pairs,
+       in_threads,
+       Yield::tallies,
+       window_of(32, {}),
+       {},
+       true},
       {"times of customers", line, Method::direct, in_threads, Yield::tallies,
        window_of(64, {{QueryKind::probability, "response() > 1"}})},
       {"rare events", tandem, Method::envelope, in_threads, Yield::tallies, search_for("second >= 3")},

@@ -3,6 +3,7 @@
 #include <exactq/estimate.hpp>
 
 #include "host/sampling/task.hpp"
+#include "host/statistics/controls/choices.hpp"
 
 namespace exactq {
 
@@ -15,7 +16,11 @@ struct CheckCase {
   Yield yield = Yield::samples;
   EstimateOptions asked = {};  ///< For tallies; or else the measurement itself.
   std::optional<Measurement> measurement = {};
+  bool has_controls = false;
 };
+
+/// Control variates for a window too short to fit them on: all that there are, with arbitrary coefficients.
+ControlChoices arbitrary_controls(const Chain& chain);
 
 std::vector<CheckCase> check_cases();
 

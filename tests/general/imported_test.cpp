@@ -44,14 +44,17 @@ void expect_same_counts(const Chain& chain, const Solution& solution, const Plai
 
 TEST(Imported, RandomModelsHaveTheLawOfThePlainRules) {
   RandomImported random(1);
-  const char* more = std::getenv("TRIALS");
-  for (int compared = 0; compared < (more ? atoi(more) : 400) && !HasFailure();) {
+  for (int compared = 0; compared < 400 && !HasFailure();) {
     const Model model = random.next();
     SCOPED_TRACE(to_toml(model));
     const std::optional<PlainNetwork> plain = small_network(model);
     if (!plain) continue;
     ++compared;
     const Chain chain(model, ample_memory, GeneralTables::wanted);
+    // The plain rules start in a state of their own.
+    if (std::ranges::any_of(chain.general->notes,
+                            [](const std::string& note) { return note.find("for ever") != note.npos; }))
+      continue;
     Solution solution;
     std::optional<RateMatrix> rates = list_general_states(chain, 1e5, ample_memory, solution, [] {});
     ASSERT_TRUE(rates);

@@ -40,15 +40,19 @@ TEST(Pairs, CorrectALagThatIsFarTooShortOnRandomModels) {
 
 TEST(Pairs, AreUnbiasedWhereTheSameWarmUpIsNot) {
   const Model model = general_model("erlang-queue");
-  const Estimate found = estimate(model, replicas(200'000, 0, 0.99), lagged(1, 16));
-  EXPECT_TRUE(holds(found.queues[0].length, 1.7888889));
-  EXPECT_GT(found.corrected.value(), 0.5);
-  EXPECT_EQ(found.run.lag, 16);
+  const Estimate shortest = estimate(model, replicas(20'000, 0, 0.99), lagged(1, 16));
+  EXPECT_TRUE(holds(shortest.queues[0].length, 1.7888889));
+  EXPECT_GT(shortest.corrected.value(), 0.5);
+  EXPECT_EQ(shortest.run.lag, 16);
 
+  // So short a lag leaves the interval too wide to tell the two apart.
+  const Interval found = estimate(model, replicas(200'000, 0, 0.99), lagged(1, 64)).queues[0].length;
+  EXPECT_TRUE(holds(found, 1.7888889));
   RunOptions warmed = on_cpu(1, Method::warm_up);
+  warmed.warm_up = 64;
+  EXPECT_LT(estimate(model, replicas(20'000, 0, 0.99), warmed).queues[0].length.high, found.low);
   warmed.warm_up = 16;
   const Estimate biased = estimate(model, replicas(2000, 0), warmed);
-  EXPECT_LT(biased.queues[0].length.high, found.queues[0].length.low);
   EXPECT_EQ(biased.guarantee, Guarantee::approximate);
   EXPECT_THAT(biased.caveats, testing::Contains(HasSubstr("empty and crowded starts still disagree")));
 }

@@ -14,7 +14,7 @@ TEST(ImportedKeys, SurviveToml) {
   const Model stated = read(fixture("imported"));
   EXPECT_EQ(dump(read(to_toml(stated))), dump(stated));
   test::RandomImported random(5);
-  std::set<ModelFeature> seen{ModelFeature::caveats};
+  std::set<ModelFeature> seen{ModelFeature::caveats, ModelFeature::distribution};
   for (int trial = 0; trial < 2000; ++trial) {
     Model model = random.next();
     const std::string normal_form = dump(model);

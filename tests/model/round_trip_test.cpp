@@ -122,6 +122,7 @@ TEST(Writer, GeneralModelsSurviveToml) {
   std::set<ModelFeature> seen;
   for (int trial = 0; trial < 3000; ++trial) {
     Model model = random.next();
+    if (trial % 6 == 0) test::name_a_distribution(model);
     ASSERT_EQ(refusal_of([&] { validate(model); }), "accepted") << dump(model);
     const std::string normal_form = dump(model);
     validate(model);

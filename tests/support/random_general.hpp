@@ -231,4 +231,15 @@ class RandomGeneral {
   bool switches_ = false;
 };
 
+/// Gives a name to the first time that has an `scv`, which only a stand-in can then follow.
+inline void name_a_distribution(Model& model) {
+  for (Queue& queue : model.queues) {
+    for (Service& service : queue.service) {
+      if (service.scv == 1) continue;
+      service.distribution = Distribution::gamma;
+      return;
+    }
+  }
+}
+
 }  // namespace exactq::test

@@ -91,11 +91,32 @@ void note_fixed_order(GeneralCompiler& compiler) {
   }
 }
 
+/// A server that is let go as a customer comes back takes that one, so those before it may never have their
+/// turn.
+void note_starving(GeneralCompiler& compiler) {
+  GeneralChain& chain = compiler.chain;
+  for (uint32_t queue = 0; queue < chain.stations.size(); ++queue) {
+    const general::Station& station = chain.stations[queue];
+    const bool is_held = station.held != chain.zero_word() || station.owed != chain.zero_word();
+    if (station.order != general::Order::latest || station.visitors < 2 || !is_held ||
+        std::ranges::none_of(
+            compiler.stops_at(queue), [&](int stop) { return compiler.stops.is_closed(stop); }))
+      continue;
+    chain.notes.push_back(
+        fmt::format("queue {} serves the latest first and can be blocked, so closed customers may wait there "
+                    "for ever; the steady "
+                    "state then depends on the start, and this is for the file's",
+                    in_quotes(compiler.model.queues[queue].name)));
+    return;
+  }
+}
+
 }  // namespace
 
 void add_start(GeneralCompiler& compiler) {
   GeneralChain& chain = compiler.chain;
   add_crowds(compiler);
+  note_starving(compiler);
   const std::vector<StartingPlace> places = starting_places(compiler.model);
   double customers = 0;
   for (const StartingPlace& place : places) customers += place.customers;
