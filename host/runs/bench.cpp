@@ -54,8 +54,10 @@ class Contestant {
   uint64_t calibrate(double seconds) {
     warm_up();
     // A GPU is far from full while a repeat's slowest replicas end.
-    if (const std::optional<Pace>& pace = engines_[0]->pace)
-      seconds = std::clamp(latencies_a_repeat * pace->seconds_for(1), seconds, most_stretch * seconds);
+    double latency = 0;
+    for (const auto& engine : engines_)
+      if (engine->pace) latency = std::max(latency, engine->pace->seconds_for(1));
+    seconds = std::clamp(latencies_a_repeat * latency, seconds, most_stretch * seconds);
     for (uint64_t count = least_;; count *= 4) {
       if (draw(count) <= seconds / 5 && count >> 40 == 0) continue;
       // Again on a GPU, whose batches and buffers have only now grown to that size.

@@ -201,8 +201,9 @@ class Estimation {
   [[nodiscard]] uint64_t likely_needed(const Reading& now) const {
     double excess = what_.relative_error ? now.relative_error() / *what_.relative_error : INFINITY;
     if (watches_losses_) excess = std::max(excess, now.error_of_losses() / default_error_of_losses);
-    const double growth =
-        std::isfinite(excess) && excess > 1 ? std::min(excess * excess, goal_ ? 2.0 : 64.0) : 2;
+    double growth = std::isfinite(excess) && excess > 1 ? excess * excess : 2;
+    // A distant guess is rough, so it is approached by half.
+    growth = std::min(growth > 8 ? growth / 2 : growth, goal_ ? 2.0 : 64.0);
     const double count = double(progress_.done) * growth;
     return count >= double(range_.count) ? range_.count
                                          : std::min(range_.count, checkpoint_after(uint64_t(count)));

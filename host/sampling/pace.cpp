@@ -15,7 +15,8 @@ constexpr double latencies_a_batch = 4;
 
 void Pace::note(uint64_t count, double seconds) {
   seconds = std::max(seconds, 1e-6);
-  latency_ = count_ == 0 ? seconds : std::min(latency_, seconds);
+  // A batch waits for its slowest replica, so the latency grows with it up to a wave.
+  latency_ = count_ < wave_ && count >= count_ ? seconds : std::min(latency_, seconds);
   if (2 * count < count_ && seconds <= seconds_) return;
   count_ = count;
   seconds_ = seconds;

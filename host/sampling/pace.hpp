@@ -26,7 +26,7 @@ class Pace {
   uint64_t wave_;
   uint64_t count_ = 0;  ///< Of the last batch that was not cut much shorter than the one before,
   double seconds_;      ///< and its time.
-  double latency_;      ///< The least time of any batch.
+  double latency_;      ///< That of a wave, or of any quicker batch since.
 };
 
 }  // namespace exactq

@@ -1,6 +1,7 @@
 #include "tests/virtual_gpu/modelled/stand_ins.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 
 #include "kernels/cuda/general_launch.hpp"
@@ -20,7 +21,7 @@ constexpr double kClericalInstructions = 100;
 
 std::uint64_t length_of(Slice slice) { return slice.last - slice.first; }
 std::uint32_t warp_of(std::uint32_t& count) { return count = std::min<std::uint32_t>(count, kWarpSize); }
-double warps_for(std::uint64_t threads) { return static_cast<double>((threads + kWarpSize - 1) / kWarpSize); }
+double warps_for(std::uint64_t threads) { return std::ceil(static_cast<double>(threads) / kWarpSize); }
 
 }  // namespace
 
