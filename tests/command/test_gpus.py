@@ -116,7 +116,15 @@ def test_bench_checks_a_virtual_gpu_and_gives_it_no_speed():
     assert row.split()[2:9] == ["-"] * 6 + ["yes,"]
 
 
-LONG = f"estimate {SMALL} --window 16 --time 1.5 --threads 1 --json"
+LONG = f"estimate {SMALL} --window 16 -n 1e12 --threads 1 --job job --json"
+
+
+def interrupted(process):
+    """Once it has something to show."""
+    wait_until(lambda: held("job") > 0)
+    process.send_signal(signal.SIGINT)
+    output, _ = process.communicate(timeout=60)
+    return process.returncode, json.loads(output)["device"]
 
 
 @pytest.mark.parametrize(
@@ -127,14 +135,16 @@ LONG = f"estimate {SMALL} --window 16 --time 1.5 --threads 1 --json"
     ],
 )
 def test_auto_says_why_it_keeps_to_the_cpu(obstacle, reason):
-    done = attempt(LONG, virtual_gpus(**obstacle))
-    assert (done.returncode, json.loads(done.stdout)["device"]) == (0, "cpu")
-    assert done.stderr.count(reason) == 1
+    with started(LONG, virtual_gpus(**obstacle)) as process:
+        assert reason in process.stderr.readline()
+        assert interrupted(process) == (130, "cpu")
 
 
 def test_auto_does_not_wait_for_a_gpu():
-    done = attempt(LONG, virtual_gpus(start_ms=10**7))
-    assert (done.returncode, done.stderr, json.loads(done.stdout)["device"]) == (0, "", "cpu")
+    with started(LONG, virtual_gpus(start_ms=10**7)) as process:
+        # Besides the first thread, a core's and the recruiter's: two for each of the GPU's streams.
+        wait_until(lambda: len(os.listdir(f"/proc/{process.pid}/task")) >= 7)
+        assert interrupted(process) == (130, "cpu")
 
 
 def test_a_signal_does_not_wait_for_the_compiler():

@@ -107,7 +107,7 @@ TEST_F(GeneralCuda, SearchesForRareEvents) {
   // Tasks, and a correction.
   what.queries = {{QueryKind::probability, "left >= 9"}};
   RunOptions lagged = on_cpu(1, Method::pairs);
-  lagged.lag = 16;
+  lagged.lag = 8;
   EXPECT_GT(estimate(general_model("fork-join"), what, lagged).corrected, 0);
   expect_same_search(general_model("fork-join"), lagged);
 }
