@@ -93,6 +93,8 @@ def _estimates(trial: Trial, alone: Json, gpu: ModelledGpu) -> list[str]:
 
 def _sampling(trial: Trial, gpu: ModelledGpu) -> list[str]:
     delay, usage = trial.sampling(replace(gpu, start_ms=0))
+    if usage.elapsed_seconds == 0:
+        return ["–", "–", within(delay, high=2)]
     busy, filled = (
         100 * seconds / usage.elapsed_seconds for seconds in (usage.busy_seconds, usage.filled_seconds)
     )
@@ -104,10 +106,12 @@ def _bench(trial: Trial, gpu: ModelledGpu) -> list[str]:
     command = trial.command("bench", "cuda", "--json", "--repeats", 1)
     finished, _ = replace(gpu, compile_ms=0 if trial.meter.quick else COMPILE_MS).run(command)
     found = json.loads(finished.output)["devices"][1]
-    _, usage = gpu.run(
-        trial.command("sample", "cuda", "-n", found["samples"], "-o", "/dev/null", "--format", "npy")
+    # A difference leaves out the first batches, which are still finding their horizon.
+    few, many = (
+        gpu.run(trial.command("sample", "cuda", "-n", count, "-o", "/dev/null", "--format", "npy"))[1]
+        for count in (found["samples"] // 4, found["samples"])
     )
-    rate = usage.replicas_begun / usage.filled_seconds
+    rate = (many.replicas_begun - few.replicas_begun) / (many.filled_seconds - few.filled_seconds)
     return [
         number(found["samples_per_second"]),
         number(rate),
