@@ -112,7 +112,7 @@ def production_line(size: int, capacity: int, phases: int) -> Model:
 
 
 def open_line(size: int, *, router: bool = False, negative: bool = False) -> Model:
-    """Queues that lose customers. The first may choose between the next two; the third may get negative ones."""
+    """The first queue may choose between the next two, and the third may get negative customers."""
     queues: list[dict[str, Any]] = [
         {"name": f"q{k}", "rate": 2, "capacity": 10, "route": {f"q{k + 1}" if k + 1 < size else "exit": 1}}
         for k in range(size)

@@ -32,7 +32,7 @@ def measure(meter: Meter) -> Iterator[str]:
         report, cost = _cost(meter, models.stored(name))
         gain = _cost(meter, models.stored(name), "--no-controls")[1] / cost
         rows.append([name, f"`{report['method']}`", report.get("controls", 0), number(gain)])
-    caption = f"The time to a precision of the mean lengths, from runs of {SECONDS} s on one core with their pilots:"
+    caption = f"The time to a precision of the mean lengths, in runs of {SECONDS} s on one core:"
     yield table(caption, ["Model", "Method", "Controls", "Times sooner than with `--no-controls`"], rows)
 
     rows = []
