@@ -18,16 +18,14 @@ namespace {
 
 constexpr size_t most_fed_columns = 64;
 // In natural logarithms of importance.
-const double first_headroom =
-    getenv("FH") ? atof(getenv("FH")) : 2;  // Of a cell's cap over its usual importance.
+constexpr double first_headroom = 2;  // Of a cell's cap over its usual importance.
 constexpr double later_headroom = 5;
-constexpr double base_margin =
-    4;  // Over a high typical feed. Higher ones are left to the particles to reach.
-const double greatest_residual = getenv("GR") ? atof(getenv("GR")) : 2;
+constexpr double base_margin = 4;  // Over a high typical feed. Particles must reach higher ones.
+constexpr double greatest_residual = 2;
 constexpr double greatest_weight_change = 0.5;
 constexpr double greatest_cell_change = 4;
 // Steps without a residual that every regime is taken to have had, which holds back those seldom entered.
-const double prior_steps = getenv("PS") ? atof(getenv("PS")) : 0.1;
+constexpr double prior_steps = 0.1;
 constexpr double feed_unit = (1 << CellView::feed_bits) / std::numbers::ln2;
 
 /// The hidden columns nearest to those that the cells tell, as many as can be fitted.
@@ -374,26 +372,18 @@ class FeedFit {
 void fit_feed(const CellChain& chain, const Columns& hidden, double most_work, Importance& importance) {
   std::vector<uint32_t> columns = nearest_columns(chain.terrain(), hidden, chain.coordinates());
   if (columns.empty()) return;
-  const auto env = [](const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; };  // DEBUG
-  const int weight_rounds = env("WR", 6), band_rounds = env("BR", 10);                       // DEBUG
+  constexpr int weight_rounds = 6;
+  constexpr int band_rounds = 10;
   const size_t cost = chain.terrain().breadth + columns.size() * columns.size() / 32 + 8;
   const auto a_step = double(cost);
   const auto steps = size_t(std::clamp(most_work / a_step / (weight_rounds / 2.0 + band_rounds), 1e3, 1e5));
   FeedFit fit(chain, std::move(columns), importance);
   for (int round = 0; round < weight_rounds; ++round)
     fit.round(steps / 2, round < weight_rounds / 2 ? 1 : 0.5);
-  if (band_rounds == 0) return;
   fit.split_into_bands();
   // The last rounds are averaged, since by then they differ only by chance.
-  if (getenv("DBG")) {
-    fprintf(stderr, "complete steps %zu cpu %.2f weights", steps, double(clock()) / 1e6);
-    for (auto w : importance.coordinates.feed_weights)
-      if (w) fprintf(stderr, " %.2f", w / feed_unit);
-    fprintf(stderr, "\n");
-  }
-  for (int round = 0; round < band_rounds; ++round) {
+  for (int round = 0; round < band_rounds; ++round)
     fit.round(steps, 1.0 / std::max(1, round + 1 - band_rounds / 2));
-  }
   fit.finish();
 }
 

@@ -6,13 +6,6 @@
 #include "host/rare/general_terrain.hpp"
 #include "host/sampling/cpu/general_splitting.hpp"
 
-#include <cstdio>  // DEBUG
-#include <ctime>   // DEBUG
-#define DBG(what)                                                                                           \
-  if (getenv("DBG"))                                                                                        \
-  fprintf(stderr, "%s size %.3g: cells %zu p %.3g steps %.3g breadth %zu effort %.2g cpu %.2f %s\n", what,  \
-          cells.size, fit.plan.cells.size(), fit.probability, fit.steps, terrain_.breadth, terrain_.effort, \
-          double(clock()) / 1e6, fit.obstacle.c_str())  // DEBUG
 namespace exactq {
 namespace {
 
@@ -62,19 +55,13 @@ class GeneralFitter {
     all.size = std::min(all.size, (ordered ? 10 : 1) * chain_.rough_states);
     own.size = std::min(own.size, all.size);
 
-    if (getenv("LEVEL")) {
-      all.size = 1e20;
-      all.words[terrain_.columns] = true;
-      if (atoi(getenv("LEVEL")) > 1) own.size = 1e20;
-    }
-    if (getenv("FITNS")) nanoseconds_ = atof(getenv("FITNS"));  // DEBUG
     Fit best = !ordered && all.size <= most_complete_size ? complete(all) : too_far();
     if (best.obstacle.empty() || best.final) return best;
     if (ordered && all.size <= most_sampled_size && fall_back(best, by_words(all))) return best;
     modes.size *= way_.gaps.size() == 2 ? rare_length * rare_length : rare_length;
     const std::vector<uint32_t> coming = sites_.columns_before(named_);
     for (const bool counts_coming : {true, false}) {
-      if (counts_coming && (coming.empty() || getenv("NOSUM"))) continue;
+      if (counts_coming && coming.empty()) continue;
       const auto succeeds = [&](Coordinates coordinates, Cells cells, double most) {
         if (counts_coming) coordinates = and_by_sum(std::move(coordinates), coming);
         cells.size *= counts_coming ? rare_length : 1;
@@ -110,7 +97,6 @@ class GeneralFitter {
   Fit complete(const Cells& cells) {
     Fit fit = fit_complete(terrain_, by_columns(cells.words), std::log(cells.size) / std::log(rare_length),
                            nanoseconds_);
-    DBG("complete");  // DEBUG
     if (terrain_.threw_dice())
       fit.leeway = std::max(fit.leeway, fit.obstacle.empty() ? rough_leeway : INFINITY);
     if (!fit.obstacle.empty()) return fit;
@@ -140,7 +126,6 @@ class GeneralFitter {
     const double affordable = std::min(entries_in_all, entries_within(terrain_, nanoseconds_) / 4);
     const auto entries = uint32_t(std::clamp(affordable / cells.size, 6.0, 48.0));
     Fit fit = fit_incomplete(terrain_, std::move(coordinates), entries, hidden, nanoseconds_);
-    DBG("incomplete");  // DEBUG
     if (!fit.obstacle.empty()) return fit;
     fit.leeway = rough_leeway;
     fit.plan.watched = worth_watching(fit);
@@ -159,8 +144,8 @@ class GeneralFitter {
       const uint64_t key = view.key(sums, x.data());
       for (const Passage& passage : terrain_.passages(x)) {
         const CellView::Sums after = passage.sums_after(view, sums, terrain_.columns);
-        const bool matters = passage.key_after(view, after, x) != key ||
-                             std::abs(after.feed - sums.feed) > (getenv("ALLW") ? 0 : watched_feed);
+        const bool matters =
+            passage.key_after(view, after, x) != key || std::abs(after.feed - sums.feed) > watched_feed;
         watched[passage.prospect] = matters || (seen[passage.prospect] && watched[passage.prospect] != 0);
         seen[passage.prospect] = true;
       }

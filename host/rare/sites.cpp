@@ -184,8 +184,9 @@ void Sites::add_destinations() {
 
 void Sites::add_prospects(const std::vector<Length>& phases) {
   for (const general::Prospect& prospect : chain_.prospects) {
-    uint32_t owner = prospect.owner;
-    if (prospect.cause == general::Cause::arrival && (owner = by_word_[prospect.owner]) == nobody) {
+    const bool is_arrival = prospect.cause == general::Cause::arrival;
+    uint32_t owner = is_arrival ? by_word_[prospect.owner] : prospect.owner;
+    if (is_arrival && owner == nobody) {
       owner = sites_.size();
       sites_.emplace_back();
       // Each Poisson stream is a site of its own, though they share a word.

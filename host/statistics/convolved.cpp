@@ -249,6 +249,7 @@ std::optional<Estimate> convolved_figures(const Chain& chain, const SolveOptions
     }
   }
   std::vector<bool> needs_law;
+  needs_law.reserve(model.queues.size());
   for (const Queue& queue : model.queues)
     needs_law.push_back(what.distributions || has_times || queue.capacity != unlimited);
   const BcmpAverages averages = average(network, needs_law, heartbeat);

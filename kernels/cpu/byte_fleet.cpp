@@ -35,7 +35,8 @@ class VectorByteFleet final : public ByteFleet {
       stop = lesser(slice.last, (time | (ByteEvents::times - 1)) + 1);
       events_.cover(time);
       run(time % ByteEvents::times, stop - time);
-      if ((unflushed_ += stop - time) >= most_unflushed) flush();
+      unflushed_ += stop - time;
+      if (unflushed_ >= most_unflushed) flush();
     }
   }
 

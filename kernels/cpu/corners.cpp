@@ -66,9 +66,9 @@ class CornersBound final : public Bound {
         if (!hn::AllTrue(tag, hn::Load(tag, pack(index) + word * lanes) == hn::Set(tag, at(0, word))))
           return false;
     for (uint32_t queue = 0; queue < outside_; ++queue) {
-      const Cell phase = at(0, 2 * queue + 1);
+      const auto phase = std::make_unsigned_t<Cell>(at(0, 2 * queue + 1));
       state[queue] = Length(at(0, 2 * queue));
-      state[outside_ + queue] = phase == rules_[queue].phases ? held_phase : Length(phase);
+      state[outside_ + queue] = Cell(phase) == rules_[queue].phases ? held_phase : Length(phase);
     }
     return true;
   }

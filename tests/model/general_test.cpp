@@ -35,9 +35,10 @@ TEST(General, OpensWhole) {
            "class web: 0 open\nclass read: 3 start 0\nclass write: 0 reference 0\n",
            "router front: policy 0, drop, arrivals 0 0.25 0 0, to 1 2 random ties choices 2\n",
            "  rate 0.5 q1=0.75 q1=0.25 as 2\n  rate 0 instant q5=1 as 1\n",
-           "queue cpu: servers 2, capacity 5, wait, arrivals 0 and 0, discipline 6, order 0 1 2\n"
-           "  rate 2 scv 0.5 patience 8 arrivals 1 exit0=1\n  rate 1.5 q5=1\n  rate 2 phases 1 0 [ -4 1] [ 0 "
-           "-1] f0=1\n",
+           ("queue cpu: servers 2, capacity 5, wait, arrivals 0 and 0, discipline 6, order 0 1 2\n"
+            "  rate 2 scv 0.5 patience 8 arrivals 1 exit0=1\n  rate 1.5 q5=1\n  rate 2 phases 1 0 [ -4 1] [ "
+            "0 "
+            "-1] f0=1\n"),
            "speed 1 1.5\n",
            "  rate 3 scv 0 distribution 1 j0=1\n",
            "  rate 4 scv 3 distribution 5 j0=1\n",

@@ -112,7 +112,7 @@ TEST_F(Expressions, LongOnesWorkAndDeepOnesAreRefused) {
   EXPECT_EQ(value(sum), 30'000);
   EXPECT_THAT(refusal(std::string(50'000, '(') + "cpu" + std::string(50'000, ')')), HasSubstr("nested"));
   std::string continued = "cpu + 1";
-  for (int level = 0; level < 80; ++level) continued = "1 + 1 / (" + continued + ")";
+  for (int level = 0; level < 80; ++level) continued.insert(0, "1 + 1 / (").append(")");
   EXPECT_THAT(refusal(continued), HasSubstr("simplify"));
   EXPECT_THAT(refusal(std::string(50'000, '-') + "cpu"), HasSubstr("nested"));
 }

@@ -48,9 +48,11 @@ TEST(Times, ThoseWhoAbandonAreNeverServed) {
   for (int n = 0; n < 40; found *= 4.0 / ++n) {
     served += found * std::min(1.0, 3.0 / (n + 1));
     if (n < 3) in_time += found;
-    for (double time = 0.00005; n >= 3 && time < 0.5; time += 0.0001)
+    for (int step = 0; n >= 3 && step < 5000; ++step) {
+      const double time = 0.0001 * (step + 0.5);
       in_time += found * 0.0001 * n * (n - 1) * (n - 2) / 2 * std::exp(-4 * time) *
                  std::pow(-std::expm1(-time), n - 3);
+    }
   }
   const auto found_by = answers(
       lone_queue("arrivals = 4\nrate = 1\nservers = 3\npatience = 1"),
@@ -122,9 +124,11 @@ TEST(Times, MeanWaitsMeetPollaczekKhinchineAndCobham) {
 
 TEST(Times, TheLatestToComeWaitsForABusyPeriod) {
   double within = 0;
-  for (double time = 0.0005; time < 3; time += 0.001)
+  for (int step = 0; step < 3000; ++step) {
+    const double time = 0.001 * (step + 0.5);
     within +=
         0.001 * std::sqrt(2.0) / time * std::exp(-3 * time) * std::cyl_bessel_i(1, 2 * std::sqrt(2.0) * time);
+  }
   EXPECT_THAT(answers(lone_queue("arrivals = 1\nrate = 2\ndiscipline = 'lcfs'"), {share("wait(q) > 3")}),
               ElementsAre(Pins(0.5 * (1 - within), 0.1)));
 }

@@ -188,7 +188,7 @@ Outcomes Rules::gather(Outcome now, int join, Customer task) const {
   return follow(now, rule.routes[task.class_index], task, {-1, 0, region_of(family.fork, Target::fork)});
 }
 
-Outcomes Rules::enter(Outcome now, int queue, Customer customer, Origin origin) const {
+Outcomes Rules::enter(Outcome now, int queue, const Customer& customer, Origin origin) const {
   const bool is_feedback = origin.queue == queue && origin.class_index == customer.class_index;
   leave(now, origin, is_feedback ? Tally::feedback : Tally::departure);
   return pass_border(now, Target::queue, queue, customer, origin.region);
@@ -231,7 +231,8 @@ Outcomes Rules::admit(Outcome now, int queue, const Customer& customer) const {
   return begin_service(now, queue, int(now.state.places[queue].size()) - 1);
 }
 
-Outcomes Rules::turn_away(Outcome now, Target target, int index, Customer customer, Origin origin) const {
+Outcomes Rules::turn_away(Outcome now, Target target, int index, const Customer& customer,
+                          Origin origin) const {
   const WhenFull rule =
       target == Target::router ? model_.routers[index].when_full : model_.queues[index].when_full;
   if (rule == WhenFull::overfill && origin.queue >= 0) {

@@ -94,7 +94,7 @@ bool Rules::leads_to_join(Target target, int index, int class_index) const {
 }
 
 /// Adds one closed customer: at a queue if it fits, or else outside a region or at a fork.
-Outcomes Rules::place(Outcome now, int class_index) const {
+Outcomes Rules::place(const Outcome& now, int class_index) const {
   std::vector<int> homes;
   if (!model_.classes.empty() && model_.classes[class_index].start)
     homes.push_back(*model_.classes[class_index].start);

@@ -111,13 +111,13 @@ class Rules {
   [[nodiscard]] Outcomes dispatch(Outcome now, int router, const Customer& customer, Origin origin) const;
   [[nodiscard]] Outcomes split(Outcome now, int fork, Customer task) const;
   [[nodiscard]] Outcomes gather(Outcome now, int join, Customer task) const;
-  [[nodiscard]] Outcomes enter(Outcome now, int queue, Customer customer, Origin origin) const;
+  [[nodiscard]] Outcomes enter(Outcome now, int queue, const Customer& customer, Origin origin) const;
   [[nodiscard]] Outcomes pass_border(Outcome now, Target target, int index, Customer customer,
                                      int from_region) const;
   void leave(Outcome& now, Origin origin, Tally tally = Tally::departure) const;
   void free_server(Snapshot& state, int queue) const;
   [[nodiscard]] Outcomes admit(Outcome now, int queue, const Customer& customer) const;
-  [[nodiscard]] Outcomes turn_away(Outcome now, Target target, int index, Customer customer,
+  [[nodiscard]] Outcomes turn_away(Outcome now, Target target, int index, const Customer& customer,
                                    Origin origin) const;
 
   // Serving.
@@ -131,7 +131,7 @@ class Rules {
   void forget_needless_order(Snapshot& state) const;
 
   [[nodiscard]] bool leads_to_join(Target target, int index, int class_index) const;
-  [[nodiscard]] Outcomes place(Outcome now, int class_index) const;
+  [[nodiscard]] Outcomes place(const Outcome& now, int class_index) const;
   [[nodiscard]] int open_customers(const Snapshot& state) const;
   void add_arrivals(const Snapshot& state, Outcomes& moves) const;
   void add_services(const Snapshot& state, int queue, Outcomes& moves) const;

@@ -91,7 +91,7 @@ Outcomes Rules::settle(Outcome now) const {
   const auto again = [&](const Outcome& next) { return settle(next); };
   Snapshot& state = now.state;
   for (auto at = state.blocked.begin(); at != state.blocked.end(); ++at) {
-    const Blocked first = *at;
+    const Blocked first = *at;  // NOLINT(performance-unnecessary-copy-initialization): it is erased below.
     const std::vector<int> wanted =
         first.target == Target::router ? model_.routers[first.index].to : std::vector{first.index};
     if (std::ranges::none_of(wanted, [&](int queue) { return has_room(state, queue); })) continue;

@@ -30,7 +30,9 @@ double last_rank(const Chain& chain, uint32_t index) {
   double weight = 1;  // Over the greatest.
   for (Length length = 1; length < std::min(last, most_rung_events); ++length) {
     const double ratio = busy / pace_at(model, index, length);
-    if (ratio < 1 && (weight *= ratio) < 0x1p-80 * (1 - ratio)) return length;
+    if (ratio >= 1) continue;
+    weight *= ratio;
+    if (weight < 0x1p-80 * (1 - ratio)) return length;
   }
   return last;
 }

@@ -111,7 +111,7 @@ class LoadFinder {
     StopFlows flows(stops_.size());
     StopFlows sent(stops_.size());
     double change = 1;
-    for (double done = 0; change > 1e-13 && done < most_work; done += work) {
+    for (uint64_t sweep = 0; change > 1e-13 && double(sweep) * work < most_work; ++sweep) {
       change = 0;
       for (int stop = 1; stop < stops_.size(); ++stop) {
         double flow = outside[stop];

@@ -113,7 +113,8 @@ class OccasionWriter {
         if (options.empty()) continue;
         if (options.back().outcome >= general::ends)
           find_turns(chain_.endings[options.back().outcome - general::ends].destination, seen, turns);
-        if ((left[stage] -= rate) > rounding * options.back().rate) continue;
+        left[stage] -= rate;
+        if (left[stage] > rounding * options.back().rate) continue;
         left[stage] = 0;
         options.pop_back();
       }

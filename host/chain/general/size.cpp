@@ -62,8 +62,8 @@ double log_open_states(const GeneralCompiler& compiler) {
     if (ways.classes == 0) continue;
     double own = ways.log_count(ways.most);
     const double step = std::ceil(ways.most / 1000);
-    for (double present = ways.most - step; present >= 0; present -= step)
-      own = log_sum(own, ways.log_count(present) + std::log(step));
+    for (int steps = 1; step > 0 && steps * step <= ways.most && std::isfinite(step); ++steps)
+      own = log_sum(own, ways.log_count(ways.most - steps * step) + std::log(step));
     double& shared = by_region[compiler.stops.regions[queue] + 1];
     shared = compiler.stops.regions[queue] < 0 ? shared + own : std::max(shared, own);
   }

@@ -30,6 +30,7 @@ bool is_erlang(const PhaseLaw& law) {
 /// By queue, from outside.
 std::vector<double> arrival_rates(const Model& model) {
   std::vector<double> rates;
+  rates.reserve(model.queues.size());
   for (const Queue& queue : model.queues) rates.push_back(arrivals_at(model, queue, 0));
   for (const Source& source : model.sources)
     for (const Route& route : source.service.routes)

@@ -83,7 +83,8 @@ std::vector<Scaled> BcmpStation::open_weights(Length closed_present, double floo
 double BcmpStation::open_reach(Length closed_present, double floor) const {
   if (!has_open()) return 1;
   double reach = capacity == no_limit ? std::numeric_limits<double>::infinity() : capacity + 1.0;
-  for (auto count = double(speed.size()); count < std::min(reach, 1e18); count = std::ceil(1.25 * count)) {
+  for (uint64_t whole = speed.size(); double(whole) < std::min(reach, 1e18); whole += (whole + 3) / 4) {
+    const auto count = double(whole);
     const double ratio =
         open.total.value() * (closed_present + count) / (count * pace(closed_present + count));
     if (ratio < 1) reach = std::min(reach, count + 1 + std::log(floor * (1 - ratio)) / std::log(ratio));

@@ -176,9 +176,10 @@ class DeadlockSearch {
     members_.push_back(k);
     demand.closed_customers += queues_[k].demand.closed_customers;
     demand.groups |= queues_[k].demand.groups;
-    if (const int r = stops_.regions[k];
-        r >= 0 && (region_loads_[r] += model_.queues[k].capacity) > model_.regions[r].capacity)
-      return false;
+    if (const int r = stops_.regions[k]; r >= 0) {
+      region_loads_[r] += model_.queues[k].capacity;
+      if (region_loads_[r] > model_.regions[r].capacity) return false;
+    }
     std::int64_t supply = 0;
     for (std::size_t group = 0; group < stops_.populations.size(); ++group) {
       if ((demand.groups >> group & 1) != 0) supply += stops_.populations[group];

@@ -42,7 +42,8 @@ class LoadDependence {
     const auto& [last_from, last] = *ranges_.rbegin();
     const double needed =
         std::max(1.0, depends_on_load(last.formula) ? most_present : std::min(most_present, last_from));
-    const int levels = static_cast<int>(std::min<double>(needed, limits::staged_phases / phases));
+    const auto most_levels = limits::staged_phases / phases;
+    const int levels = static_cast<int>(std::min<double>(needed, most_levels));
     if (levels < needed) {
       network_.findings.caveat(
           subject_, fmt::format("has load-dependent {}, which stop changing at {} customers", what_, levels));

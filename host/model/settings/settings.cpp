@@ -118,8 +118,9 @@ class Setting {
   /// Shells strip quotes, so a word needs none, and neither do the names in a list, unless lists nest.
   [[nodiscard]] Value value(bool is_list = false) const {
     Value result = Value::of(value_text_);
-    if (is_list && value_text_.starts_with('[') && value_text_.find_first_of("\"'") != std::string::npos &&
-        value_text_.find('[', 1) != std::string::npos) {
+    if (is_list ? value_text_.starts_with('[') && value_text_.find_first_of("\"'") != std::string::npos &&
+                      value_text_.find('[', 1) != std::string::npos
+                : value_text_.front() == '{' || is_quote(value_text_.front())) {
       result = read_toml_value(value_text_, place_);
     } else if (is_list) {
       std::string_view text = value_text_;
@@ -129,8 +130,6 @@ class Setting {
         result.items.push_back(Value::of(take_part(text, ",")));
         if (!text.empty()) text.remove_prefix(1);
       }
-    } else if (value_text_.front() == '{' || is_quote(value_text_.front())) {
-      result = read_toml_value(value_text_, place_);
     }
     mark(result, origin_.setting);
     return result;

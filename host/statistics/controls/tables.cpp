@@ -181,9 +181,8 @@ std::vector<uint32_t> possible_targets(const Chain& chain, const Measurement& me
 }
 
 std::vector<Reader> possible_coordinates(const Chain& chain) {
-  std::vector<Reader> found;
-  for (uint32_t column = 0; column < (chain.general ? chain.general->columns : chain.columns()); ++column)
-    found.push_back({column});
+  std::vector<Reader> found(chain.general ? chain.general->columns : chain.columns());
+  for (uint32_t column = 0; column < found.size(); ++column) found[column].word = column;
   if (!chain.general) return found;
   std::set<std::pair<uint32_t, uint32_t>> phases;
   for (const general::Prospect& prospect : chain.general->prospects)

@@ -118,6 +118,7 @@ class ControlTuner {
 
   bool choose_coordinates() {
     std::vector<double> variances;
+    variances.reserve(look_.coordinates.size());
     for (const Moments& own : look_.coordinates) variances.push_back(own.variance());
     std::ranges::sort(variances, std::greater());
     const double least = std::max(least_deviation * least_deviation,

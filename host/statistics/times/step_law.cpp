@@ -41,12 +41,16 @@ double StepLaw::quantile(double share, const std::function<void(double)>& reach)
   if (suffices(0)) return 0;
   double low = 0;
   double high = 1;
-  for (; !suffices(high); high *= 1.25) {
+  while (!suffices(high)) {
     if (high > 2 * double(done.size()) + 1e4) return INFINITY;
     low = high;
+    high *= 1.25;
   }
-  for (double middle = (low + high) / 2; high - low > 1e-14 * high && middle > low; middle = (low + high) / 2)
+  while (high - low > 1e-14 * high) {
+    const double middle = (low + high) / 2;
+    if (middle <= low) break;
     (suffices(middle) ? high : low) = middle;
+  }
   return high;
 }
 

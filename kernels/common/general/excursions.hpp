@@ -69,7 +69,8 @@ class Excursions {
 
     /// Whether a step with this pull is now the drawn one.
     EXACTQ_PORTABLE bool draws(double more, Uniforms& uniform) {
-      if (!((pull += more) > bar)) return false;
+      pull += more;
+      if (!(pull > bar)) return false;
       bar = pull / (1 - uniform());
       return true;
     }

@@ -212,8 +212,8 @@ class Tracker {
     if (!picking || (subject_.class_index != nobody && subject_.class_index != class_index)) return;
     if (skip_-- != 0) return;
     skip_ = stride_ - 1;
-    if (picked++ == 0 ||
-        scene.choose(2, [&](uint32_t keeps) { return keeps != 0 ? picked - 1.0 : 1.0; }) == 0)
+    ++picked;
+    if (picked == 1 || scene.choose(2, [&](uint32_t keeps) { return keeps != 0 ? picked - 1.0 : 1.0; }) == 0)
       mark = {Whereabouts::travelling};
   }
 
