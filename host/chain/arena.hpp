@@ -16,8 +16,7 @@ class Arena {
 
   template <class T>
   const T* place(const std::vector<T>& table) {
-    // NOLINTNEXTLINE(bugprone-multi-level-implicit-pointer-conversion): a table may be of pointers.
-    return static_cast<const T*>(copy(table.data(), table.size() * sizeof(T)));
+    return static_cast<const T*>(copy(table.data(), table.size() * sizeof(T)));  // NOLINT(bugprone-multi-*)
   }
 
  private:
