@@ -23,6 +23,8 @@ constexpr double pilot_share = 0.05;
 // A window leaves time for this many replicas, at this cost an event.
 constexpr double fewest_replicas = 64;
 constexpr double nanoseconds_an_event = 15;
+// Without an exact sample, a replica also has its lead to pay for, and a short run does not fill its fleets.
+constexpr double nanoseconds_an_event_after_a_lead = 100;
 // Doubling runs through the coupling time a few times.
 constexpr double horizons_over_coupling = 3;
 
@@ -94,7 +96,7 @@ bool Pilot::draws_signed_samples() const { return spec_of(task_.method).guarante
 
 uint64_t Pilot::window(bool stops_at_precision) {
   if (!spec_of(task_.method).exact()) {
-    const auto affordable = uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event);
+    const auto affordable = uint64_t(nanoseconds_ / fewest_replicas / nanoseconds_an_event_after_a_lead);
     const uint64_t ideal =
         std::min(task_.lead, longest_lead_window) * (stops_at_precision ? 2 : window_over_lead);
     return std::bit_floor(

@@ -22,8 +22,11 @@ def _cost(meter: Meter, model: models.Model, *options: object) -> tuple[Json, fl
 
 
 def _default_seconds(meter: Meter, model: models.Model, *options: object) -> float:
-    runs = range(1 if meter.quick else 3)
-    return min(meter.report("estimate", model, "--threads", 1, *options)[1].cpu_seconds for _ in runs)
+    """The quickest of as many runs as fit a second or so."""
+    times: list[float] = []
+    while sum(times) < meter.seconds(1) and len(times) < 5:
+        times.append(meter.report("estimate", model, "--threads", 1, *options)[1].cpu_seconds)
+    return min(times)
 
 
 def measure(meter: Meter) -> Iterator[str]:
