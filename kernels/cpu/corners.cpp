@@ -67,7 +67,7 @@ class CornersBound final : public Bound {
           return false;
     for (uint32_t queue = 0; queue < outside_; ++queue) {
       const auto phase = std::make_unsigned_t<Cell>(at(0, 2 * queue + 1));
-      state[queue] = Length(at(0, 2 * queue));
+      state[queue] = std::make_unsigned_t<Cell>(at(0, 2 * queue));
       state[outside_ + queue] = Cell(phase) == rules_[queue].phases ? held_phase : Length(phase);
     }
     return true;

@@ -6,6 +6,7 @@
 // progress. Then the beginning of a service changes no coordinate and no product in expectation, and tables
 // need not know of it.
 #include <algorithm>
+#include <span>
 
 #include "host/chain/general/general_chain.hpp"
 #include "host/statistics/controls/tables.hpp"
