@@ -13,9 +13,11 @@ void expect_coverage(const char* name, const Model& model, uint64_t window, doub
       std::getenv("EXACTQ_FULL_COVERAGE") != nullptr;  // NOLINT(concurrency-mt-unsafe): no thread yet.
   const int seeds = full ? 500 : 40;
   int held = 0;
+  EstimateOptions what = replicas(128, window, 0.95);
+  // Their intervals are wider than need be on purpose, and have tests of their own.
+  what.controls = false;
   for (int seed = 0; seed < seeds; ++seed)
-    held += int(holds(
-        estimate(model, replicas(128, window, 0.95), on_cpu(seed, Method::pairs)).queues[0].length, truth));
+    held += int(holds(estimate(model, what, on_cpu(seed, Method::pairs)).queues[0].length, truth));
   const double percent = 100.0 * held / seeds;
   std::cout << name << ": " << percent << "% of " << seeds << "\n";
   EXPECT_GE(percent, full ? 93 : 85);
