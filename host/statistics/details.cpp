@@ -96,9 +96,10 @@ class DetailWriter {
     for (const int other : router.to) {
       is_earlier &= other != int(queue);
       if (other == int(queue) || (router.policy == RouterPolicy::overflow && !is_earlier)) continue;
-      const Term is_longer = router.policy == RouterPolicy::overflow
-                                 ? Term(0)
-                                 : combine(Op::less_equal, state_.queue(queue) - (is_earlier ? 0 : 1), state_.queue(other));
+      const Term is_longer =
+          router.policy == RouterPolicy::overflow
+              ? Term(0)
+              : combine(Op::less_equal, state_.queue(queue) - (is_earlier ? 0 : 1), state_.queue(other));
       chosen = least_of(chosen, greatest_of(state_.full(other), is_longer));
     }
     return is_earlier ? 0 : chosen;
@@ -108,8 +109,9 @@ class DetailWriter {
     for (const Route& route : service.routes) {
       if (route.target != Target::router) continue;
       const int servers = model_.queues[queue].servers;
-      const Term returning = is_sent_back(model_.routers[route.index], queue) *
-                             (servers == unlimited ? state_.queue(queue) : least_of(state_.queue(queue), servers));
+      const Term returning =
+          is_sent_back(model_.routers[route.index], queue) *
+          (servers == unlimited ? state_.queue(queue) : least_of(state_.queue(queue), servers));
       if (returning.high > 0) visits.push_back(observables_.add(returning, service.rate * route.probability));
     }
   }

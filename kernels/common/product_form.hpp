@@ -54,7 +54,7 @@ struct ConvolutionView {
   const double* weight;  ///< [queue][length]: a law for each queue, were it alone.
   /// [queue][customers]: the law of the sum over that queue and the later ones; at the first, only of all.
   const double* total;
-  const Length* least;   ///< By queue: shorter lengths have no weight.
+  const Length* least;  ///< By queue: shorter lengths have no weight.
   uint32_t columns;
   Length customers;
 

@@ -40,7 +40,8 @@ TEST(Methods, OnlyThoseThatRunTheStepTakeAFeatureThatIsNew) {
   chain.features.emplace(Feature(feature_count - 1), "it has something new");
   const std::set<Method> stepping = {Method::direct, Method::pairs, Method::warm_up};
   for (const Method method : all_methods())
-    EXPECT_EQ(obstacle(chain, method), stepping.contains(method) ? "" : "it has something new") << to_string(method);
+    EXPECT_EQ(obstacle(chain, method), stepping.contains(method) ? "" : "it has something new")
+        << to_string(method);
 }
 
 TEST(Methods, NeverAdviseEachOther) {

@@ -20,7 +20,8 @@ constexpr uint64_t memory = 1 << 30;
 class ExactDrifts {
  public:
   /// Every coordinate but one in `skipped` is used.
-  ExactDrifts(const Model& model, size_t skipped) : chain_(model, memory), solution_(solve_chain(chain_, memory, [] {})) {
+  ExactDrifts(const Model& model, size_t skipped)
+      : chain_(model, memory), solution_(solve_chain(chain_, memory, [] {})) {
     Observables observables;
     std::vector<uint32_t> wanted;
     for (const Quantity& quantity : smooth_quantities(chain_metrics(StateTerms(chain_), false, observables)))
@@ -58,7 +59,8 @@ class ExactDrifts {
     HostArena arena;
     if (chain_.general) rates = solved_count_rates(chain_, solution_, memory, [] {});
     for (size_t state = 0; !chain_.general && state < solution_.size(); ++state)
-      add_exact_rates(chain_.table.place(arena), with_outside(state).data(), solution_.probability[state], rates);
+      add_exact_rates(chain_.table.place(arena), with_outside(state).data(), solution_.probability[state],
+                      rates);
     std::vector<double> found(choices_.targets.size(), NAN);
     for (const Meter& meter : chain_.general ? measurement_.count_meters : measurement_.rate_meters) {
       const auto target = std::ranges::find(choices_.targets, meter.observable);

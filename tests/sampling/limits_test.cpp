@@ -68,7 +68,8 @@ TEST(Limits, OpenNetworksThatCannotBeSampledNameTheQueue) {
   };
   EXPECT_THAT(refusal({"first.capacity=inf"}),
               AllOf(HasSubstr("\"first\""), HasSubstr("unstable"), HasSubstr("give it a capacity")));
-  const Model blocked = example_model("tandem", {"first.capacity=inf", "first.rate=4", "second.when_full=block"});
+  const Model blocked =
+      example_model("tandem", {"first.capacity=inf", "first.rate=4", "second.when_full=block"});
   EXPECT_THAT(message_of<InputError>([&] { sample(blocked, 1); }), HasSubstr("blocking at \"second\""));
 }
 

@@ -154,7 +154,9 @@ TEST(SolvedTimes, MeetAPlainReferenceOnGeneratedModels) {
 }
 
 bool counts_cycles_of_tasks(const Model& model) {
-  return message_of<InputError>([&] { solve(model, {{average("response()")}}, approximating()); }).find("only the tasks of a fork") != std::string::npos;
+  return message_of<InputError>([&] {
+           solve(model, {{average("response()")}}, approximating());
+         }).find("only the tasks of a fork") != std::string::npos;
 }
 
 TEST(SolvedTimes, PassagesMeetLittlesLawAndAPlainReference) {
@@ -198,7 +200,8 @@ TEST(SolvedTimes, AnEstimateSolvesThemUnlessThatIsSlow) {
   what.relative_error = 0.5;
   what.window = 256;
   EXPECT_EQ(
-      estimate(lone_queue("arrivals = 1\nrate = 2\nservers = 2\nscv = 0.5\ncapacity = 5"), what, on_cpu(1)).guarantee,
+      estimate(lone_queue("arrivals = 1\nrate = 2\nservers = 2\nscv = 0.5\ncapacity = 5"), what, on_cpu(1))
+          .guarantee,
       Guarantee::solved);
 
   const Model large = lone_queue("arrivals = 1\nrate = 2\nscv = 0.5\ncapacity = 300\ndiscipline = 'lcfs'");

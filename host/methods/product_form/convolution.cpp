@@ -95,7 +95,7 @@ ConvolutionView place_convolution(const Chain& chain, Arena& arena) {
     const bool geometric = chain.table.capacity[queue] == customers && decay < 1;
     convolve(law(queue), geometric ? chain.servers[queue] : no_limit, decay,
              std::span(total).subspan((queue + 1) * row, row), std::span(total).subspan(queue * row, row),
- queue == 0 ? customers : 0);
+             queue == 0 ? customers : 0);
     while (law(queue)[least[queue]] == 0) ++least[queue];
   }
   return {arena.place(weight), arena.place(total), arena.place(least), queues, customers};

@@ -87,7 +87,8 @@ EXACTQ_PORTABLE void fill_servers(S& scene, const Station& station) {
         x[station.length] - x[station.line.size] + x[station.owed] >= station.seats)
       return;
     if (station.order == Order::latest) {
-      if (station.line.kept()) class_index = kind_of(station.line, entry_at(station.line, x, x[station.line.size] - 1));
+      if (station.line.kept())
+        class_index = kind_of(station.line, entry_at(station.line, x, x[station.line.size] - 1));
       ordinal = x[station.waiting + class_index] - 1;
     } else if (station.order == Order::ranked && station.line.kept()) {
       class_index = best_ranked(network, station, x);
