@@ -7,13 +7,15 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from suite import process
 
 # By architecture, the PTX that the default build gives it.
 PTX_OF = {75: 75, 80: 80, 89: 80, 90: 80}
+# Rounds double from so many steps.
+FIRST_HORIZON = 32
 
 
 def label(demangled: str) -> str:
@@ -116,3 +118,28 @@ def count(build: Path, command: Sequence[str]) -> CountedRun:
         report = json.load(file)
     kernels = {label(name): Work(**work) for name, work in report["kernels"].items()}
     return CountedRun(kernels, report["host_synchronisations"], reached_limit)
+
+
+def _bound(run: CountedRun) -> tuple[str, Work]:
+    return next(item for item in run.kernels.items() if item[0].startswith("run_bound"))
+
+
+def count_first_steps(build: Path, command: Sequence[str], steps: int) -> tuple[str, Work, int]:
+    """The bound's kernel, its work and its steps, in a `sample -n 1` that is given fewer than it needs."""
+    run = count(build, [*command, "--max-steps", str(steps)])
+    if not run.reached_limit:
+        raise process.Failure(f"{shlex.join(command)}\ncoupled within {steps} steps; give it fewer")
+    return *_bound(run), max(steps, 2 * steps - FIRST_HORIZON)
+
+
+def count_couplings(build: Path, command: Sequence[str], replicas: int) -> tuple[str, Work]:
+    """The bound's kernel, and its work in the last round of each of so many runs of a `sample -n 1`."""
+    total = [0] * 9
+    for index in range(replicas):
+        own = [*command, "--first", str(index)]
+        whole = count(build, own)
+        kernel, work = _bound(whole)
+        rounds = whole.kernels["cub::DeviceSelectSweepKernel"].launches
+        _, earlier, _ = count_first_steps(build, own, FIRST_HORIZON << (rounds - 2))
+        total = [so_far + a - b for so_far, a, b in zip(total, astuple(work), astuple(earlier), strict=False)]
+    return kernel, Work(*total, *astuple(work)[len(total) :])

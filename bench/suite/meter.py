@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from suite import process
+from suite import kernels, process
 from suite.models import Model
 
 Json = dict[str, Any]
@@ -40,6 +40,7 @@ class Meter:
     quick: bool
     _rates: dict[tuple[Model, str], float | None] = field(default_factory=dict)
     _coupling_times: dict[tuple[Model, str], CouplingTime | None] = field(default_factory=dict)
+    _implications: dict[Model, tuple[str, kernels.Work, float]] = field(default_factory=dict)
 
     def seconds(self, full: float) -> float:
         """A measuring time, shortened in a quick run."""
@@ -88,6 +89,20 @@ class Meter:
         if (model, method) not in self._coupling_times:
             self._coupling_times[model, method] = self._measure_coupling(model, method, 2, 10_000)
         return self._coupling_times[model, method]
+
+    def implication_on_gpu(self, model: Model) -> tuple[str, kernels.Work, float]:
+        """Its kernel, work and steps over whole couplings: up to 8, on the virtual GPU."""
+        if model not in self._implications:
+            time = self.coupling_time(model, "implication")
+            if time is None:
+                raise process.Failure(f"implication did not couple {model.path}")
+            replicas = max(1, min(8, int(self.seconds(40_000) / time.mean)))
+            command = self.command("sample", model, "-n", 1, "--method", "implication", device="cuda")
+            self._implications[model] = (
+                *kernels.count_couplings(self.build, command, replicas),
+                replicas * time.mean,
+            )
+        return self._implications[model]
 
     def paired_coupling_times(self, model: Model, methods: Sequence[str]) -> list[CouplingTime | None]:
         """On the same events, as many as the first method that can run affords: list the slowest first."""

@@ -34,9 +34,19 @@ def _fields(tally: bytes) -> list[int]:
     return [*sums, *struct.unpack_from("<4Q", tally, 80)]
 
 
-def write_profile(path: Path, coupling_steps: float, job: Path | None = None) -> None:
+def write_profile(
+    path: Path,
+    coupling_steps: float,
+    job: Path | None = None,
+    bound_instructions: float = 0,
+    state: Sequence[int] = (),
+) -> None:
     """With the job of an estimate, the GPU gives totals like that job's."""
-    lines = [f"coupling {coupling_steps}"]
+    lines = [
+        f"coupling {coupling_steps}",
+        f"bound {bound_instructions}",
+        *(f"length {length}" for length in state),
+    ]
     records = list(_records(job)) if job else []
     replicas = sum(count for count, _ in records)
     for start in range(0, len(records[0][1]) if records else 0, TALLY_BYTES):
@@ -65,6 +75,7 @@ class ModelledGpu:
     profile: Path
     start_ms: int = 0
     compile_ms: int = 0  # for each module
+    processors: int | None = None  # in place of the card's
 
     def run(self, command: Sequence[str]) -> tuple[process.Finished, Usage]:
         return process.run(self._launched(command)), self._usage()
@@ -91,6 +102,8 @@ class ModelledGpu:
     def _launched(self, command: Sequence[str]) -> list[str]:
         self._counts.unlink(missing_ok=True)
         settings = {"start_ms": self.start_ms, "compile_ms": self.compile_ms, "counts": self._counts}
+        if self.processors:
+            settings["processors"] = self.processors
         return [*kernels.launcher(self.build, devices=self.name, modelled=self.profile, **settings), *command]
 
     def _usage(self) -> Usage:

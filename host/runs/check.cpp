@@ -13,6 +13,7 @@ namespace {
 
 // Hardware takes so many times a case's replicas, in many blocks at once. An interpreter would take minutes.
 constexpr uint64_t replicas_on_hardware = 64;
+constexpr uint64_t spread_one_in = 24;
 // So short that many pairs need corrections.
 constexpr uint64_t checked_lag = 8;
 // The budget for which the pilots plan their searches.
@@ -44,22 +45,26 @@ class Checker {
     return task;
   }
 
-  /// What is wrong with a GPU's results, with its states in shared memory or else in global; or nothing.
+  /// What is wrong with a GPU's results, in any of the ways that it can lay out its replicas; or nothing.
   std::string problem_of(const Task& task, uint64_t replicas, int gpu) {
-    const Payload expected = compute(task, replicas, {{}, threads_});
     ++progress_.done;
-    for (const bool global : {false, true}) {
+    using enum GpuUse::Lanes;
+    for (const auto& [use, way] : {std::pair<GpuUse, const char*>{{false, false, crowded}, ""},
+                                   {{false, true, crowded}, "without shared memory, "},
+                                   {{false, false, spread}, "with a warp a replica, "}}) {
+      // An interpreter takes as long over a warp's one lane as over all.
+      const uint64_t count = use.lanes == spread ? divide_up(replicas, spread_one_in) : replicas;
+      const Payload expected = compute(task, count, {{}, threads_});
       std::string problem;
       try {
-        const GpuUse use = {.audited = false, .avoids_shared_memory = global, .crowds_lanes = true};
-        const Payload found = compute(task, replicas, {{gpu}, threads_, std::nullopt, use});
+        const Payload found = compute(task, count, {{gpu}, threads_, std::nullopt, use});
         if (found != expected) problem = first_difference(found, expected);
       } catch (const Interrupted&) {
         throw;
       } catch (const Error& error) {
         problem = what_went_wrong(error);
       }
-      if (!problem.empty()) return global ? "without shared memory, " + problem : problem;
+      if (!problem.empty()) return way + problem;
     }
     return "";
   }

@@ -1,7 +1,7 @@
 exactq_component(sampling COLD SOURCES copies.cpp cpu/fleets.cpp cpu/tables.cpp cpu/window_fleet.cpp devices.cpp
           excursion_plan.cpp general_excursion_plan.cpp measurement.cpp rounds.cpp task.cpp
   LIBRARIES Threads::Threads)
-exactq_component(scheduler COLD SOURCES audit.cpp background.cpp ledger.cpp pace.cpp scheduler.cpp)
+exactq_component(scheduler COLD SOURCES audit.cpp background.cpp claims.cpp ledger.cpp pace.cpp scheduler.cpp)
 exactq_component(engine UNITY SOURCES cpu/coupler.cpp cpu/engine.cpp cpu/observer.cpp cpu/splitting.cpp)
 exactq_component(copies SOURCES cpu/copies.cpp cpu/general_splitting.cpp)
 

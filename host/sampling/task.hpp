@@ -89,6 +89,8 @@ struct Task {
   uint64_t lead = 0;  ///< The steps of the lag, or of the warm-up.
   /// The most corrections that any signed sample has been seen to need, finished or not.
   std::shared_ptr<std::atomic<uint64_t>> most_corrections = std::make_shared<std::atomic<uint64_t>>();
+  /// The mean coupling time that a pilot has seen, or 0. It spares a GPU's first batch its shortest rounds.
+  std::shared_ptr<std::atomic<uint64_t>> piloted_coupling = std::make_shared<std::atomic<uint64_t>>();
 
   /// The size of a range's payload; the least, for signed samples.
   [[nodiscard]] size_t payload_words(uint64_t count) const;

@@ -73,16 +73,19 @@ Pilot::Pilot(Task task, int threads, double seconds, Heartbeat heartbeat)
 }
 
 double Pilot::coupling_steps() {
-  if (coupling_steps_) return *coupling_steps_;
+  if (!coupling_steps_) *task_.piloted_coupling = uint64_t(coupling_steps_.emplace(time_couplings()));
+  return *coupling_steps_;
+}
+
+double Pilot::time_couplings() {
   const auto most = uint64_t(pilot_share * nanoseconds_ / spec_of(task_.method).nanoseconds_a_step(chain()));
   const uint64_t first =
       trial_coupling(task_, {first_pilot_index, 1}, most, threads_, heartbeat_).value_or(most);
-  if (first * window_over_coupling >= longest_window || first * pilot_replicas >= most)
-    return coupling_steps_.emplace(first);
+  if (first * window_over_coupling >= longest_window || first * pilot_replicas >= most) return double(first);
   const uint64_t others =
       trial_coupling(task_, {first_pilot_index + 1, pilot_replicas - 1}, most / 2, threads_, heartbeat_)
           .value_or(most * pilot_replicas / 2);
-  return coupling_steps_.emplace(double(first + others) / pilot_replicas);
+  return double(first + others) / pilot_replicas;
 }
 
 double Pilot::sample_nanoseconds() {

@@ -32,6 +32,8 @@ class Pilot {
   void heartbeat() const { heartbeat_(); }
 
  private:
+  double time_couplings();
+
   /// The mean; or as many as the pilot could afford to wait for.
   [[nodiscard]] double coupling_steps();
 

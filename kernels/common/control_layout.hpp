@@ -93,7 +93,9 @@ struct ControlRows {
   [[nodiscard]] EXACTQ_PORTABLE uint32_t level(uint32_t index) const { return activity(activities) + index; }
   [[nodiscard]] EXACTQ_PORTABLE uint32_t drift(uint32_t index) const { return level(coordinates) + index; }
   [[nodiscard]] EXACTQ_PORTABLE uint32_t change(uint32_t row) const { return drift(coordinates) + row; }
-  [[nodiscard]] EXACTQ_PORTABLE uint32_t size() const { return change(product(0)); }
+  /// Also of one observation: what its steps add to a row of other drifts or of products.
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t stepped(uint32_t row) const { return change(product(0)) + row; }
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t size() const { return stepped(target(0)); }
 };
 
 struct ControlView {

@@ -1,5 +1,5 @@
 // The sums of control variates. Every device adds the same doubles in the same order, and so gets the same
-// bits.
+// bits. An observation adds to each sum once, so a GPU can make several at once and add them up afterwards.
 //
 // The drift of a product uv is u × drift(v) + v × drift(u) + the rate of Δu Δv.
 #pragma once
@@ -34,6 +34,15 @@ EXACTQ_PORTABLE void add_to_row(double* __restrict row, Term term) {
   for (int lane = 0; lane < Width; ++lane) row[lane] += term(lane);
 }
 
+/// Adds one row to another, and leaves it 0.
+template <int Width>
+EXACTQ_PORTABLE void move_row(double* __restrict from, double* __restrict to) {
+  for (int lane = 0; lane < Width; ++lane) {
+    to[lane] += from[lane];
+    from[lane] = 0;
+  }
+}
+
 /// Observes `Width` replicas side by side: `x(word)[lane]` is a word, `sums(row)[lane]` a sum, and
 /// `recorded(target)[lane]` a sum of the program. `take_step(number, lane)` adds what an activity leaves to
 /// it.
@@ -59,6 +68,7 @@ EXACTQ_PORTABLE void observe_controls(const ControlView& view, States x, Sums su
   // Activities are sorted by their guards, most of which seldom hold.
   Guard guard;
   bool holds = true;
+  bool has_stepped = false;
   for (uint32_t index = 0; index < rows.activities; ++index) {
     const Activity activity = view.activities[index];
     if (activity.guard.word != guard.word || activity.guard.low != guard.low ||
@@ -73,6 +83,7 @@ EXACTQ_PORTABLE void observe_controls(const ControlView& view, States x, Sums su
       add_to_row<Width>(sums(rows.drift(pull.coordinate)),
                         [&](int lane) { return pull.rate * counts[lane]; });
     }
+    has_stepped |= activity.stepped != nobody;
     for (int lane = 0; activity.stepped != nobody && lane < Width; ++lane)
       if (counts[lane] != 0) take_step(activity.stepped, lane);
   }
@@ -87,9 +98,13 @@ EXACTQ_PORTABLE void observe_controls(const ControlView& view, States x, Sums su
     const double* v = sums(rows.level(product.second));
     const double* du = sums(rows.drift(product.first));
     const double* dv = sums(rows.drift(product.second));
-    add_to_row<Width>(sums(rows.product(index)),
+    const uint32_t row = rows.product(index);
+    add_to_row<Width>(sums(has_stepped ? rows.stepped(row) : row),
                       [&](int lane) { return u[lane] * dv[lane] + v[lane] * du[lane]; });
+    if (has_stepped) move_row<Width>(sums(rows.stepped(row)), sums(row));
   }
+  for (uint32_t row = 0; has_stepped && row < rows.others; ++row)
+    move_row<Width>(sums(rows.stepped(row)), sums(row));
 }
 
 /// Ends a window. The rows of its controls and targets then hold their sums.
@@ -132,7 +147,7 @@ template <class Sums>
 EXACTQ_PORTABLE void add_joint_change(const ControlView& view, uint32_t first, uint32_t second, double rate,
                                       Sums sums) {
   const uint32_t row = view.product_rows[first * view.rows.coordinates + second];
-  if (row != nobody) sums[row] += rate;
+  if (row != nobody) sums[view.rows.stepped(row)] += rate;
 }
 
 /// Takes a transition of a basic chain through the step, for one replica.
@@ -158,7 +173,7 @@ EXACTQ_PORTABLE void add_drifts(const ControlView& view, const ChainView& chain,
   };
   for_each_outcome(chain, transition.event, x, add_change, [&](Flow flow, uint32_t place, double count) {
     const uint32_t row = is_gauged(flow) ? view.gauge_rows[gauge_at(chain, gauge_of(flow), place)] : nobody;
-    if (row != nobody) sums[row] += rate * count;
+    if (row != nobody) sums[view.rows.stepped(row)] += rate * count;
   });
 }
 

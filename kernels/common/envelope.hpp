@@ -61,6 +61,21 @@ struct DominatorView {
     const double mark = double(int64_t(stream.extra(time) >> 11)) * 0x1p-53 * own[possible - 1].reach;
     return count_leading(possible - 1, [&](uint32_t rung) { return own[rung].reach <= mark; });
   }
+
+  /// What takes back a backward event that fired.
+  [[nodiscard]] EXACTQ_PORTABLE Change undoing(uint32_t id) const {
+    return {backward.events[id].to, backward.events[id].from, 1, 1};
+  }
+
+  /// The chain's event that it stands for, while `bound` is the dominator's state before it is taken back.
+  template <class State>
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t forward_event(const ChainView& chain, uint32_t id, State bound,
+                                                       const Stream& stream, uint64_t time) const {
+    const uint32_t source = chain.events[forward[id]].from;
+    Length busy = servers[source];
+    if (backward.events[id].to != chain.columns) busy = lesser(busy, Length(bound[source]));
+    return forward[id] + which_fired(source, busy, stream, time);
+  }
 };
 
 /// Opens the envelope to everything up to the capacities and, if there is a dominator, up to its
@@ -102,16 +117,11 @@ EXACTQ_PORTABLE void walk_forward(const ChainView& chain, const DominatorView& d
     // Straight to the next that fired, so that every lane of a warp has an event.
     const uint32_t bits = fired[time / 32] << (31 - time % 32);
     time -= bits == 0 ? time % 32 : leading_zeros(bits);
-    if (bits == 0) continue;
+    if (bits == 0 || time < first) continue;
     const uint32_t backward = events(time);
-    const uint32_t first_server = dominator.forward[backward];
-    const uint32_t source = chain.events[first_server].from;
-    const Event& reversed = dominator.backward.events[backward];
-    Length busy = dominator.servers[source];
-    if (reversed.to != chain.columns) busy = lesser(busy, Length(bound[source]));
-    commit(Change{reversed.to, reversed.from, 1, 1}, bound);
-    envelope_step(chain, chain.events[first_server + dominator.which_fired(source, busy, stream, time)],
-                  lower, upper, choice_by(0));
+    const Event& event = chain.events[dominator.forward_event(chain, backward, bound, stream, time)];
+    commit(dominator.undoing(backward), bound);
+    envelope_step(chain, event, lower, upper, choice_by(0));
   }
 }
 

@@ -28,6 +28,25 @@ struct alignas(16) SlotQueue {
   uint32_t shift;  ///< Of its field within a word.
 };
 
+/// A customer moves if the source holds `rank`, and the target is not using all its slots.
+struct TableMove {
+  uint32_t from;
+  uint32_t to;
+  Length rank;
+  Length source_slots;
+  Length target_slots;
+  /// 1 if the target has room even so. The slot of `rank` then passes from the source to the target.
+  Length passes;
+};
+
+/// On a GPU, what is known of a queue. The table is kept for the slots between these lengths.
+struct alignas(16) QueueSpan {
+  Length least;
+  Length greatest;
+  uint32_t leavers;  ///< Scratch, which is 0 between uses.
+  uint32_t joiners;
+};
+
 struct ImplicationView {
   static constexpr size_t margin = 64;  ///< Bytes around the table, for loads that overhang it.
 
@@ -41,13 +60,19 @@ struct ImplicationView {
   uint32_t tile;    ///< Slots that a step takes from a queue at a time.
   uint32_t widest;  ///< The greatest capacity.
   Packing packing;
-  uint32_t run = 1;  ///< On a GPU, the slots of a tile that one lane takes.
+  uint32_t run = 1;                         ///< On a GPU, the slots of a tile that one lane takes.
+  const uint32_t* queue_of_slot = nullptr;  ///< On a GPU.
 
   [[nodiscard]] EXACTQ_PORTABLE size_t word_bytes() const {
     return packing == Packing::byte ? 1 : packing == Packing::half ? 2 : 4;
   }
   [[nodiscard]] EXACTQ_PORTABLE size_t bytes() const {
     return size_t{rows} * stride * word_bytes() + 2 * margin;
+  }
+  /// On a GPU the table is followed by the queues' spans, and then by the customers who are in doubt.
+  [[nodiscard]] EXACTQ_PORTABLE size_t spans_offset() const { return round_up(bytes(), sizeof(QueueSpan)); }
+  [[nodiscard]] EXACTQ_PORTABLE size_t bytes_with_spans() const {
+    return spans_offset() + (queue_count + 1) * sizeof(QueueSpan);
   }
 
   /// The test for collapse costs about as much as a step for every few rows.

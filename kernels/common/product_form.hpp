@@ -3,21 +3,9 @@
 #pragma once
 
 #include "kernels/common/event.hpp"
+#include "kernels/common/searches.hpp"
 
 namespace exactq {
-
-/// For how many of the first `size` indices something holds, if it holds for none after one for which it
-/// fails.
-template <class Holds>
-EXACTQ_PORTABLE uint32_t count_leading(uint32_t size, Holds holds) {
-  uint32_t count = 0;
-  while (size > 0) {
-    const uint32_t half = divide_up(size, 2U);
-    count += holds(count + half - 1) ? half : 0;
-    size -= half;
-  }
-  return count;
-}
 
 /// How many entries of a decreasing table exceed `word`.
 EXACTQ_PORTABLE uint32_t count_above(const uint64_t* table, uint32_t size, uint64_t word) {

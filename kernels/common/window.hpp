@@ -29,9 +29,11 @@ class StretchTotals {
     note(change.from, x[change.from] - (change.from == change.to ? change.given : 0), -change.taken, step);
   }
 
+  /// Of the places from `first` on, `stride` apart.
   template <class State, class Totals>
-  EXACTQ_PORTABLE void flush(State x, int32_t steps, Totals totals) const {
-    for (uint32_t place = 0; place < chain_.places; ++place) {
+  EXACTQ_PORTABLE void flush(State x, int32_t steps, Totals totals, uint32_t first = 0,
+                             uint32_t stride = 1) const {
+    for (uint32_t place = first; place < chain_.places; place += stride) {
       const auto total = [&](Gauge gauge) -> uint64_t& { return totals[gauge_at(chain_, gauge, place)]; };
       total(Gauge::departures) += counts(place) & count_mask;
       total(Gauge::losses) += counts(place) >> losses_shift & count_mask >> 1;
@@ -50,8 +52,8 @@ class StretchTotals {
   static constexpr int full_shift = 21;
   static constexpr uint32_t count_mask = (1 << losses_shift) - 1;
 
-  [[nodiscard]] EXACTQ_PORTABLE uint32_t& excess(uint32_t place) const { return words_[2 * place]; }
-  [[nodiscard]] EXACTQ_PORTABLE uint32_t& counts(uint32_t place) const { return words_[2 * place + 1]; }
+  [[nodiscard]] EXACTQ_PORTABLE decltype(auto) excess(uint32_t place) const { return words_[2 * place]; }
+  [[nodiscard]] EXACTQ_PORTABLE decltype(auto) counts(uint32_t place) const { return words_[2 * place + 1]; }
 
   EXACTQ_PORTABLE void note(uint32_t column, Length after, int32_t gain, int32_t step) const {
     const Length capacity = chain_.capacity[column];

@@ -3,6 +3,8 @@
 #include <cstring>
 #include <limits>
 
+#include "kernels/common/searches.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/least_states.cpp"
 #include <hwy/foreach_target.h>
@@ -13,21 +15,6 @@ namespace exactq::cpu::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-
-/// The greatest count up to `most` that passes a test which all smaller ones pass. It is usually 0.
-template <class Test>
-HWY_INLINE Length gallop(Length most, Test passes) {
-  Length found = 0;
-  bool growing = true;
-  for (Length stride = 1; stride > 0; stride = growing ? 2 * stride : stride / 2) {
-    if (found + stride <= most && passes(found + stride)) {
-      found += stride;
-    } else {
-      growing = false;
-    }
-  }
-  return found;
-}
 
 /// What runs along whole rows.
 template <class Word, class Field>

@@ -10,17 +10,6 @@
 
 namespace exactq::cpu {
 
-/// A customer moves if the source holds `rank`, and the target is not using all its slots.
-struct TableMove {
-  uint32_t from;
-  uint32_t to;
-  Length rank;
-  Length source_slots;
-  Length target_slots;
-  /// 1 if the target has room even so. The slot of `rank` then passes from the source to the target.
-  Length passes;
-};
-
 /// The operations for one layout.
 struct LeastStateOps {
   /// Gives every queue as many slots as its capacity.

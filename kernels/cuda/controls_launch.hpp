@@ -2,6 +2,7 @@
 // more.
 #pragma once
 
+#include "kernels/common/control_layout.hpp"
 #include "kernels/cuda/general_launch.hpp"
 
 namespace exactq::cuda {
@@ -13,7 +14,10 @@ struct ControlRound {
   uint64_t last;       ///< The observation after those that the snapshots hold.
   double* sums;        ///< By row.
   uint64_t* recorded;  ///< By target.
-  Length* spares;      ///< By word, on a general chain.
+  uint32_t
+      lanes;  ///< A replica's, each of which makes an observation: 1 or 32. The rest interleave them all.
+  Length* spares;  ///< By word, on a general chain.
+  double* apart;   ///< By row, with 32 lanes: the sums of one observation, and 0 between them.
 };
 
 cudaError_t launch_controls(const ChainView& chain, const ControlRound& round, cudaStream_t cuda_stream);

@@ -14,16 +14,24 @@ class CountSteps {
     SlotQueue source;
     SlotQueue target;
     Length rank;
+    bool passes;
   };
 
   static EXACTQ_LANES uint32_t size(Word word) { return word; }
   static EXACTQ_LANES Word holding(const SlotQueue& /*queue*/, Length length) { return length; }
+  static EXACTQ_LANES bool holds(Word word, const SlotQueue& /*queue*/, Length length) {
+    return word >= length;
+  }
+  static EXACTQ_LANES Word shortened(Word word, const SlotQueue& /*queue*/, Length amount) {
+    return word - lesser<Length>(word, amount);
+  }
 
   EXACTQ_LANES CountSteps(const ImplicationView& view, Word* words)
       : words_(words), stride_(view.stride), slots_(view.slots), rows_(view.rows) {}
 
-  [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank) const {
-    return {source, target, rank};
+  [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank,
+                                       bool passes) const {
+    return {source, target, rank, passes};
   }
 
   static EXACTQ_LANES bool fits_one_pass() { return false; }
@@ -56,7 +64,7 @@ class CountSteps {
     Word* to = row(index) + plan.target.first_slot;
     const uint32_t if_full = to[plan.target.capacity - 1];
     const uint32_t if_serving = from[plan.rank - 1];
-    const bool source_row = index == plan.source.row;
+    const uint32_t own_slots = index == plan.source.row ? plan.source.capacity - plan.passes : 0;
     const bool target_row = index == plan.target.row;
 #pragma unroll 1
     for (uint32_t length = lane + 1; length <= plan.source.capacity + lane; length += 32) {
@@ -64,7 +72,7 @@ class CountSteps {
       const uint32_t above = from[length];
       __syncwarp();
       if (length <= plan.source.capacity)
-        from[length - 1] = source_row                      ? length
+        from[length - 1] = length <= own_slots             ? length
                            : length < plan.source.capacity ? lesser(if_blocked, above)
                                                            : if_blocked;
     }

@@ -2,8 +2,7 @@
 #include "kernels/common/control_layout.hpp"
 #include "kernels/common/excursions.hpp"
 #include "kernels/common/restart.hpp"
-#include "kernels/common/window.hpp"
-#include "kernels/cuda/per_thread.cuh"
+#include "kernels/cuda/observation.cuh"
 
 namespace exactq::cuda {
 namespace {
@@ -14,7 +13,7 @@ __global__ void run_windows(const __grid_constant__ ChainView chain,
   const uint32_t replica = thread_number();
   if (replica >= round.count) return;
   const Stream stream = replicas.stream(replica, phase::window);
-  const auto sums = [&](int64_t observable) { return round.sums + observable * round.count + replica; };
+  const Strided<uint64_t> sums = {round.sums + replica, round.count};
   const Strided<uint64_t> totals = {round.totals + replica, round.count};
   const Strided<double> rates = {round.rates + replica, round.count};
   const uint32_t words = window_row_words(chain);
@@ -36,18 +35,11 @@ __global__ void run_windows(const __grid_constant__ ChainView chain,
             follow_window(chain, window, x, Strided<uint32_t>{&x[replicas.width], x.stride}, events, stream,
                           from, to, totals);
           });
-      run_alone(window.program, x, [&](int64_t observable, int64_t value) { *sums(observable) += value; });
-      if (window.rate_meters.count == 0) continue;
-      const auto choose = choice_by(observation_word(stream, observation));
-      for (uint32_t gauge = 0; gauge < flow_gauges * chain.places; ++gauge) rates[gauge] = 0;
-      for (uint32_t next = 0; next < chain.transition_count; ++next)
-        add_flow_rates(chain, chain.transitions[next], x, choose, rates);
-      for (const Meter& meter : window.rate_meters)
-        *sums(meter.observable) += in_units(meter, read_meter(meter, rates));
+      observe(chain, window, x, stream, observation, sums, rates);
     }
   });
   if (round.observations.last == window.observations)
-    for (const Meter& meter : window.total_meters) *sums(meter.observable) = read_meter(meter, totals);
+    for (const Meter& meter : window.total_meters) sums[meter.observable] = read_meter(meter, totals);
 }
 
 __global__ void run_restart(const __grid_constant__ ChainView chain, const __grid_constant__ RestartView plan,

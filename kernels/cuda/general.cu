@@ -42,8 +42,8 @@ template <bool Staged>
 __global__ void follow_copies(const __grid_constant__ CopiesView copies,
                               const __grid_constant__ general::WindowView window, Replicas replicas,
                               FollowRound round) {
-  if (thread_number() >= replicas.open_count) return;
-  const uint32_t replica = replicas.open[thread_number()];
+  if (own_position(replicas) == nobody) return;
+  const uint32_t replica = replicas.open[own_position(replicas)];
   const general::Network& network = copies.network;
   const bool observes = round.sums != nullptr;
   const Stream stream = replicas.stream(replica, observes ? phase::window : phase::lead);
@@ -51,32 +51,34 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   if (round.slice.first >= last) return;
   const Strided<uint64_t> totals = {round.totals + replica, copies.count};
   const Strided<uint64_t> sums = {round.sums + replica, copies.count};
-  Length* row = copies.state(replica, observes ? followed_copy : 0);
+  const Row<Staged> row = {copies.state(replica, observes ? followed_copy : 0), network.width,
+                           replicas.lanes()};
   if (observes && round.slice.first == 0) {
-    general::copy_state(network, copies.state(replica, round.copy), row);
+    general::copy_state(network, copies.state(replica, round.copy), row.kept);
     for (uint32_t gauge = 0; gauge < network.gauges(); ++gauge) totals[gauge] = 0;
   }
-  with_row<Staged>(row, network.width, [&](Strided<Length> x) {
-    EventReader events(network.alias, stream);
-    uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
-    const Snapshots& snapshots = round.snapshots;
-    uint64_t snapshot = snapshots.first;
-    uint64_t snapshot_time = snapshots.spacing == 0 ? end_of_time : snapshot * snapshots.spacing;
-    for (uint64_t time = round.slice.first; time < last; ++time) {
-      if (time == snapshot_time) {
-        general::copy_state(network, x, snapshots.of(replica, snapshot++));
-        snapshot_time += snapshots.spacing;
-      }
-      if (time == observation) {
-        run_alone(window.program, x, [&](int64_t observable, int64_t value) { sums[observable] += value; });
-        observation += window.spacing;
-      }
-      general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
-        if (observes) ++totals[gauge];
-      });
+  row.load();
+  const Placed<Staged> x(row.at_work());
+  EventReader events(network.alias, stream);
+  uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
+  const Snapshots& snapshots = round.snapshots;
+  uint64_t snapshot = snapshots.first;
+  uint64_t snapshot_time = snapshots.spacing == 0 ? end_of_time : snapshot * snapshots.spacing;
+  for (uint64_t time = round.slice.first; time < last; ++time) {
+    if (time == snapshot_time) {
+      general::copy_state(network, x, snapshots.of(replica, snapshot++));
+      snapshot_time += snapshots.spacing;
     }
-    note_fault(copies, x);
-  });
+    if (time == observation) {
+      run_alone(window.program, x, [&](int64_t observable, int64_t value) { sums[observable] += value; });
+      observation += window.spacing;
+    }
+    general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
+      if (observes) ++totals[gauge];
+    });
+  }
+  note_fault(copies, x);
+  row.store();
   if (observes && last == window.steps()) window.close(totals, sums);
 }
 
@@ -89,7 +91,7 @@ __global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas r
   uint64_t last = 0;
   take_turns(replicas.open_count, [&](uint32_t position, bool is_first) {
     const uint32_t replica = replicas.open[position];
-    const Row<Staged> row = {copies.state(replica, 0), 2 * network.width};
+    const Row<Staged> row = {copies.state(replica, 0), 2 * network.width, replicas.lanes()};
     if (is_first) row.load();
     const uint64_t first = is_first ? tosses.first : last;
     last = lesser(tosses.last, (first | (tosses_a_turn - 1)) + 1);
@@ -142,7 +144,7 @@ cudaError_t launch_starts(const CopiesView& copies, const general::StartView& st
 cudaError_t launch_follow(const CopiesView& copies, const general::WindowView& window,
                           const Replicas& replicas, const FollowRound& round, cudaStream_t cuda_stream) {
   return launch_on_rows(follow_copies<true>, follow_copies<false>, copies.network.width, replicas,
-                        replicas.open_count, cuda_stream, copies, window, replicas, round);
+                        replicas.open_count * replicas.lanes(), cuda_stream, copies, window, replicas, round);
 }
 
 cudaError_t launch_tosses(const CopiesView& copies, const Replicas& replicas, Slice tosses, uint64_t stride,

@@ -1,5 +1,5 @@
 // The implication bound, alone and as the stages of the cascade.
-#include "kernels/cuda/least_states.cuh"
+#include "kernels/cuda/spans.cuh"
 
 namespace exactq::cuda {
 
@@ -8,17 +8,26 @@ EXACTQ_LANES uint32_t& possible_slots() {
   return count;
 }
 
+struct ImplicationRun {
+  ImplicationView table;
+  bool decides_early;
+};
+
 template <class Steps>
 class Implication {
  public:
-  using View = ImplicationView;
+  using View = ImplicationRun;
 
   EXACTQ_LANES Implication(const ChainView& chain, const View& view, std::byte* memory)
-      : events_(chain.events), table_(view, memory) {}
+      : events_(chain.events), view_(view), table_(view.table, memory), spans_(view.table, memory) {}
 
-  EXACTQ_LANES void reset() const { table_.reset(); }
-  /// Takes `count` events, the last first. A lane plans each of 32 at once, so that no step waits for
-  /// global memory.
+  EXACTQ_LANES void reset() const {
+    table_.reset();
+    spans_.reset();
+  }
+
+  /// Takes `count` events, the last first. The first warp follows 32 at once, and plans a step of the table
+  /// for those that need one, so that no step waits for global memory.
   EXACTQ_LANES void advance(const uint32_t* ids, int32_t count) const {
     // An odd number of quads a plan keeps the lanes that write them on different banks.
     union Padded {
@@ -28,12 +37,15 @@ class Implication {
     __shared__ Padded plans[32];
     static_assert(sizeof plans < static_shared_bytes);
     for (; count > 0; count -= 32) {
-      const int32_t planned = lesser(count, 32);
-      if (int32_t(threadIdx.x) < planned) {
-        const Event& event = events_[__ldg(ids + count - 1 - threadIdx.x)];
-        plans[threadIdx.x].plan = table_.plan(event.from, event.to, event.rank);
+      bool doubtful = false;
+      if (threadIdx.x < 32) {
+        const int32_t place = count - 1 - int32_t(threadIdx.x);
+        TableMove move{};
+        doubtful = spans_.follow(events_[__ldg(ids + greater(place, 0))], place >= 0, move);
+        const uint32_t earlier = __ballot_sync(all_lanes, doubtful) & ((1U << threadIdx.x) - 1);
+        if (doubtful) plans[__popc(earlier)].plan = table_.plan(move);
       }
-      __syncthreads();
+      const int32_t planned = __syncthreads_count(doubtful);
       const auto take_all = [&](bool one_pass) {
 #pragma unroll 1
         for (const Padded* next = plans; next != plans + planned; ++next)
@@ -42,11 +54,25 @@ class Implication {
       table_.fits_one_pass() ? take_all(true) : take_all(false);
     }
   }
-  EXACTQ_LANES bool collapsed(Length* state) const { return table_.collapsed({state, 1}, possible_slots()); }
+
+  EXACTQ_LANES bool collapsed(Length* state) const {
+    const bool found = table_.collapsed(
+        spans_.customers(), possible_slots(),
+        [&](uint32_t queue, Length length) { state[queue] = spans_.least(queue) + length; },
+        [&](uint32_t slot) {
+          if (!view_.decides_early) return;
+          spans_.strike(slot);
+          table_.retire(slot);
+        });
+    if (!found && view_.decides_early) spans_.decide_full_slots(table_);
+    return found;
+  }
 
  private:
   const Event* events_;
+  const View& view_;
   LeastStates<Steps> table_;
+  Spans spans_;
 };
 
 class Cascade {
@@ -77,7 +103,10 @@ class Cascade {
     for (uint32_t stage = *stage_;;) {
       bool found = false;
       with_table(stage, [&](const auto& table) {
-        found = table.collapsed({known_ + view_.class_of_stage[stage], view_.classes}, possible_slots());
+        const Strided<Length> lengths = {known_ + view_.class_of_stage[stage], view_.classes};
+        found = table.collapsed(
+            view_.bounds[stage].customers, possible_slots(),
+            [&](uint32_t queue, Length length) { lengths[queue] = length; }, [](uint32_t /*slot*/) {});
       });
       if (!found) return false;
       if (++stage == view_.classes) break;
@@ -109,11 +138,12 @@ class Cascade {
 
 cudaError_t launch_implication(const ChainView& chain, const ImplicationView& view, const BlockRound& round,
                                cudaStream_t cuda_stream) {
+  const ImplicationRun run = {view, !round.timing};
   if (view.packing != Packing::unary)
-    return launch_bound<Implication<CountSteps>>(chain, view, round, cuda_stream);
-  if (view.run == 1) return launch_bound<Implication<UnarySteps<1>>>(chain, view, round, cuda_stream);
-  if (view.run == 3) return launch_bound<Implication<UnarySteps<3>>>(chain, view, round, cuda_stream);
-  return launch_bound<Implication<UnarySteps<5>>>(chain, view, round, cuda_stream);
+    return launch_bound<Implication<CountSteps>>(chain, run, round, cuda_stream);
+  if (view.run == 1) return launch_bound<Implication<UnarySteps<1>>>(chain, run, round, cuda_stream);
+  if (view.run == 3) return launch_bound<Implication<UnarySteps<3>>>(chain, run, round, cuda_stream);
+  return launch_bound<Implication<UnarySteps<5>>>(chain, run, round, cuda_stream);
 }
 
 cudaError_t launch_cascade(const ChainView& chain, const CascadeView& view, const BlockRound& round,

@@ -3,8 +3,6 @@
 
 #include <cuda_runtime_api.h>
 
-#include <vector>
-
 #include "kernels/common/diagram_layout.hpp"
 #include "kernels/common/envelope.hpp"
 #include "kernels/common/excursion_layout.hpp"
@@ -16,8 +14,8 @@
 
 namespace exactq::cuda {
 
-/// Those built for, as in 75.
-std::vector<int> architectures();
+/// Those built for, as in 750, and then 0.
+const int* architectures();
 /// Fails if the driver cannot make this build's code run on the current device.
 cudaError_t load_a_kernel();
 
@@ -37,6 +35,10 @@ struct Replicas {
   uint64_t* remaining;     ///< By replica: how many events its state has yet to meet, or `still_open`.
   uint32_t filling_lanes;  ///< The threads that keep the GPU busy.
   uint32_t staging_limit;  ///< The shared bytes in which a block of threads may keep their states.
+  /// Gives each a warp where it would have a thread. That is more work, but a few replicas end far sooner.
+  bool spread;
+
+  [[nodiscard]] EXACTQ_PORTABLE uint32_t lanes() const { return spread ? 32 : 1; }
 
   [[nodiscard]] EXACTQ_PORTABLE Stream stream(uint32_t replica, uint32_t phase) const {
     return {seed, first + replica, phase};
@@ -64,7 +66,8 @@ struct BlockRound {
   size_t shared_limit;
   uint32_t threads;
   uint32_t check_interval;
-  bool opens;  ///< The round's first slice.
+  bool opens;   ///< The round's first slice.
+  bool timing;  ///< The step of the collapse is wanted, and must be the same on every device.
 };
 
 struct StatesView {
@@ -109,6 +112,19 @@ struct OpenRound {
   bool dominated;
   bool opens;
   bool timing;  ///< Run the chain's own events, and stop at the step that closes the envelope.
+
+  [[nodiscard]] EXACTQ_PORTABLE Length* bounds_of(uint32_t position) const {
+    return bounds + size_t{position} * 3 * replicas.width;
+  }
+
+  template <class State>
+  EXACTQ_PORTABLE void close_if_met(const ChainView& chain, uint32_t replica, State lower, State upper,
+                                    uint64_t time) const {
+    if (!envelope_closed(chain.columns, lower, upper)) return;
+    for (uint32_t column = 0; column < chain.columns; ++column)
+      replicas.state(replica)[column] = lower[column];
+    replicas.remaining[replica] = time;
+  }
 };
 
 cudaError_t launch_dominator(const OpenRound& round, cudaStream_t cuda_stream);
@@ -134,7 +150,8 @@ struct WindowRound {
   Length* rows;      ///< [replica]: `window_row_words`, kept between launches.
   uint64_t* sums;    ///< [observable][replica]
   uint64_t* totals;  ///< [gauge and place][replica], over every event so far.
-  double* rates;     ///< Likewise, as scratch for an observation.
+  double* rates;     ///< Likewise but by lane, as scratch for an observation.
+  Length* observed;  ///< [word][lane], if the replicas are spread: states that await their observation.
   Snapshots snapshots = {};
 };
 
@@ -145,6 +162,16 @@ EXACTQ_PORTABLE uint32_t window_row_words(const ChainView& chain) {
 
 cudaError_t launch_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
                            const WindowRound& round, cudaStream_t cuda_stream);
+
+/// The forms of those four for a batch that is spread, on a chain that `can_spread`. An envelope must have no
+/// negative customers, and not be `timing`.
+cudaError_t launch_spread_trajectories(const ChainView& chain, const Replicas& replicas, uint32_t count,
+                                       uint64_t steps, cudaStream_t cuda_stream);
+cudaError_t launch_spread_dominator(const OpenRound& round, cudaStream_t cuda_stream);
+cudaError_t launch_spread_envelope(const ChainView& chain, const OpenRound& round, cudaStream_t cuda_stream);
+cudaError_t launch_spread_windows(const ChainView& chain, const WindowView& window, const Replicas& replicas,
+                                  const WindowRound& round, cudaStream_t cuda_stream);
+bool can_spread(const ChainView& chain, const Replicas& replicas);
 
 /// The arrays interleave `count` replicas. One that ends is closed, and its score written.
 struct RestartRound {

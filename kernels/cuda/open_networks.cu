@@ -4,10 +4,6 @@
 namespace exactq::cuda {
 namespace {
 
-__device__ Length* bounds_of(const OpenRound& round, uint32_t position) {
-  return round.bounds + size_t{position} * 3 * round.replicas.width;
-}
-
 template <bool Staged>
 __global__ void run_dominator(const __grid_constant__ OpenRound round) {
   const uint32_t position = thread_number();
@@ -15,7 +11,7 @@ __global__ void run_dominator(const __grid_constant__ OpenRound round) {
   if (position >= replicas.open_count) return;
   const uint32_t replica = replicas.open[position];
   with_row<Staged>(
-      bounds_of(round, position) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
+      round.bounds_of(position) + 2 * replicas.width, replicas.width, [&](Strided<Length> bound) {
         if (round.slice.first == 0)
           round.dominator.marginals.draw(replicas.stream(replica, phase::draw), bound);
         EventReader events(round.dominator.backward.alias, replicas.stream(replica, phase::past));
@@ -33,7 +29,7 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
   const uint32_t replica = replicas.open[position];
   if (replicas.remaining[replica] != still_open) return;
   const Stream stream = replicas.stream(replica, phase::past);
-  with_row<Staged>(bounds_of(round, position), 3 * replicas.width, [&](Strided<Length> lower) {
+  with_row<Staged>(round.bounds_of(position), 3 * replicas.width, [&](Strided<Length> lower) {
     const Strided<Length> upper = {&lower[replicas.width], lower.stride};
     const Strided<Length> bound = {&upper[replicas.width], lower.stride};
     if (round.opens && round.dominated && round.timing)
@@ -42,21 +38,26 @@ __global__ void run_envelope(const __grid_constant__ ChainView chain,
 
     uint64_t time = round.slice.last;
     if (round.dominated && !round.timing) {
-      EventReader events(round.dominator.backward.alias, stream);
-      walk_forward(chain, round.dominator, bound, lower, upper,
-                   Strided<uint32_t>{round.fired + position, replicas.open_count}, events, stream,
-                   round.slice.first, time);
-      time = round.slice.first;
+      // Block by block, so that the lanes of a warp, whose events fire at different times, run Philox
+      // together.
+      while (time > round.slice.first) {
+        const uint64_t first = (time - 1) / 4 * 4;
+        const Block high = stream.block(first / 4, Part::high);
+        const auto events = [&](uint64_t at) {
+          return round.dominator.backward.alias.pick(high.word(at), stream, at);
+        };
+        walk_forward(chain, round.dominator, bound, lower, upper,
+                     Strided<uint32_t>{round.fired + position, replicas.open_count}, events, stream, first,
+                     time);
+        time = first;
+      }
     }
     for (EventReader events(chain.alias, stream); time > round.slice.first;) {
       if (round.timing && envelope_closed(chain.columns, lower, upper)) break;
       --time;
       envelope_step(chain, chain.events[events(time)], lower, upper, coupled_choice_at(stream, time));
     }
-    if ((time > 0 && !round.timing) || !envelope_closed(chain.columns, lower, upper)) return;
-    for (uint32_t column = 0; column < chain.columns; ++column)
-      replicas.state(replica)[column] = lower[column];
-    replicas.remaining[replica] = time;
+    if (time == 0 || round.timing) round.close_if_met(chain, replica, lower, upper, time);
   });
 }
 

@@ -9,23 +9,44 @@ inline constexpr uint32_t block_threads = 64;
 
 __device__ __forceinline__ uint32_t thread_number() { return blockIdx.x * block_threads + threadIdx.x; }
 
+/// The position that a thread works on, or `nobody`. A replica that is spread has a warp's first lane, where
+/// no other replica's branches hold it up.
+__device__ __forceinline__ uint32_t own_position(const Replicas& replicas) {
+  const uint32_t position = thread_number() / replicas.lanes();
+  return thread_number() % replicas.lanes() == 0 && position < replicas.open_count ? position : nobody;
+}
+
+/// An integer that several lanes add to.
+template <class T>
+struct SharedSum {
+  T* sum;
+
+  __device__ __forceinline__ void operator+=(T amount) const {
+    if constexpr (sizeof(T) == 8) {
+      atomicAdd(reinterpret_cast<unsigned long long*>(sum), amount);
+    } else {
+      atomicAdd(sum, amount);
+    }
+  }
+  __device__ __forceinline__ void operator-=(T amount) const { *this += -amount; }
+};
+
 /// Lengths that say which memory they are in, where the compiler would lose track and use generic addresses.
 template <bool Shared>
 class Placed {
  public:
   __device__ __forceinline__ explicit Placed(Strided<Length> lengths)
       : first_(Shared ? __cvta_generic_to_shared(lengths.first) : __cvta_generic_to_global(lengths.first)),
-        stride_(lengths.stride) {}
+        stride_(lengths.stride * sizeof(Length)) {}
 
-  __device__ __forceinline__ Length& operator[](size_t index) const {
-    const size_t address = first_ + index * (Shared ? block_threads : stride_) * sizeof(Length);
-    return *static_cast<Length*>(Shared ? __cvta_shared_to_generic(address)
-                                        : __cvta_global_to_generic(address));
+  __device__ __forceinline__ Length& operator[](uint32_t index) const {
+    return *static_cast<Length*>(Shared ? __cvta_shared_to_generic(uint32_t(first_) + index * stride_)
+                                        : __cvta_global_to_generic(first_ + size_t{index} * stride_));
   }
 
  private:
   size_t first_;
-  size_t stride_;
+  uint32_t stride_;
 };
 
 /// A thread's row of lengths while it works on them: if `Staged`, in shared memory, a bank to each lane.
@@ -34,11 +55,13 @@ template <bool Staged>
 struct Row {
   Length* kept;
   uint32_t lengths;
+  uint32_t lanes = 1;  ///< That its replica has.
   uint32_t after = 0;  ///< The lengths of the thread's earlier rows.
 
   [[nodiscard]] __device__ __forceinline__ Strided<Length> at_work() const {
     extern __shared__ Length staging[];
-    return Staged ? Strided<Length>{staging + after * block_threads + threadIdx.x, block_threads}
+    const uint32_t rows = block_threads / lanes;
+    return Staged ? Strided<Length>{staging + after * rows + threadIdx.x / lanes, rows}
                   : Strided<Length>{kept, 1};
   }
   __device__ __forceinline__ void load() const {
@@ -79,7 +102,7 @@ inline constexpr uint64_t search_steps_a_turn = 32;
 
 /// The threads for a kernel that takes turns.
 inline uint32_t lanes_for(const Replicas& replicas, uint32_t count) {
-  return lesser(count, replicas.filling_lanes);
+  return replicas.spread ? 32 * count : lesser(count, replicas.filling_lanes);
 }
 
 template <class Kernel, class... Arguments>
@@ -93,7 +116,7 @@ cudaError_t launch_threads(Kernel kernel, uint32_t count, cudaStream_t cuda_stre
 template <class Kernel, class... Arguments>
 cudaError_t launch_on_rows(Kernel* staged, Kernel* unstaged, uint32_t lengths, const Replicas& replicas,
                            uint32_t count, cudaStream_t cuda_stream, const Arguments&... arguments) {
-  const size_t bytes = size_t{lengths} * block_threads * sizeof(Length);
+  const size_t bytes = size_t{lengths} * block_threads / replicas.lanes() * sizeof(Length);
   if (bytes > replicas.staging_limit) return launch_threads(unstaged, count, cuda_stream, arguments...);
   staged<<<divide_up(count, block_threads), block_threads, bytes, cuda_stream>>>(arguments...);
   return cudaGetLastError();

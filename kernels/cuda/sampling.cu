@@ -77,9 +77,8 @@ cudaError_t launch_tails(const View& view, const Replicas& replicas, uint32_t co
 
 }  // namespace
 
-std::vector<int> architectures() {
-  std::vector<int> numbers = {__CUDA_ARCH_LIST__};
-  for (int& number : numbers) number /= 10;
+const int* architectures() {
+  static constexpr int numbers[] = {__CUDA_ARCH_LIST__, 0};
   return numbers;
 }
 

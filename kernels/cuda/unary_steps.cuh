@@ -32,6 +32,13 @@ class UnarySteps {
   static EXACTQ_LANES Word holding(const SlotQueue& queue, Length length) {
     return ~0U >> (32 - length) << queue.shift;
   }
+  static EXACTQ_LANES bool holds(Word word, const SlotQueue& queue, Length length) {
+    return (word & 1U << (queue.shift + length - 1)) != 0;
+  }
+  static EXACTQ_LANES Word shortened(Word word, const SlotQueue& queue, Length amount) {
+    const Word field = holding(queue, queue.capacity);
+    return (word & ~field) | (Word(uint64_t{word & field} >> amount) & field);
+  }
 
   EXACTQ_LANES UnarySteps(const ImplicationView& view, Word* words)
       : bytes_(reinterpret_cast<char*>(words) - margin),
@@ -45,7 +52,8 @@ class UnarySteps {
         fits_one_pass_(view.slots <= 4 * blockDim.x &&
                        round_up(view.rows * view.tile / Run, 32U) == blockDim.x) {}
 
-  [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank) const {
+  [[nodiscard]] EXACTQ_LANES Plan plan(const SlotQueue& source, const SlotQueue& target, Length rank,
+                                       bool /*passes*/) const {
     return {
         {margin + source.row * row_bytes_, margin + target.row * row_bytes_, source.shift + rank - 1,
          target.shift + target.capacity - 1},

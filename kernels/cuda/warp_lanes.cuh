@@ -15,6 +15,14 @@ EXACTQ_LANES T warp_fold(T value, Combine combine) {
   return value;
 }
 
+EXACTQ_LANES uint32_t warp_sum(uint32_t value) {
+#if __CUDA_ARCH__ >= 800
+  return __reduce_add_sync(all_lanes, value);
+#else
+  return warp_fold(value, [](uint32_t a, uint32_t b) { return a + b; });
+#endif
+}
+
 template <class T>
 struct WarpLanes {
   using Cell = T;

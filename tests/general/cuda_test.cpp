@@ -1,5 +1,7 @@
 // General chains on CUDA, against the CPU.
+#include "host/runs/check_cases.hpp"
 #include "tests/general/support.hpp"
+#include "tests/support/engines.hpp"
 #include "tests/support/random_imported.hpp"
 
 namespace exactq::test {
@@ -77,6 +79,23 @@ TEST_F(GeneralCuda, ControlVariates) {
     const std::string controlled = estimated(run);
     what.controls = false;
     EXPECT_NE(controlled, estimated(run)) << model.source;
+  }
+}
+
+// These have a warp each, whose lanes make 32 observations at once.
+TEST_F(GeneralCuda, ControlVariatesOfSpreadReplicas) {
+  for (const Model& model :
+       {example_model("web-service", {"web1.capacity=3", "web2.capacity=3", "database.capacity=3"}),
+        general_model("wait-merge"), general_model("mixed-switch")}) {
+    const RunOptions options = on_cpu(1);
+    Task task = task_of(chain_of(model, options), Method::direct, 1, options);
+    Estimator estimator(*task.chain, replicas(2, 1000));
+    Pilot pilot(task, 1, 1, [] {});
+    PilotChoices choices = estimator.tune(pilot);
+    choices.controls = arbitrary_controls(*task.chain);
+    task.yield = Yield::tallies;
+    task.measurement = estimator.adopt(choices);
+    EXPECT_EQ(spread_on_gpu(task), alone_on_cpu(task)) << model.source;
   }
 }
 

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "host/methods/method.hpp"
+#include "tests/support/engines.hpp"
 #include "tests/support/random_exact.hpp"
 #include "tests/support/runs.hpp"
 
@@ -49,6 +50,49 @@ TEST_F(Cuda, ClosedNetworksOnBothSidesOfOneWordAndTwo) {
     for (const int queues : {2, 3})
       expect_same(random.closed(queues, customers), customers,
                   {Method::diagram, Method::gap_free, Method::implication}, 2);
+}
+
+// These couple slowly enough for slots to be decided many times, in every layout of the table.
+TEST_F(Cuda, ImplicationDecidesSlotsEarly) {
+  RandomNetworks random(27);
+  for (uint64_t seed = 0; seed < 36 && !HasFailure(); ++seed) {
+    const int queues = 3 + int(seed % 6);
+    expect_same(random.closed(queues, random.between(10, seed % 3 == 0 ? 70 : 32)), seed,
+                {Method::implication}, 2);
+  }
+  expect_same(random.closed(36, 30), 1, {Method::implication}, 1);
+}
+
+TEST_F(Cuda, SpreadReplicasGiveTheSameSamples) {
+  RandomNetworks random(28);
+  RandomExact monotone(28);
+  for (uint64_t seed = 0; seed < 48 && !HasFailure(); ++seed) {
+    const Model model = seed % 4 == 0   ? random.closed()
+                        : seed % 4 == 1 ? monotone.monotone(seed % 8 != 1, seed % 16 == 5)
+                                        : random.open(seed % 4 == 2);
+    for (const Method method : methods_of(model)) {
+      if (method != Method::envelope && method != Method::dominated && method != Method::implication)
+        continue;
+      const Task task = task_of(chain_of(model, on_cpu(seed, method)), method, seed, {});
+      EXPECT_EQ(spread_on_gpu(task), alone_on_cpu(task)) << to_string(method) << "\n" << to_toml(model);
+    }
+  }
+}
+
+// A few replicas with a window so long have a warp each.
+TEST_F(Cuda, SpreadReplicasGiveTheSameEstimates) {
+  RandomNetworks random(29);
+  EstimateOptions what;
+  what.samples = 2;
+  what.window = 17'000;
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    const Model model = seed % 4 == 0   ? random.closed()
+                        : seed % 4 == 1 ? random.multiclass(false)
+                                        : random.open(seed % 4 == 2);
+    what.distributions = seed % 3 == 0;
+    EXPECT_EQ(figures(estimate(model, what, on_gpu(seed))), figures(estimate(model, what, on_cpu(seed))))
+        << to_toml(model);
+  }
 }
 
 TEST_F(Cuda, ExactMethodsOnGeneralModels) {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from suite import kernels, models, process
+from suite import kernels, models
 from suite.gpus import GPUS
 from suite.kernels import CountedRun, Resources, Work
 from suite.meter import Meter
@@ -10,9 +10,10 @@ from suite.tables import Aside, number, table, within
 
 Assembled = dict[tuple[str, int], Resources]
 
-# Model, method, and the steps that one replica is given: fewer than it needs, so that all are run.
+# Model, method, and the steps that one replica is given: fewer than it needs, so that all are run. The steps of
+# `implication` get cheaper as it goes, so it runs to the end.
 BLOCK_RUNS = (
-    *((name, "implication", 256 if name in ("switch-8", "dense-5") else 1024) for name in models.CLOSED),
+    *((name, "implication", 0) for name in models.CLOSED),
     *((name, method, 256) for name in models.CLOSED[:5] for method in ("diagram", "gap-free")),
     *((name, "cascade", 256) for name in ("multi-5", "multi-ring-20", "multi-8-classes")),
     *((name, "diagram", 32) for name in ("multi-5", "multi-ring-20", "multi-longest")),
@@ -67,11 +68,12 @@ def _resources(assembled: Assembled) -> str:
 def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
     counted, projected = [], []
     for name, method, limit in BLOCK_RUNS[5:6] if meter.quick else BLOCK_RUNS:
-        run = _count(meter, name, "sample", "-n", 1, "--method", method, "--max-steps", limit)
-        if not run.reached_limit:
-            raise process.Failure(f"{method} coupled {name} within {limit} steps; give it fewer")
-        steps = max(limit, 2 * limit - 32)  # Rounds double from 32 steps.
-        kernel, work = next(item for item in run.kernels.items() if item[0].startswith("run_bound"))
+        steps: float
+        if method == "implication":
+            kernel, work, steps = meter.implication_on_gpu(models.stored(name))
+        else:
+            command = meter.command("sample", models.stored(name), "-n", 1, "--method", method, device="cuda")
+            kernel, work, steps = kernels.count_first_steps(meter.build, command, limit)
         instructions, active = work.warp_instructions / steps, work.active_percent
         most = MOST_INSTRUCTIONS.get((name, method))
         cells = [
@@ -89,8 +91,8 @@ def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
             projected.append([name, f"`{method}`", number(instructions), *cells])
     header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp", *SHAPE]
     caption = (
-        "A replica a block. Instructions and barriers are for one step, averaged over a replica's first, "
-        "where diagrams cost most. A dash means that the bound would run from global memory there."
+        "A replica a block. Instructions and barriers are for one step, averaged over whole couplings of "
+        "`implication`, and otherwise over a replica's first, where diagrams cost most. A dash means that the bound would run from global memory there."
     )
     yield Aside(table(caption, header, counted))
     caption = "**A projection, not a measurement**, of samples a second:"

@@ -58,10 +58,26 @@ class Trial:
         method, path = alone["method"], self.folder / "profile"
         couples = method not in ("direct", "product-form")
         time = self.meter.coupling_time(models.stored(self.name), method) if couples else None
-        write_profile(path, time.mean if time else 0, self.folder / "job")
-        again = ("--approximate", "--job", self.folder / "job", "-n", alone["samples"] + 32)
-        ModelledGpu(self.meter.build, "a100", path).run(self.command("estimate", "cuda", *again))
+        instructions = 0.0
+        if method == "implication":
+            _, work, steps = self.meter.implication_on_gpu(models.stored(self.name))
+            instructions = work.warp_instructions / steps
+        write_profile(path, time.mean if time else 0, self.folder / "job", instructions, self.state(alone))
+        # On one multiprocessor, 32 replicas are spread and 64 are not.
+        for more in (32, 96):
+            again = ("--approximate", "--job", self.folder / "job", "-n", alone["samples"] + more)
+            ModelledGpu(self.meter.build, "a100", path, processors=1).run(
+                self.command("estimate", "cuda", *again)
+            )
         return path
+
+    def state(self, alone: Json) -> list[int]:
+        if alone["guarantee"] != "exact":
+            return []
+        row = process.run(self.command("sample", "cpu", "-n", 1, "--method", alone["method"])).output.split()[
+            -1
+        ]
+        return [int(length) for length in row.split(",")]
 
     def sampling(self, gpu: ModelledGpu) -> tuple[float, Usage]:
         command = self.command("sample", "cuda", "-n", 10**12, "--format", "npy")

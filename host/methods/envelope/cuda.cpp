@@ -10,7 +10,11 @@ class ThreadCoupler final : public GpuDrawer, Batch {
  public:
   ThreadCoupler(const CudaTables& tables, CudaBatch& batch, const std::optional<DominatorView>& dominator,
                 size_t spare)
-      : tables_(tables), batch_(batch), dominator_(dominator), spare_(spare), doubling_(tables.task, 0.1) {}
+      : tables_(tables),
+        batch_(batch),
+        dominator_(dominator),
+        spare_(spare),
+        doubling_(tables.task, 0.1, *tables.task.piloted_coupling) {}
 
   uint64_t draw() override { return doubling_.couple(*this, batch_.count()); }
 
@@ -43,6 +47,10 @@ class ThreadCoupler final : public GpuDrawer, Batch {
                    "lower the load, or use `device` cpu");
     const auto most =
         uint32_t(std::min<size_t>(batch_.replicas.open_count, spare_ / (words * sizeof(uint32_t))));
+    const bool has_order = !tables_.task.chain->has(Feature::negative_customers);
+    const bool spread = batch_.spread_for(tables_.chain, has_order ? most : UINT64_MAX, horizon);
+    const auto launch_dominator = spread ? cuda::launch_spread_dominator : cuda::launch_dominator;
+    const auto launch_envelope = spread ? cuda::launch_spread_envelope : cuda::launch_envelope;
     auto* fired = fired_.reserve<uint32_t>(words * most);
     for (uint32_t done = 0; done < batch_.replicas.open_count; done += most) {
       cuda::Replicas group = batch_.replicas;
@@ -52,13 +60,13 @@ class ThreadCoupler final : public GpuDrawer, Batch {
       round.fired = fired;
       while (dominator_ && round.slice.last < horizon) {
         round.slice = {round.slice.last, std::min(horizon, round.slice.last + thread_slice_steps)};
-        check(cuda::launch_dominator(round, batch_.cuda_stream()), "running the bounding process");
+        check(launch_dominator(round, batch_.cuda_stream()), "running the bounding process");
         batch_.pace();
       }
       for (uint64_t last = horizon; last > 0; last = round.slice.first) {
         round.slice = slice_before(last, thread_slice_steps);
         round.opens = last == horizon;
-        check(cuda::launch_envelope(tables_.chain, round, batch_.cuda_stream()), "running envelopes");
+        check(launch_envelope(tables_.chain, round, batch_.cuda_stream()), "running envelopes");
         batch_.pace();
       }
     }

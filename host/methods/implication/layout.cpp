@@ -107,8 +107,7 @@ const void* place_own(const Layout& layout, Arena& arena) {
   std::vector<Word> own(layout.view.slots + 64);
   for (const SlotQueue& queue : layout.queues)
     for (Length length = 1; length <= queue.capacity; ++length)
-      own[queue.first_slot + length - 1] =
-          (layout.view.packing == Packing::unary ? ~0U >> (32 - length) : length) << queue.shift;
+      own[queue.first_slot + length - 1] = length << queue.shift;
   return arena.place(own);
 }
 
@@ -120,6 +119,13 @@ ImplicationView place_implication(const std::vector<Length>& capacities, Length 
   ImplicationView view = layout.view;
   view.customers = customers;
   view.queues = arena.place(layout.queues);
+  if (shape.gpu) {
+    std::vector<uint32_t> queue_of_slot;
+    for (uint32_t queue = 0; queue < view.queue_count; ++queue)
+      queue_of_slot.insert(queue_of_slot.end(), capacities[queue], queue);
+    view.queue_of_slot = arena.place(queue_of_slot);
+    return view;
+  }
   view.own = view.word_bytes() == 1   ? place_own<uint8_t>(layout, arena)
              : view.word_bytes() == 2 ? place_own<uint16_t>(layout, arena)
                                       : place_own<uint32_t>(layout, arena);

@@ -6,7 +6,8 @@
 
 namespace exactq {
 
-CudaBatch::CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit) : task_(task) {
+CudaBatch::CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit, Spreading spreading)
+    : task_(task), spreading_(spreading) {
   // What a kernel gets without opting in. More would leave a multiprocessor too few warps.
   constexpr size_t plain_shared_bytes = 48 << 10;
   replicas.seed = task.seed;
@@ -19,6 +20,7 @@ void CudaBatch::begin(Range range, const StopFlag& stop) {
   stop_ = &stop;
   count_ = range.count;
   replicas.first = range.first;
+  replicas.spread = false;
   replicas.states = buffers_.states.reserve<Length>(size_t{count_} * replicas.width);
   replicas.remaining = buffers_.remaining.reserve<uint64_t>(count_);
   cuda_stream_.start_timing();

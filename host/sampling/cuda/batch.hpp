@@ -14,18 +14,32 @@ inline cuda::Slice slice_before(uint64_t last, uint64_t steps, uint64_t floor = 
   return {std::max(floor, (last - 1) / steps * steps), last};
 }
 
+/// When replicas get a warp each: if they are so few, and have so many steps ahead of them.
+struct Spreading {
+  uint64_t most_replicas;
+  uint64_t fewest_steps;
+};
+
 /// One CUDA stream's replicas on a GPU: their states, and the list of those still at work.
 class CudaBatch {
  public:
   static constexpr uint32_t launches_between_waits = 16;
 
-  CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit);
+  CudaBatch(const Task& task, uint32_t filling_lanes, size_t shared_limit, Spreading spreading);
 
   /// Opens every replica of a range.
   void begin(Range range, const StopFlag& stop);
   void open_all();
   /// Strikes those that have finished from the open list.
   void compact();
+  /// Settles `replicas.spread` for work on `count` of them, and returns it.
+  bool spread_for(uint64_t count, uint64_t steps) {
+    return replicas.spread = count <= spreading_.most_replicas && steps >= spreading_.fewest_steps;
+  }
+  /// Likewise for the kernels of spread.cu, if they suit the chain.
+  bool spread_for(const ChainView& chain, uint64_t count, uint64_t steps) {
+    return spread_for(cuda::can_spread(chain, replicas) ? count : UINT64_MAX, steps);
+  }
   /// The sample index of one that is open.
   uint64_t open_index();
   /// Keeps the queue of launches short, so that a stop is prompt. A long launch counts as several.
@@ -51,6 +65,7 @@ class CudaBatch {
 
  private:
   const Task& task_;
+  Spreading spreading_;
   CudaStream cuda_stream_;
   const StopFlag* stop_ = nullptr;
   uint32_t count_ = 0;

@@ -32,16 +32,19 @@ class BlockCoupler final : public GpuDrawer, Batch {
         line_(line),
         slice_steps_(block_slice_steps(tables, shape.bytes)),
         wave_(wave_of(tables, shape)),
-        doubling_(tables.task, 0.01) {}
+        doubling_(tables.task, 0.01, 2 * *tables.task.piloted_coupling) {}
 
   uint64_t draw() override {
     const uint64_t events = doubling_.couple(*this, batch_.count());
     // A collapsed bound is dropped, and a plain trajectory takes its state on to time 0.
+    const bool spread =
+        batch_.spread_for(tables_.chain, line_ ? UINT64_MAX : batch_.count(), longest_horizon_);
+    const auto launch = spread ? cuda::launch_spread_trajectories : cuda::launch_trajectories;
     for (uint64_t done = 0; done < longest_horizon_; done += thread_slice_steps) {
       check(line_ ? cuda::launch_line_trajectories(*line_, batch_.replicas, batch_.count(),
                                                    thread_slice_steps, batch_.cuda_stream())
-                  : cuda::launch_trajectories(tables_.chain, batch_.replicas, batch_.count(),
-                                              thread_slice_steps, batch_.cuda_stream()),
+                  : launch(tables_.chain, batch_.replicas, batch_.count(), thread_slice_steps,
+                           batch_.cuda_stream()),
             "finishing trajectories");
       batch_.pace();
     }
@@ -73,7 +76,8 @@ class BlockCoupler final : public GpuDrawer, Batch {
                               tables_.shared_limit,
                               shape_.threads,
                               timing ? 1 : shape_.check_interval,
-                              opens};
+                              opens,
+                              timing};
     check(cuda::launch_innovations(line_ ? line_->alias : tables_.chain.alias, round, batch_.cuda_stream()),
           "generating events");
 

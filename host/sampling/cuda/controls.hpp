@@ -12,8 +12,9 @@ class GpuControls {
       : view_(tables.measurement.controls), batch_(batch) {}
 
   /// The device memory that it takes for one replica, whose state has so many words.
-  static size_t replica_bytes(const CudaTables& tables, size_t width);
+  static size_t replica_bytes(const CudaTables& tables, size_t width, uint32_t lanes);
 
+  /// The batch is already spread, or not, for its windows.
   void begin(uint32_t width);
   /// The most events that should go between two calls of `observe`.
   [[nodiscard]] uint64_t longest_slice() const;
@@ -30,7 +31,7 @@ class GpuControls {
   CudaBatch& batch_;
   cuda::ControlRound round_{};
   struct Buffers {
-    DeviceMemory snapshots, sums, recorded, spares;
+    DeviceMemory snapshots, sums, recorded, spares, apart;
   } buffers_;
 };
 

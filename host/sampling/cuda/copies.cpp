@@ -9,7 +9,7 @@
 
 namespace exactq {
 
-size_t GpuCopies::replica_bytes(const CudaTables& tables) {
+size_t GpuCopies::replica_bytes(const CudaTables& tables, uint32_t lanes) {
   const GeneralChain& chain = *tables.task.chain->general;
   const size_t surveying =
       tables.task.measurement.surveys.empty()
@@ -17,7 +17,7 @@ size_t GpuCopies::replica_bytes(const CudaTables& tables) {
           : cuda::survey_progress_bytes + size_t(chain.width(chain.first_room)) * sizeof(Length);
   return size_t(copies_footprint(*tables.task.chain, warp_shape).replica) + surveying +
          GpuSearches::replica_bytes(tables) +
-         GpuControls::replica_bytes(tables, size_t(chain.width(chain.first_room))) +
+         GpuControls::replica_bytes(tables, size_t(chain.width(chain.first_room)), lanes) +
          (tables.task.measurement.rules.size() + 1 + tables.chain.columns) * sizeof(uint64_t);
 }
 
@@ -69,6 +69,7 @@ bool GpuCopies::outgrown() {
 void GpuCopies::follow(uint64_t steps, uint32_t copy, uint64_t* sums) {
   const general::WindowView& window = tables_.measurement.general_window;
   const bool observes = sums != nullptr;
+  batch_.spread_for(observes ? view_.count : batch_.replicas.open_count, steps);
   if (observes) controls_.begin(view_.network.width);
   const uint64_t slice =
       observes ? std::min(controls_.longest_slice(), 1 + thread_slice_steps * window.spacing /
@@ -99,6 +100,7 @@ void GpuCopies::run_surveys() {
                              sums_,
                              nullptr};
   for (bool more = true; more; round.is_first = false) {
+    batch_.spread_for(batch_.replicas.open_count, round.is_first ? 0 : round.steps);
     round.unfinished = buffers_.unfinished.cleared<uint32_t>(1, batch_.cuda_stream());
     check(cuda::launch_surveys(view_, batch_.replicas, round, batch_.cuda_stream()), "following customers");
     batch_.pace();
@@ -113,6 +115,7 @@ void GpuCopies::lead() {
 
 uint64_t GpuCopies::toss(uint64_t first, uint64_t last) {
   for (; first < last && batch_.replicas.open_count > 0; first += thread_slice_steps) {
+    batch_.spread_for(batch_.replicas.open_count, first);
     check(cuda::launch_tosses(view_, batch_.replicas, {first, std::min(last, first + thread_slice_steps)},
                               look_stride(batch_.replicas.first), batch_.cuda_stream()),
           "coupling pairs");

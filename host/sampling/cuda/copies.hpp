@@ -15,7 +15,7 @@ class GpuCopies final : Copies {
       : Copies(tables.task), tables_(tables), batch_(batch) {}
 
   /// The device memory that it takes for one replica, while lists keep their first room.
-  static size_t replica_bytes(const CudaTables& tables);
+  static size_t replica_bytes(const CudaTables& tables, uint32_t lanes);
 
   /// Appends the batch's rows or meeting times.
   void append_yield(Payload& payload, Effort& effort);

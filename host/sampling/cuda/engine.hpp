@@ -20,8 +20,9 @@ struct GpuUse {
   bool audited = true;  ///< Not where the caller compares results itself.
   /// Keeps bounds and states in global memory, as if they were too large for shared memory.
   bool avoids_shared_memory = false;
-  /// Has lanes take one replica after another, as if the batch were too large for the GPU.
-  bool crowds_lanes = false;
+  /// Overrides the size of a batch in deciding whether lanes take one replica after another, or each has a
+  /// warp.
+  enum class Lanes { fitting, crowded, spread } lanes = Lanes::fitting;
 };
 
 /// Opens no context, so it disturbs nobody else's GPU.

@@ -25,6 +25,7 @@ void GpuSearches::run(const cuda::CopiesView& copies, uint32_t copy, uint64_t* s
         sums,
         true};
     do {
+      batch_.spread_for(count, round.opens ? 0 : thread_slice_steps);
       round.unfinished = buffers_.unfinished.cleared<uint32_t>(1, batch_.cuda_stream());
       check(cuda::launch_searches(copies, plan, batch_.replicas, round, batch_.cuda_stream()),
             "following excursions");

@@ -4,17 +4,18 @@
 
 namespace exactq {
 
-size_t GpuObserver::replica_bytes(const CudaTables& tables) {
+size_t GpuObserver::replica_bytes(const CudaTables& tables, uint32_t lanes) {
   if (tables.task.yield != Yield::tallies) return 0;
   const size_t state = (tables.chain.columns + size_t{1}) * sizeof(Length);
-  size_t bytes = cuda::window_row_words(tables.chain) * sizeof(Length) +
-                 (tables.task.measurement.rules.size() + (flow_gauges + all_gauges) * tables.chain.places) *
+  size_t bytes = cuda::window_row_words(tables.chain) * sizeof(Length) + (lanes - 1) * state +
+                 (tables.task.measurement.rules.size() +
+                  (size_t{flow_gauges} * lanes + all_gauges) * tables.chain.places) *
                      sizeof(uint64_t);
   if (!tables.measurement.restarts.empty()) bytes += (max_levels + 1) * (state + sizeof(Trial));
   if (!tables.measurement.excursions.empty())
     bytes += most_particles * (state + sizeof(Particle)) + tables.chain.transition_count * sizeof(double) +
              sizeof(ExcursionProgress);
-  return bytes + GpuControls::replica_bytes(tables, tables.chain.columns + 1);
+  return bytes + GpuControls::replica_bytes(tables, tables.chain.columns + 1, lanes);
 }
 
 void GpuObserver::run_restart(uint32_t number, uint64_t* scores) {
@@ -29,6 +30,7 @@ void GpuObserver::run_restart(uint32_t number, uint64_t* scores) {
                               scores,
                               true};
   for (batch_.open_all(); batch_.replicas.open_count > 0; round.opens = false) {
+    batch_.spread_for(batch_.replicas.open_count, round.event_limit);
     round.event_limit += 4 * thread_slice_steps;
     check(cuda::launch_restart(tables_.chain, plan, batch_.replicas, round, batch_.cuda_stream()),
           "splitting trajectories");
@@ -48,6 +50,7 @@ void GpuObserver::run_excursions(const ExcursionView& plan, uint64_t* sums) {
       sums,
       true};
   for (batch_.open_all(); batch_.replicas.open_count > 0; round.opens = false) {
+    batch_.spread_for(batch_.replicas.open_count, round.opens ? 0 : thread_slice_steps);
     check(cuda::launch_excursions(tables_.chain, plan, batch_.replicas, round, batch_.cuda_stream()),
           "following excursions");
     batch_.pace();
@@ -58,17 +61,23 @@ void GpuObserver::run_excursions(const ExcursionView& plan, uint64_t* sums) {
 void GpuObserver::run_windows(uint64_t* sums) {
   const WindowView& window = tables_.measurement.window;
   const size_t count = batch_.count();
+  const bool spread =
+      batch_.spread_for(tables_.chain, count, uint64_t{window.observations - 1} * window.spacing);
+  const size_t lanes = count * batch_.replicas.lanes();
   cuda::WindowRound round = {
       batch_.count(),
       {0, 0},
       buffers_.rows.reserve<Length>(count * cuda::window_row_words(tables_.chain)),
       sums,
       buffers_.totals.cleared<uint64_t>(count * all_gauges * tables_.chain.places, batch_.cuda_stream()),
-      buffers_.rates.reserve<double>(count * flow_gauges * tables_.chain.places)};
+      buffers_.rates.reserve<double>(lanes * flow_gauges * tables_.chain.places),
+      spread ? buffers_.states.reserve<Length>(lanes * batch_.replicas.width) : nullptr};
   controls_.begin(batch_.replicas.width);
   const uint64_t most = std::clamp<uint64_t>(
       controls_.longest_slice() / window.spacing, 1,
-      1 + thread_slice_steps / (window.spacing + window.program.size + tables_.chain.transition_count));
+      batch_.replicas.lanes() *
+          (1 + thread_slice_steps / (spread ? 4 : 1) /
+                   (window.spacing + window.program.size + tables_.chain.transition_count)));
   const auto time_before = [&](uint64_t observation) {
     return (std::max<uint64_t>(observation, 1) - 1) * window.spacing;
   };
@@ -77,7 +86,8 @@ void GpuObserver::run_windows(uint64_t* sums) {
                           std::min<uint64_t>(window.observations, round.observations.last + most)};
     round.snapshots =
         controls_.snapshots_in({time_before(round.observations.first), time_before(round.observations.last)});
-    check(cuda::launch_windows(tables_.chain, window, batch_.replicas, round, batch_.cuda_stream()),
+    check((spread ? cuda::launch_spread_windows : cuda::launch_windows)(
+              tables_.chain, window, batch_.replicas, round, batch_.cuda_stream()),
           "running windows");
     controls_.observe(tables_.chain);
     batch_.pace();

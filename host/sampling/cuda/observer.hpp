@@ -10,7 +10,7 @@ class GpuObserver {
   GpuObserver(const CudaTables& tables, CudaBatch& batch) : tables_(tables), batch_(batch) {}
 
   /// The device memory that it takes for one replica.
-  static size_t replica_bytes(const CudaTables& tables);
+  static size_t replica_bytes(const CudaTables& tables, uint32_t lanes);
 
   /// On the device, [observable][replica].
   const uint64_t* sums();

@@ -15,16 +15,22 @@ uint64_t largest_batch(const CudaTables& tables) {
   return tables.has_watchdog ? 8 * threads_a_processor * tables.processors : 1 << 22;
 }
 
-size_t replica_bytes(const CudaTables& tables) {
+size_t replica_bytes(const CudaTables& tables, uint32_t lanes = 1) {
   return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
-         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables)
-                                       : GpuObserver::replica_bytes(tables));
+         (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables, lanes)
+                                       : GpuObserver::replica_bytes(tables, lanes));
+}
+
+/// Spread replicas take more memory.
+Spreading spreading_within(const CudaTables& tables, size_t bytes) {
+  return {std::min<uint64_t>(tables.spreading.most_replicas, bytes / replica_bytes(tables, 32)),
+          tables.spreading.fewest_steps};
 }
 
 }  // namespace
 
 CudaRunner::Workspace::Workspace(const CudaTables& tables, size_t spare)
-    : batch(tables.task, tables.filling_lanes, tables.shared_limit),
+    : batch(tables.task, tables.filling_lanes, tables.shared_limit, spreading_within(tables, spare)),
       drawer(tables.sampler.make(batch, spare)),
       observer(tables, batch) {
   if (tables.task.follows_copies()) copies.emplace(tables, batch);

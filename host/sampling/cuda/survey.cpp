@@ -39,6 +39,13 @@ cudaDeviceProp properties_of(int gpu) {
   return properties;
 }
 
+/// As in 75.
+std::vector<int> built_architectures() {
+  std::vector<int> numbers;
+  for (const int* next = cuda::architectures(); *next != 0; ++next) numbers.push_back(*next / 10);
+  return numbers;
+}
+
 }  // namespace
 
 DeviceInfo describe_gpu(int gpu) {
@@ -62,7 +69,7 @@ GpuSurvey survey_gpus() {
     return survey;
   }
   survey.has_hardware = true;
-  const int oldest = std::ranges::min(cuda::architectures());
+  const int oldest = std::ranges::min(built_architectures());
   for (int number = 0; number < count; ++number) {
     const DeviceInfo device = describe_gpu(number);
     const cudaDeviceProp properties = properties_of(number);
@@ -79,7 +86,7 @@ GpuSurvey survey_gpus() {
 
 std::string cuda_versions() {
   return fmt::format("CUDA {} for sm_{}, on a driver for CUDA {}", version_text(CUDART_VERSION),
-                     fmt::join(cuda::architectures(), ", sm_"), version_text(driver_version()));
+                     fmt::join(built_architectures(), ", sm_"), version_text(driver_version()));
 }
 
 std::string try_gpu(int gpu) {

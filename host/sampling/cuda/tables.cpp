@@ -29,7 +29,10 @@ GpuSampler place_gpu_sampler(const CudaTables& tables, Arena& arena) {
 CudaTables::CudaTables(Task given, int gpu_number, GpuUse use) : task(std::move(given)), gpu(gpu_number) {
   check(cudaSetDevice(gpu), "starting");
   processors = attribute(cudaDevAttrMultiProcessorCount, gpu);
-  filling_lanes = use.crowds_lanes ? 1 : 512 * processors;
+  filling_lanes = use.lanes == GpuUse::Lanes::crowded ? 1 : 512 * processors;
+  // Up to twice the warps that keep a multiprocessor issuing, and where a thread would take 10 ms.
+  spreading = {use.lanes == GpuUse::Lanes::crowded ? 0 : uint64_t{32} * processors, 1 << 14};
+  if (use.lanes == GpuUse::Lanes::spread) spreading = {UINT32_MAX / 32, 0};
   has_watchdog = attribute(cudaDevAttrKernelExecTimeout, gpu) != 0;
   shared_limit = use.avoids_shared_memory
                      ? 0

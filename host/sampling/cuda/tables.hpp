@@ -19,6 +19,7 @@ struct CudaTables {
   int gpu;
   uint32_t processors;
   uint32_t filling_lanes;
+  Spreading spreading;
   bool has_watchdog;    ///< It drives a display, and a launch that lasts a few seconds is killed.
   size_t shared_limit;  ///< For one block, once it has opted in.
   size_t budget;        ///< The bytes left for replicas.

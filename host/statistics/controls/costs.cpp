@@ -37,8 +37,8 @@ double observation_nanoseconds(const Chain& chain, const ControlPlan& plan, std:
 }
 
 double closing_nanoseconds(const ControlPlan& plan) {
-  return a_row *
-         (double(plan.folds.size()) + plan.rows.size() + double(plan.rows.targets) * plan.rows.controls());
+  return a_row * (double(plan.folds.size()) + plan.rows.stepped(0) +
+                  double(plan.rows.targets) * plan.rows.controls());
 }
 
 double fitting_nanoseconds(double rows, double predictors, double responses) {

@@ -15,7 +15,7 @@ EXACTQ_PORTABLE void add_changes(const ControlView& view, double rate, Sums sums
   for (uint32_t row = 0; row < rows.product(0); ++row) {
     if (sums[rows.change(row)] == 0) continue;
     const double pull = rate * sums[rows.change(row)];
-    sums[row < rows.others ? row : rows.drift(row - rows.others)] += pull;
+    sums[row < rows.others ? rows.stepped(row) : rows.drift(row - rows.others)] += pull;
     for (uint32_t other = row; row >= rows.others && other < rows.product(0); ++other)
       if (sums[rows.change(other)] != 0)
         add_joint_change(view, row - rows.others, other - rows.others, pull * sums[rows.change(other)], sums);

@@ -24,6 +24,10 @@ Profile::Profile(std::string path) : path_(std::move(path)) {
   for (std::string word; file >> word;) {
     if (word == "coupling") {
       file >> mean_steps;
+    } else if (word == "bound") {
+      file >> bound_instructions_;
+    } else if (word == "length") {
+      file >> typical_state_.emplace_back();
     } else if (word == "tally") {
       Totals& all = totals_.emplace_back();
       file >> all.replicas >> all.sum >> all.squares >> all.cross >> all.above_zero >> all.below_ceiling >>

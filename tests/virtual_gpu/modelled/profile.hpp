@@ -29,6 +29,10 @@ class Profile {
   StepCost cost(const std::string& kernel) const;
   // Also adds it to the file.
   void learn(const std::string& kernel, StepCost cost);
+  // A step's, over a whole coupling; or 0.
+  double bound_instructions() const { return bound_instructions_; }
+  // It may be empty.
+  const std::vector<std::uint32_t>& typical_state() const { return typical_state_; }
 
  private:
   struct Totals {
@@ -37,6 +41,8 @@ class Profile {
   };
 
   std::string path_;
+  double bound_instructions_ = 0;
+  std::vector<std::uint32_t> typical_state_;
   std::vector<std::uint64_t> coupling_quantiles_;
   std::vector<Totals> totals_;
   std::map<std::string, StepCost> costs_;

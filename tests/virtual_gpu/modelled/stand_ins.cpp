@@ -1,11 +1,7 @@
 #include "tests/virtual_gpu/modelled/stand_ins.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <span>
-
-#include "kernels/cuda/general_launch.hpp"
-#include "tests/virtual_gpu/fault.hpp"
+#include "kernels/cuda/controls_launch.hpp"
+#include "tests/virtual_gpu/modelled/costing.hpp"
 
 namespace vgpu {
 namespace {
@@ -16,36 +12,19 @@ using kernels::Slice;
 using kernels::still_open;
 
 constexpr std::uint64_t kTrialSteps = 64;
+constexpr std::uint64_t kSpreadTrialSteps = 2048;
 // For the kernels that only keep lists and add up, a warp's instructions for 32 replicas.
 constexpr double kClericalInstructions = 100;
 
 std::uint64_t length_of(Slice slice) { return slice.last - slice.first; }
-std::uint32_t warp_of(std::uint32_t& count) { return count = std::min<std::uint32_t>(count, kWarpSize); }
-double warps_for(std::uint64_t threads) { return std::ceil(static_cast<double>(threads) / kWarpSize); }
 
 }  // namespace
 
-// A launch's parameters, which may be changed in place.
-class Arguments {
- public:
-  explicit Arguments(Launch copy) : launch(std::move(copy)) {}
-
-  template <class T>
-  T& at(std::size_t index) {
-    const Extent extent = launch.program->parameters.at(index);
-    if (extent.bytes != sizeof(T))
-      fail("parameter {} is not what its stand-in expects\n  kernel {}", index, launch.program->name);
-    return *reinterpret_cast<T*>(launch.parameters.data() + extent.offset);
-  }
-
-  Launch launch;
-};
-
 // One launch. Each kernel's function says how to cut it down to a trial, and then does its part.
-class StandIns::Performance {
+class StandIns::Performance : Costing {
  public:
   Performance(StandIns& owner, const Launch& launch)
-      : owner_(owner), profile_(owner.profile_), given_(launch) {}
+      : Costing(owner.memory_, owner.profile_, launch), owner_(owner) {}
 
   Load run() {
     static constexpr std::pair<const char*, Load (Performance::*)()> kKernels[] = {
@@ -61,6 +40,12 @@ class StandIns::Performance {
         {"run_dominator", &Performance::run_dominator},
         {"run_envelope", &Performance::run_envelope},
         {"run_windows", &Performance::run_windows},
+        {"spread_trajectories", &Performance::follow_trajectories},
+        {"spread_dominator", &Performance::run_dominator},
+        {"spread_envelope", &Performance::run_envelope},
+        {"spread_windows", &Performance::run_windows},
+        {"observe_basic_controls", &Performance::observe_controls},
+        {"observe_general_controls", &Performance::observe_controls},
         {"draw_starts", &Performance::draw_starts},
         {"follow_copies", &Performance::follow_copies},
         {"toss_pairs", &Performance::toss_pairs},
@@ -68,24 +53,13 @@ class StandIns::Performance {
         {"run_excursions", &Performance::refuse},
         {"search_copies", &Performance::refuse},
         {"survey_times", &Performance::refuse}};
-    const std::string& name = given_.launch.program->name;
     for (const auto& [part, perform] : kKernels) {
-      if (name.find(part) != std::string::npos) return (this->*perform)();
+      if (name().find(part) != std::string::npos) return (this->*perform)();
     }
     return as_first_block();
   }
 
  private:
-  template <class T>
-  std::span<T> on_device(T* first, std::size_t count) {
-    if (count == 0) return {};
-    const auto address = reinterpret_cast<std::uint64_t>(first);
-    Allocation* found = owner_.memory_.find(address, count * sizeof(T), given_.launch.device);
-    if (!found) fail("{}", owner_.memory_.explain(address, count * sizeof(T), given_.launch.device));
-    const std::size_t offset = address - found->address;
-    return {reinterpret_cast<T*>(found->prepare(offset + count * sizeof(T)) + offset), count};
-  }
-
   // Calls `use(remaining, coupling steps)` for each listed replica that is still open.
   template <class Use>
   void for_open(const Replicas& replicas, Use use) {
@@ -97,47 +71,29 @@ class StandIns::Performance {
     }
   }
 
-  // A warp's instructions a step. `shorten(arguments)` leaves a trial `lanes` threads, or else a block, and
-  // returns its steps.
-  template <class Shorten>
-  double cost(std::uint32_t lanes, Shorten shorten, std::string_view variant = "") {
-    const std::string kernel = fmt::format("{}{}", given_.launch.program->name, variant);
-    if (profile_.cost(kernel).lanes < warp_of(lanes)) {
-      Arguments trial = given_;
-      const std::uint64_t steps = std::max<std::uint64_t>(shorten(trial), 1);
-      trial.launch.grid = {1, 1, 1};
-      KernelCounts counts;
-      run_launch(trial.launch, owner_.memory_, counts);
-      profile_.learn(kernel,
-                     {static_cast<double>(counts.warp_instructions) / static_cast<double>(steps), lanes});
-    }
-    return profile_.cost(kernel).instructions;
+  std::string name(bool spread = false) const {
+    return given_.launch.program->name + (spread ? ", spread" : "");
   }
 
-  // With a thread for each of `count` replicas.
-  static Load even(std::uint64_t count, std::uint64_t steps, double instructions) {
-    const double each = static_cast<double>(steps) * instructions;
-    return {each, each * warps_for(count)};
+  // The threads of a warp at work, were the replicas' work to give them one each.
+  static std::uint32_t lanes_of(const Replicas& replicas) {
+    return replicas.spread ? kWarpSize : replicas.open_count;
   }
 
-  // Of replicas that take turns in lanes, or that have a block each.
-  struct Uneven {
-    std::uint64_t longest = 0;
-    std::uint64_t total = 0;
+  // Leaves a trial one warp.
+  static void keep_one_warp(Arguments& trial, std::uint32_t& count, bool spread) {
+    count = spread ? 1 : in_warp(count);
+    trial.launch.block[0] = kWarpSize;
+  }
 
-    void add(std::uint64_t steps) {
-      longest = std::max(longest, steps);
-      total += steps;
-    }
-    Load in_lanes(double instructions) const {
-      return {static_cast<double>(longest) * instructions,
-              static_cast<double>(total) * instructions / kWarpSize};
-    }
-    Load in_blocks(double instructions, const Launch& launch) const {
-      return {static_cast<double>(longest) * instructions / warps_for(launch.block[0]),
-              static_cast<double>(total) * instructions};
-    }
-  };
+  // What a step costs can depend on the state.
+  void place_typical_state(exactq::Length* state) {
+    std::ranges::copy(profile_.typical_state(), on_device(state, profile_.typical_state().size()).begin());
+  }
+
+  void place_typical_states(const Replicas& replicas, std::uint32_t count) {
+    for (std::uint32_t replica = 0; replica < count; ++replica) place_typical_state(replicas.state(replica));
+  }
 
   // The time from which the round began.
   std::uint64_t horizon(const Replicas& replicas, Slice slice, bool opens) {
@@ -199,11 +155,11 @@ class StandIns::Performance {
     const auto warps_at_work = [&](Arguments&) {
       return volume(launch.grid) > 1 ? volume(launch.block) / kWarpSize : 1;
     };
-    return even(volume(launch.grid) * volume(launch.block), 1, cost(kWarpSize, warps_at_work));
+    return even(volume(launch.grid) * volume(launch.block), 1, cost(name(), kWarpSize, warps_at_work));
   }
 
   Load generate_innovations() {
-    const double instructions = cost(kWarpSize, [](Arguments& trial) {
+    const double instructions = cost(name(), kWarpSize, [](Arguments& trial) {
       auto& round = trial.at<kernels::BlockRound>(1);
       return length_of(round.slice = {0, round.slice_steps});
     });
@@ -214,9 +170,13 @@ class StandIns::Performance {
   }
 
   Load run_bound() {
-    const double instructions = cost(kWarpSize, [](Arguments& trial) {
-      return length_of(trial.at<kernels::BlockRound>(2).slice = {0, kTrialSteps});
-    });
+    // Where slots are decided early, the first steps are the dearest.
+    const double instructions =
+        profile_.bound_instructions() > 0
+            ? profile_.bound_instructions()
+            : cost(name(), kWarpSize, [](Arguments& trial) {
+                return length_of(trial.at<kernels::BlockRound>(2).slice = {0, kTrialSteps});
+              });
     const auto& round = given_.at<kernels::BlockRound>(2);
     const std::uint64_t start = horizon(round.replicas, round.slice, round.opens);
     Uneven steps;
@@ -228,11 +188,15 @@ class StandIns::Performance {
   }
 
   Load follow_trajectories() {
-    const auto all = on_device(given_.at<Replicas>(1).remaining, given_.at<std::uint32_t>(2));
-    const double instructions = cost(all.size(), [&](Arguments& trial) {
-      for (std::uint64_t& remaining : all.first(warp_of(trial.at<std::uint32_t>(2))))
-        remaining += kTrialSteps;
-      return trial.at<std::uint64_t>(3) = kTrialSteps;
+    const auto& replicas = given_.at<Replicas>(1);
+    const auto all = on_device(replicas.remaining, given_.at<std::uint32_t>(2));
+    const double instructions = cost(name(), all.size() * replicas.lanes(), [&](Arguments& trial) {
+      const std::uint64_t steps = replicas.spread ? kSpreadTrialSteps : kTrialSteps;
+      // Both of a block's warps take turns.
+      const std::uint32_t count = replicas.spread ? 1 : std::min<std::uint32_t>(all.size(), 2 * kWarpSize);
+      place_typical_states(replicas, trial.at<std::uint32_t>(2) = count);
+      for (std::uint64_t& remaining : all.first(count)) remaining += steps;
+      return (trial.at<std::uint64_t>(3) = steps) * std::min(count, 2U);
     });
     Uneven steps;
     for (std::uint64_t& remaining : all) {
@@ -240,16 +204,18 @@ class StandIns::Performance {
       steps.add(taken);
       remaining -= taken;
     }
-    return steps.in_lanes(instructions);
+    return steps.in_lanes(instructions, replicas.lanes());
   }
 
   Load run_open_round(std::size_t parameter) {
     const auto& round = given_.at<kernels::OpenRound>(parameter);
-    return even(round.replicas.open_count, length_of(round.slice),
-                cost(round.replicas.open_count, [&](Arguments& trial) {
+    const bool spread = round.replicas.spread;
+    return even(round.replicas.open_count * round.replicas.lanes(), length_of(round.slice),
+                cost(name(), lanes_of(round.replicas), [&](Arguments& trial) {
                   auto& cut = trial.at<kernels::OpenRound>(parameter);
-                  warp_of(cut.replicas.open_count);
-                  cut.slice.last = std::min(cut.slice.last, cut.slice.first + kTrialSteps);
+                  keep_one_warp(trial, cut.replicas.open_count, spread);
+                  // The dominator's trial has recorded these times.
+                  cut.slice = {0, std::min(cut.slice.last, spread ? kSpreadTrialSteps : kTrialSteps)};
                   return length_of(cut.slice);
                 }));
   }
@@ -267,14 +233,52 @@ class StandIns::Performance {
     return load;
   }
 
+  // A trial of the controls needs the snapshots of a whole launch.
+  template <class Shorten>
+  double window_cost(const std::string& key, const Replicas& replicas, std::uint32_t count,
+                     const kernels::Snapshots& snapshots, Shorten shorten) {
+    const std::uint32_t lanes = count * replicas.lanes();
+    const bool is_whole = snapshots.spacing != 0 && !is_known(controls_name(replicas.lanes()), lanes);
+    const auto cut = [&](Arguments& trial) { return shorten(trial, is_whole); };
+    if (is_whole && is_known(key, lanes)) try_out(cut);
+    return cost(key, lanes, cut);
+  }
+
+  static std::string controls_name(std::uint32_t lanes) {
+    return lanes > 1 ? "controls, spread" : "controls";
+  }
+
   Load run_windows() {
+    const auto& replicas = given_.at<Replicas>(2);
     const auto& round = given_.at<kernels::WindowRound>(3);
-    return even(round.count, length_of(round.observations), cost(round.count, [](Arguments& trial) {
-                  auto& cut = trial.at<kernels::WindowRound>(3);
-                  warp_of(cut.count);
-                  // The first observation has no steps before it.
-                  cut.observations.last = std::min(cut.observations.last, cut.observations.first + 2);
-                  return 1;
+    const auto shorten = [&](Arguments& trial, bool is_whole) {
+      auto& cut = trial.at<kernels::WindowRound>(3);
+      keep_one_warp(trial, cut.count, replicas.spread);
+      place_typical_states(replicas, cut.count);
+      // The first observation has no steps before it.
+      if (!is_whole)
+        cut.observations.last =
+            std::min(cut.observations.last, cut.observations.first + 2 * replicas.lanes());
+      return length_of(cut.observations) - 1;
+    };
+    return even(round.count * replicas.lanes(), length_of(round.observations),
+                window_cost(name(), replicas, round.count, round.snapshots, shorten));
+  }
+
+  Load observe_controls() {
+    const bool is_general = name().find("general") != std::string::npos;
+    const auto& round = given_.at<kernels::ControlRound>(is_general ? 2 : 1);
+    const std::uint32_t threads =
+        (is_general ? given_.at<Replicas>(1).open_count : round.snapshots.count) * round.lanes;
+    const std::uint64_t turns =
+        exactq::divide_up<std::uint64_t>(round.last - round.snapshots.first, round.lanes);
+    if (turns == 0) return keep_lists();
+    return even(threads, turns, cost(controls_name(round.lanes), threads, [&](Arguments& trial) {
+                  trial.launch.block[0] = kWarpSize;
+                  const std::uint64_t taken = std::min<std::uint64_t>(turns, 4);
+                  trial.at<kernels::ControlRound>(is_general ? 2 : 1).last =
+                      std::min(round.last, round.snapshots.first + taken * round.lanes);
+                  return taken;
                 }));
   }
 
@@ -286,37 +290,40 @@ class StandIns::Performance {
   }
 
   Load follow_copies() {
-    const std::uint32_t count = given_.at<Replicas>(2).open_count;
+    const auto& replicas = given_.at<Replicas>(2);
     const auto& round = given_.at<kernels::FollowRound>(3);
-    const auto shorten = [](Arguments& trial) {
-      warp_of(trial.at<Replicas>(2).open_count);
+    const auto shorten = [&](Arguments& trial, bool is_whole) {
+      keep_one_warp(trial, trial.at<Replicas>(2).open_count, replicas.spread);
       Slice& slice = trial.at<kernels::FollowRound>(3).slice;
-      slice.last = std::min(slice.last, slice.first + 4 * kTrialSteps);
+      if (!is_whole)
+        slice.last =
+            std::min(slice.last, slice.first + (replicas.spread ? kSpreadTrialSteps : 4 * kTrialSteps));
       return length_of(slice);
     };
-    return even(count, length_of(round.slice), cost(count, shorten, round.sums ? " in a window" : ""));
+    const std::string key = name(replicas.spread) + (round.sums ? ", in a window" : "");
+    return even(replicas.open_count * replicas.lanes(), length_of(round.slice),
+                window_cost(key, replicas, replicas.open_count, round.snapshots, shorten));
   }
 
   Load toss_pairs() {
     const auto& replicas = given_.at<Replicas>(1);
     const auto& tosses = given_.at<Slice>(2);
-    const double instructions = cost(replicas.open_count, [](Arguments& trial) {
-      warp_of(trial.at<Replicas>(1).open_count);
+    const double instructions = cost(name(replicas.spread), lanes_of(replicas), [&](Arguments& trial) {
+      std::uint32_t& count = trial.at<Replicas>(1).open_count;
+      count = replicas.spread ? 1 : std::min<std::uint32_t>(count, 2 * kWarpSize);
       auto& cut = trial.at<Slice>(2);
-      cut.last = std::min(cut.last, cut.first + kTrialSteps);
-      return length_of(cut);
+      cut.last = std::min(cut.last, cut.first + (replicas.spread ? kSpreadTrialSteps : kTrialSteps));
+      return length_of(cut) * std::min(count, 2U);
     });
     Uneven steps;
     for_open(replicas, [&](std::uint64_t& remaining, std::uint64_t coupling) {
       if (2 * coupling <= tosses.last) remaining = coupling;
       steps.add(std::clamp(2 * coupling, tosses.first, tosses.last) - tosses.first);
     });
-    return steps.in_lanes(instructions);
+    return steps.in_lanes(instructions, replicas.lanes());
   }
 
   StandIns& owner_;
-  Profile& profile_;
-  Arguments given_;
 };
 
 Load StandIns::perform(const Launch& launch) { return Performance(*this, launch).run(); }
