@@ -53,7 +53,7 @@ double approximate_log_placements(const std::vector<Length>& capacities, Length 
   return double(log_generating(low) - std::log(2 * M_PI * variance) / 2);
 }
 
-struct Count {
+struct StateCount {
   Integer exact = 1;
   double log_rest = 0;  ///< Of the factors that were not counted exactly.
 
@@ -64,8 +64,8 @@ struct Count {
   }
 };
 
-Count count_states(const Chain& chain) {
-  Count count;
+StateCount count_states(const Chain& chain) {
+  StateCount count;
   if (chain.has(Feature::open))
     for (const Length capacity : chain.table.capacity) count.exact *= uint64_t{capacity} + 1;
   for (uint32_t class_index = 0; class_index < chain.population.size(); ++class_index) {
@@ -83,13 +83,13 @@ Count count_states(const Chain& chain) {
 }  // namespace
 
 double state_count(const Chain& chain) {
-  const Count count = count_states(chain);
+  const StateCount count = count_states(chain);
   return count.log_rest == 0 && msb(count.exact) < 1000 ? count.exact.convert_to<double>()
                                                         : std::exp(count.log());
 }
 
 std::string state_count_text(const Chain& chain) {
-  const Count count = count_states(chain);
+  const StateCount count = count_states(chain);
   if (count.log_rest == 0) return count.exact.str();
   const double exponent = std::floor(count.log() / std::log(10.0));
   return fmt::format("{:.1f}e+{:.0f}", std::exp(count.log() - exponent * std::log(10.0)), exponent);

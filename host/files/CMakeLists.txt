@@ -1,1 +1,1 @@
-exactq_component(files COLD SOURCES file.cpp whole_file.cpp)
+exactq_component(runs COLD SOURCES file.cpp whole_file.cpp)

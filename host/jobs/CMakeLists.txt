@@ -1,11 +1,10 @@
-find_package(nlohmann_json 3 REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
-exactq_component(jobs COLD
+exactq_component(runs COLD
   SOURCES cluster.cpp job.cpp manifest.cpp message.cpp recipe.cpp recording.cpp transport.cpp worker.cpp
   LIBRARIES nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-exactq_component(records SOURCES checksum.cpp records.cpp)
-target_include_directories(exactq_records SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+exactq_component(bytes UNITY SOURCES checksum.cpp records.cpp)
+target_include_directories(exactq_bytes SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 
 # MPI is a plugin, so that a plain run neither needs nor loads it.
 if(EXACTQ_MPI)

@@ -4,11 +4,10 @@
 # rules tell the samplers what a valid Model means.
 
 find_package(Iconv REQUIRED)
-find_package(pugixml REQUIRED)
 # toml++ is compiled from its headers, since the packaged library lacks the options in toml/library.hpp.
 find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h REQUIRED)
 
-exactq_component(model
+exactq_component(model COLD
   SOURCES
     features.cpp laws.cpp model.cpp placement.cpp rules.cpp
     building/builder.cpp building/named_document.cpp building/routes.cpp building/terms.cpp
@@ -26,9 +25,4 @@ exactq_component(model
     provenance.cpp
   LIBRARIES Iconv::Iconv pugixml::pugixml)
 target_include_directories(exactq_model SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
-
-# Reading a model is never where a run's time goes, so favour the build's. These small files would each
-# spend most of theirs on the same standard headers.
-target_compile_options(exactq_model PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-set_target_properties(exactq_model PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 13)
 set_source_files_properties(toml/reader.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -23,7 +23,7 @@ constexpr double most_links = 2e9;  // They are numbered in 32 bits.
 constexpr double quick_states = 1.5e5;
 constexpr double quick_links = 5e6;
 // Fixed, not the machine's, so that `direct` draws from the same solution everywhere.
-constexpr BalanceLimits limits = {
+constexpr BalanceLimits usual_limits = {
     .elimination_operations = 2e9, .tolerance = 1e-11, .cycles = 1500, .fallback_operations = 3e11};
 
 /// At most: a state has one for each transition that has a customer to serve.
@@ -162,7 +162,7 @@ Solution solve_chain(const Chain& chain, uint64_t max_memory, const Heartbeat& h
   }
 
   Solution solution = {chain.columns(), {}, {}};
-  BalanceLimits within_memory = limits;
+  BalanceLimits within_memory = usual_limits;
   within_memory.bytes = solver_bytes(chain) / 2;
   within_memory.fallback_bytes = std::min(4e9, double(max_memory));
   Balance found = balance(chain.basic ? list_states(chain, solution, heartbeat)
@@ -172,7 +172,7 @@ Solution solve_chain(const Chain& chain, uint64_t max_memory, const Heartbeat& h
     throw NoSteadyState(fmt::format(
         "{} can settle in more than one steady state; change its routes so that every state can be left",
         source));
-  if (found.error > limits.tolerance)
+  if (found.error > usual_limits.tolerance)
     throw LimitError(fmt::format(
         "solving {} has not converged: a probability is still in doubt by {:.1g} of itself; use estimate",
         source, found.error));

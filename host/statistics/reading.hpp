@@ -42,6 +42,7 @@ class Reading final : Figures {
   /// Calls `use(overflow, is_loss_rate, answer)` for each figure that a search for an overflow gives.
   template <class Use>
   void for_each_overflow(Use use) const;
+  static std::string figure_name(const char* metric, const std::string& place);
   void note_bounds(Estimate& estimate) const;
   /// Empty unless the run has met too few of some slow phase.
   [[nodiscard]] std::string doubt_about_phases() const;

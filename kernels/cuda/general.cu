@@ -2,6 +2,7 @@
 #include "kernels/common/general/pair.hpp"
 #include "kernels/common/general/sketch.hpp"
 #include "kernels/cuda/general_launch.hpp"
+#include "kernels/cuda/lookahead.cuh"
 #include "kernels/cuda/per_thread.cuh"
 
 namespace exactq::cuda {
@@ -42,8 +43,9 @@ template <bool Staged>
 __global__ void follow_copies(const __grid_constant__ CopiesView copies,
                               const __grid_constant__ general::WindowView window, Replicas replicas,
                               FollowRound round) {
-  if (own_position(replicas) == nobody) return;
-  const uint32_t replica = replicas.open[own_position(replicas)];
+  if (thread_number() / replicas.lanes() >= replicas.open_count) return;
+  const uint32_t replica = replicas.open[thread_number() / replicas.lanes()];
+  const uint32_t lane = thread_number() % replicas.lanes();
   const general::Network& network = copies.network;
   const bool observes = round.sums != nullptr;
   const Stream stream = replicas.stream(replica, observes ? phase::window : phase::lead);
@@ -53,30 +55,44 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   const Strided<uint64_t> sums = {round.sums + replica, copies.count};
   const Row<Staged> row = {copies.state(replica, observes ? followed_copy : 0), network.width,
                            replicas.lanes()};
-  if (observes && round.slice.first == 0) {
+  if (observes && round.slice.first == 0 && lane == 0) {
     general::copy_state(network, copies.state(replica, round.copy), row.kept);
     for (uint32_t gauge = 0; gauge < network.gauges(); ++gauge) totals[gauge] = 0;
   }
-  row.load();
+  if (lane == 0) row.load();
+  if (replicas.spread) __syncwarp();
   const Placed<Staged> x(row.at_work());
   EventReader events(network.alias, stream);
+  Lookahead ahead;
+  const ProgramView program = share_of(window.program, lane, replicas.lanes());
   uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
   const Snapshots& snapshots = round.snapshots;
   uint64_t snapshot = snapshots.first;
   uint64_t snapshot_time = snapshots.spacing == 0 ? end_of_time : snapshot * snapshots.spacing;
-  for (uint64_t time = round.slice.first; time < last; ++time) {
+  for (uint64_t time = round.slice.first; time < last;) {
     if (time == snapshot_time) {
-      general::copy_state(network, x, snapshots.of(replica, snapshot++));
+      if (lane == 0) general::copy_state(network, x, snapshots.of(replica, snapshot));
+      ++snapshot;
       snapshot_time += snapshots.spacing;
     }
     if (time == observation) {
-      run_alone(window.program, x, [&](int64_t observable, int64_t value) { sums[observable] += value; });
+      run_alone(program, x, [&](int64_t observable, int64_t value) { sums[observable] += value; });
       observation += window.spacing;
     }
-    general::step(network, events(time), x, stream, time, [&](uint32_t gauge) {
-      if (observes) ++totals[gauge];
-    });
+    for (const uint64_t stop = lesser(last, lesser(snapshot_time, observation)); time < stop;) {
+      const uint32_t event = replicas.spread ? ahead.next(network, events, x, time, stop) : events(time);
+      if (event == nobody) continue;
+      if (replicas.spread) __syncwarp();
+      if (lane == 0)
+        general::step(network, event, x, stream, time, [&](uint32_t gauge) {
+          if (observes) ++totals[gauge];
+        });
+      if (replicas.spread) __syncwarp();
+      ++time;
+    }
   }
+  if (replicas.spread) __syncwarp();
+  if (lane != 0) return;
   note_fault(copies, x);
   row.store();
   if (observes && last == window.steps()) window.close(totals, sums);

@@ -9,13 +9,6 @@ inline constexpr uint32_t block_threads = 64;
 
 __device__ __forceinline__ uint32_t thread_number() { return blockIdx.x * block_threads + threadIdx.x; }
 
-/// The position that a thread works on, or `nobody`. A replica that is spread has a warp's first lane, where
-/// no other replica's branches hold it up.
-__device__ __forceinline__ uint32_t own_position(const Replicas& replicas) {
-  const uint32_t position = thread_number() / replicas.lanes();
-  return thread_number() % replicas.lanes() == 0 && position < replicas.open_count ? position : nobody;
-}
-
 /// An integer that several lanes add to.
 template <class T>
 struct SharedSum {

@@ -10,8 +10,10 @@ static_assert(sizeof(general::Surveyor) <= survey_progress_bytes);
 template <bool Staged>
 __global__ void survey_times(const __grid_constant__ CopiesView copies, Replicas replicas,
                              SurveyRound round) {
-  if (own_position(replicas) == nobody) return;
-  const uint32_t replica = replicas.open[own_position(replicas)];
+  // A replica that is spread has a warp's first lane, where no other's branches hold it up.
+  if (thread_number() % replicas.lanes() != 0 || thread_number() / replicas.lanes() >= replicas.open_count)
+    return;
+  const uint32_t replica = replicas.open[thread_number() / replicas.lanes()];
   const general::Network& network = copies.network;
   general::Surveyor& kept = static_cast<general::Surveyor*>(round.progress)[replica];
   general::Surveyor surveyor;

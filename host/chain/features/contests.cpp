@@ -16,16 +16,16 @@ struct Choice {
   double probability;
 };
 
-struct Option {
+struct WayOut {
   uint32_t target;
   double probability;
 };
 
 /// Every choice with every option: the classes' destinations are independent.
-std::vector<Choice> cross(const std::vector<Choice>& choices, const std::vector<Option>& options) {
+std::vector<Choice> cross(const std::vector<Choice>& choices, const std::vector<WayOut>& options) {
   std::vector<Choice> result;
   for (const Choice& choice : choices) {
-    for (const Option& option : options) {
+    for (const WayOut& option : options) {
       result.push_back({choice.targets, choice.probability * option.probability});
       result.back().targets.push_back(option.target);
     }
@@ -35,10 +35,10 @@ std::vector<Choice> cross(const std::vector<Choice>& choices, const std::vector<
 
 /// Lays the options along the choices. Only one class is served at a time, so only each class's own
 /// law matters, and this keeps it with a sum of the sizes in place of their product.
-std::vector<Choice> overlay(std::vector<Choice> choices, std::vector<Option> options) {
+std::vector<Choice> overlay(std::vector<Choice> choices, std::vector<WayOut> options) {
   // The unlikely ones come first, while the sums are small enough to keep their digits.
   std::ranges::stable_sort(choices, std::ranges::greater(), &Choice::probability);
-  std::ranges::stable_sort(options, std::ranges::greater(), &Option::probability);
+  std::ranges::stable_sort(options, std::ranges::greater(), &WayOut::probability);
   std::vector<Choice> result;
   while (!choices.empty() && !options.empty()) {
     const double share = std::min(choices.back().probability, options.back().probability);
@@ -78,7 +78,7 @@ class ContestWriter {
     if (fastest == 0) return;
     std::vector<Choice> choices = {{{}, 1}};
     for (const uint32_t class_index : visitors_) {
-      std::vector<Option> options = ways_out(class_index, fastest);
+      std::vector<WayOut> options = ways_out(class_index, fastest);
       if (const double idle = 1 - leaving_rate(chain_.model, queue_, class_index) / fastest; idle > 1e-15)
         options.push_back({column(class_index), idle});
       choices = choices.size() * options.size() <= most_independent_choices ? cross(choices, options)
@@ -98,7 +98,7 @@ class ContestWriter {
     if (fastest_rate() == 0) add_transition(staying, 1);
     for (size_t turn = 0; turn < visitors_.size(); ++turn) {
       builder_.hinder(staying[turn]);
-      for (const Option& option : ways_out(visitors_[turn], 1)) {
+      for (const WayOut& option : ways_out(visitors_[turn], 1)) {
         std::vector<uint32_t> targets = staying;
         targets[turn] = option.target;
         builder_.allow(Flow::served, staying[turn], add_transition(targets, option.probability),
@@ -120,9 +120,9 @@ class ContestWriter {
   }
 
   /// With their rates over `unit` as probabilities.
-  [[nodiscard]] std::vector<Option> ways_out(uint32_t class_index, double unit) const {
+  [[nodiscard]] std::vector<WayOut> ways_out(uint32_t class_index, double unit) const {
     const Service& service = chain_.model.queues[queue_].service[class_index];
-    std::vector<Option> options;
+    std::vector<WayOut> options;
     for (const Route& route : service.routes)
       if (!is_self_route(route, queue_))
         options.push_back(

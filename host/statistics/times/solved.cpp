@@ -22,7 +22,7 @@ struct Limits {
 
 constexpr Limits brief_limits = {100'000'000, 1e9, 1e6};
 constexpr Limits full_limits = {2'000'000'000, 3e10, 3e7};
-constexpr double operations_between_heartbeats = 1e7;
+constexpr double operations_a_heartbeat = 1e7;
 
 /// The marked chain, uniformized at its own greatest rate, and taken through as many steps as questions need.
 class Passage {
@@ -79,8 +79,7 @@ class Passage {
           "the times of customers take too many steps to solve, since they are long beside the fastest "
           "rates; "
           "estimate would sample them");
-    if (std::floor(before / operations_between_heartbeats) <
-        std::floor(operations_ / operations_between_heartbeats))
+    if (std::floor(before / operations_a_heartbeat) < std::floor(operations_ / operations_a_heartbeat))
       heartbeat_();
     steps_taken_ += alive_;
     just_ended_ = 0;
