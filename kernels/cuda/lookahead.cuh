@@ -33,7 +33,8 @@ class Lookahead {
   general::Lookup lookup_{};
 };
 
-/// The part of a window's program that is for one of so many lanes. Each `record` leaves the stack empty.
+/// The part of a window's program that is for one of so many lanes. Each `record` leaves the stack empty,
+/// and is the only one of its observable, so the lanes share no sum.
 __device__ __forceinline__ ProgramView share_of(const ProgramView& program, uint32_t lane, uint32_t lanes) {
   const auto start_of = [&](uint32_t part) {
     auto position = uint32_t(uint64_t{program.size} * part / lanes);

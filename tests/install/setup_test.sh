@@ -16,7 +16,8 @@ cmake_minimum_required(VERSION 3.22)
 project(tiny NONE)
 set(CMAKE_CUDA_ARCHITECTURES "" CACHE STRING "")
 set(EXACTQ_CUDA AUTO CACHE STRING "")
-add_custom_command(OUTPUT exactq COMMAND sh -c "echo built >>builds; sleep 0.3; ln -sf /bin/cat exactq" VERBATIM)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_custom_command(OUTPUT exactq DEPENDS ${sources} COMMAND sh -c "echo built >>builds; sleep 0.3; ln -sf /bin/cat exactq" VERBATIM)
 add_custom_target(exactq_command DEPENDS exactq)
 END
 for tool in bash c++ cat cmake dirname flock grep ln mkdir ninja nproc realpath rm sed sh sleep sort stat tr; do
@@ -44,6 +45,9 @@ echo relative >file
 configured EXACTQ_CUDA OFF
 run </dev/null
 [[ ! -s log ]]
+touch "$checkout/new.cpp"
+run </dev/null
+[[ $(<"$checkout/build/builds") == $'built\nbuilt' ]]
 
 mv "$checkout" "$scratch/moved" && checkout=$scratch/moved
 run </dev/null

@@ -22,9 +22,17 @@ size_t replica_bytes(const CudaTables& tables, uint32_t lanes = 1) {
 }
 
 /// Spread replicas take more memory.
-Spreading spreading_within(const CudaTables& tables, size_t bytes) {
-  return {std::min<uint64_t>(tables.spreading.most_replicas, bytes / replica_bytes(tables, 32)),
+Spreading spreading_within(const CudaTables& tables, size_t spare) {
+  return {std::min<uint64_t>(tables.spreading.most_replicas, spare / 2 / replica_bytes(tables, 32)),
           tables.spreading.fewest_steps};
+}
+
+/// Buffers only grow, so those of a spread batch add to those of the largest.
+uint64_t capacity_within(const CudaTables& tables, size_t spare) {
+  const size_t own = replica_bytes(tables);
+  const size_t spreading = spreading_within(tables, spare).most_replicas * (replica_bytes(tables, 32) - own);
+  const size_t bytes = (tables.sampler.needs_spare ? spare : 2 * spare) - spreading;
+  return std::clamp<uint64_t>(bytes / own, 1, largest_batch(tables));
 }
 
 }  // namespace
@@ -41,9 +49,7 @@ CudaRunner::CudaRunner(std::shared_ptr<const CudaTables> tables, size_t budget)
       task_(tables_->task),
       spare_(budget / 2),
       work_(std::in_place, *tables_, spare_),
-      capacity_(
-          std::clamp<uint64_t>((tables_->sampler.needs_spare ? spare_ : budget) / replica_bytes(*tables_), 1,
-                               largest_batch(*tables_))) {}
+      capacity_(capacity_within(*tables_, spare_)) {}
 
 Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Effort& effort) {
   const auto start = std::chrono::steady_clock::now();
