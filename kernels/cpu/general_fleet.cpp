@@ -14,11 +14,19 @@ void for_each_bit(uint32_t bits, Use use) {
   for (; bits != 0; bits &= bits - 1) use(uint32_t(__builtin_ctz(bits)));
 }
 
+/// `totals` has one more entry than there are gauges.
+auto count_in(uint64_t* totals) {
+  return [totals](uint32_t first, uint32_t second) {
+    ++totals[first];
+    ++totals[second];
+  };
+}
+
 }  // namespace
 
 GeneralFleet::GeneralFleet(const general::Network& network)
     : network_(network),
-      shortcuts_(std::make_shared<const Shortcuts>(network)),
+      shortcuts_(std::make_shared<const ShortcutTables>(network)),
       has_servers_(std::ranges::count(std::span(network.lookups, network.event_count), 0U,
                                       &general::Lookup::table) > 0),
       totals_(size_t{fleet_size + 1} * (network.gauges() + 1)),
@@ -51,7 +59,7 @@ EXACTQ_SELDOM void GeneralFleet::finish(const Lane& lane, uint32_t event, uint32
 template <bool HasServers>
 __attribute__((flatten)) void GeneralFleet::step_all(const uint32_t* events, uint64_t time) const {
   constexpr uint32_t group = 4;
-  const Shortcuts& shortcuts = *shortcuts_;
+  const general::Shortcuts shortcuts = shortcuts_->view();
   const Lane* const lanes = lanes_.data();
   const auto count = uint32_t(lanes_.size());
   const general::Lookup* const lookups = network_.lookups;
@@ -85,41 +93,25 @@ __attribute__((flatten)) void GeneralFleet::step_all(const uint32_t* events, uin
   uint32_t others = 0;
   ending -= serving;
   for_each_bit(serving, [&](uint32_t place) {
-    const ServerEvent& server = shortcuts.servers[events[place * drawn_stride]];
+    const general::ServerEvent& server = shortcuts.servers[events[place * drawn_stride]];
     if (!server.exists) return void(others |= 1U << place);
     outcomes[place] = server.find(table, lanes[place].state, stages[place]);
     ending |= outcomes[place] / general::ends << place;
     server.change_stage(lanes[place].state, stages[place], outcomes[place]);
   });
 
-  PlannedMove planned[fleet_size];
+  general::PlannedMove planned[fleet_size];
   for_each_bit(ending, [&](uint32_t place) {
     if (!shortcuts.plan(network_, outcomes[place] - general::ends, HasServers ? stages[place] : 0,
                         lanes[place].state, lanes[place].stream, time, planned[place]))
       others |= 1U << place;
   });
-  for_each_bit(ending & ~others,
-               [&](uint32_t place) { planned[place].commit(lanes[place].state, lanes[place].totals); });
+  for_each_bit(ending & ~others, [&](uint32_t place) {
+    planned[place].commit(lanes[place].state, count_in(lanes[place].totals));
+  });
   for_each_bit(others, [&](uint32_t place) {
     finish(lanes[place], events[place * drawn_stride], outcomes[place], time);
   });
-}
-
-inline void GeneralFleet::step_one(const Lane& lane, uint32_t event, uint64_t time) const {
-  const general::Lookup lookup = network_.lookups[event];
-  uint32_t outcome = network_.outcomes[lookup.table + lane.state[lookup.word]];
-  if (outcome < general::ends) return void(lane.state[lookup.word] = outcome);
-  uint32_t stage = 0;
-  if (lookup.table == 0) {
-    const ServerEvent& server = shortcuts_->servers[event];
-    if (!server.exists) return finish(lane, event, outcome, time);
-    outcome = server.find(network_.outcomes, lane.state, stage);
-    if (outcome < general::ends) return server.change_stage(lane.state, stage, outcome);
-  }
-  PlannedMove planned;
-  if (!shortcuts_->plan(network_, outcome - general::ends, stage, lane.state, lane.stream, time, planned))
-    return finish(lane, event, outcome, time);
-  planned.commit(lane.state, lane.totals);
 }
 
 void GeneralFleet::advance(uint64_t first, uint64_t last) {
@@ -141,9 +133,12 @@ void GeneralFleet::advance(uint64_t first, uint64_t last) {
 uint64_t GeneralFleet::toss(Length* x, Length* y, const Stream& stream, TimeSlice tosses, uint64_t stride) {
   EventBuffer events(network_.alias, stream);
   Lane lane = {nullptr, &totals_[size_t{fleet_size} * (network_.gauges() + 1)], stream};
+  const general::Shortcuts shortcuts = shortcuts_->view();
   const auto take = [&](Length* state, uint32_t event, uint64_t time) {
     lane.state = state;
-    step_one(lane, event, time);
+    shortcuts.take(
+        network_, event, state, stream, time, [](uint32_t, uint32_t) {},
+        [&](uint32_t outcome) { finish(lane, event, outcome, time); });
   };
   return general::toss_until_met(network_, x, y, events, stream, tosses.first, tosses.last, stride, take);
 }

@@ -10,7 +10,7 @@
 
 namespace exactq::cpu {
 
-struct Shortcuts;
+struct ShortcutTables;
 
 class GeneralFleet {
  public:
@@ -46,10 +46,9 @@ class GeneralFleet {
   void finish(const Lane& lane, uint32_t event, uint32_t outcome, uint64_t time) const;
   template <bool HasServers>
   void step_all(const uint32_t* events, uint64_t time) const;
-  void step_one(const Lane& lane, uint32_t event, uint64_t time) const;
 
   const general::Network network_;
-  std::shared_ptr<const Shortcuts> shortcuts_;
+  std::shared_ptr<const ShortcutTables> shortcuts_;
   bool has_servers_;  ///< Whether any event is not a lookup.
   std::vector<Lane> lanes_;
   std::vector<uint64_t> totals_;

@@ -9,6 +9,9 @@ namespace {
 using general::Count;
 using general::Network;
 using general::Order;
+using general::Post;
+using general::ServerEvent;
+using general::Shortcut;
 using general::Station;
 
 bool is_simple(const Network& network, const Station& station) {
@@ -113,7 +116,7 @@ ServerEvent server_event_of(const Network& network, const general::Occasion& occ
 
 }  // namespace
 
-Shortcuts::Shortcuts(const Network& network) {
+ShortcutTables::ShortcutTables(const Network& network) {
   for (uint32_t ending = 0; ending < network.ending_count; ++ending)
     moves.push_back(shortcut_of(network, network.endings[ending]));
   // Sources share an ending if they send alike, and then it cannot stand for the phase of either.
@@ -130,13 +133,6 @@ Shortcuts::Shortcuts(const Network& network) {
   for (uint32_t column = 0; column < network.station_count * network.classes; ++column)
     starts.push_back(network.visits[column].sole_start);
   starts.push_back(0);
-}
-
-uint32_t Shortcuts::draw_stage(const Network& network, uint32_t station, uint32_t class_index,
-                               general::Dice& dice) {
-  const Station& own = network.stations[station];
-  const general::Visit& visit = network.visits[own.first_column + class_index];
-  return general::draw_phase(dice, network, own, visit.first_stage, visit.stages);
 }
 
 }  // namespace exactq::cpu

@@ -1,158 +1,20 @@
-// The commonest steps of a general chain, without branches. Which way a step goes cannot be predicted, and a
-// wrong guess costs a CPU more than the whole of one of these. They do exactly what general::step does.
-//
-// Each is first planned, which only reads, and then done. Many virtual machines make a load wait until the
-// address of every earlier store is known, and mixing the two is three times slower there.
 #pragma once
 
 #include <vector>
 
-#include "kernels/common/general/step.hpp"
+#include "kernels/common/general/shortcuts.hpp"
 
 namespace exactq::cpu {
 
-/// The words of a station that serves in order of arrival or all at once, for one class. Where there is no
-/// such word, as for the outside, it names one that is 0 or one that nobody reads.
-struct Post {
-  uint32_t column;
-  uint32_t length;
-  uint32_t line_size;
-  uint32_t line_head;
-  uint32_t ring;
-  uint32_t ring_mask;
-  uint32_t waiting;
-  uint32_t serving;
-  uint32_t spread;  ///< All ones if each stage has a word, and 0 if the station is lone.
-  uint32_t station;
-};
+/// Finds the shortcuts of a network whose tables are in host memory.
+struct ShortcutTables {
+  explicit ShortcutTables(const general::Network& network);
 
-/// An Ending that takes a customer straight from one such station, or the outside, to a different one.
-struct Shortcut {
-  Post from;
-  uint32_t sole_class;  ///< Of a line that is not kept.
-  uint32_t first_visit;
-  uint32_t blocked;     ///< A word: those who wait for the room that it leaves.
-  uint32_t next_phase;  ///< Of a source, whose word is `from.serving`.
-  Post to;
-  uint32_t class_index;
-  uint32_t start;
-  Length seats;
-  Length fullest;       ///< The greatest length at which there is room.
-  Length fullest_line;  ///< Likewise of the ring.
-  uint32_t gauges[2];
-  bool exists;
-};
+  [[nodiscard]] general::Shortcuts view() const { return {moves.data(), servers.data(), starts.data()}; }
 
-/// An event of one of several servers, or of a delay station, that can find no more than these stages.
-struct ServerEvent {
-  static constexpr uint32_t most_stages = 4;
-
-  uint32_t words[most_stages];
-  uint32_t rank;
-  uint32_t row;
-  uint32_t first_stage;
-  uint32_t serving;
-  bool has_phases;
-  bool exists;
-
-  /// The outcome for whoever is on the server, in `stage`; or 0, if it is idle.
-  uint32_t find(const uint32_t* outcomes, const Length* x, uint32_t& stage) const {
-    uint32_t passed = 0;
-    Length served = 0;
-    for (const uint32_t word : words) passed += rank >= (served += x[word]);
-    const uint32_t is_busy = -uint32_t(rank < served);
-    stage = first_stage + (passed & is_busy);
-    return outcomes[row + ((passed + 1) & is_busy)];
-  }
-
-  /// Does nothing unless the outcome is another stage.
-  void change_stage(Length* x, uint32_t stage, uint32_t outcome) const {
-    if (!has_phases || outcome - 1 >= general::ends - 1) return;
-    --x[serving + stage];
-    ++x[serving + outcome - 1];
-  }
-};
-
-/// What a shortcut will do in one state.
-struct PlannedMove {
-  /// A word, and what to add to it.
-  struct Addition {
-    uint32_t word;
-    uint32_t amount;
-  };
-
-  const Shortcut* move;
-  uint32_t follows;  ///< 1 if somebody takes over the server.
-  uint32_t follower_word;
-  Addition ended;
-  Addition followed;
-  uint32_t waits;
-  uint32_t entry_word;
-  Addition begun;
-
-  /// `totals` has one more entry than there are gauges.
-  void commit(Length* x, uint64_t* totals) const {
-    const Post& from = move->from;
-    const Post& to = move->to;
-    // Each group of words is read before any is written to.
-    const auto add = [](auto* values, auto... additions) {
-      ((values[additions.word] += additions.amount), ...);
-    };
-    const auto add_each = [x](uint32_t amount, auto... words) { ((x[words] += amount), ...); };
-    add_each(-1, from.column, from.length);
-    add(x, Addition{from.line_size, -follows}, Addition{from.line_head, follows},
-        Addition{follower_word, -follows}, ended, followed);
-    add(x, Addition{to.column, 1}, Addition{to.length, 1}, Addition{to.line_size, waits},
-        Addition{to.waiting, waits}, begun);
-    x[entry_word] = move->class_index;
-    add(totals, Addition{move->gauges[0], 1}, Addition{move->gauges[1], 1});
-  }
-};
-
-struct Shortcuts {
-  explicit Shortcuts(const general::Network& network);
-
-  /// Plans the ending of a service in `stage`, or of a source. Returns false if it is not so simple this
-  /// time.
-  bool plan(const general::Network& network, uint32_t ending, uint32_t stage, const Length* x,
-            const Stream& stream, uint64_t time, PlannedMove& planned) const {
-    const Shortcut& move = moves[ending];
-    const Post& from = move.from;
-    const Post& to = move.to;
-    const Length length = x[to.length];
-    const Length line_size = x[to.line_size];
-    if (!move.exists || length > move.fullest || line_size > move.fullest_line || x[move.blocked] != 0)
-      return false;
-    const uint32_t follows = x[from.line_size] != 0;
-    const uint32_t next_class =
-        (x[from.ring + (x[from.line_head] & from.ring_mask)] & -follows) | move.sole_class;
-    const uint32_t begins = length < move.seats;
-    uint32_t next_stage = starts[move.first_visit + next_class] & -follows;
-    uint32_t first_stage = move.start & -begins;
-    if ((next_stage | first_stage) == nobody) {
-      general::Dice dice(stream, time);
-      if (next_stage == nobody) next_stage = draw_stage(network, from.station, next_class, dice);
-      if (first_stage == nobody) first_stage = draw_stage(network, to.station, move.class_index, dice);
-    }
-    const uint32_t lone_gain = follows + next_stage + move.next_phase - x[from.serving];
-    planned = {&move,
-               follows,
-               from.waiting + next_class,
-               {from.serving + (stage & from.spread), lone_gain | from.spread},
-               {from.serving + (next_stage & from.spread), follows & from.spread},
-               1 - begins,
-               to.ring + ((x[to.line_head] + line_size) & to.ring_mask),
-               {to.serving + (first_stage & to.spread), begins + (first_stage & ~to.spread)}};
-    return true;
-  }
-
-  std::vector<Shortcut> moves;       ///< By ending.
-  std::vector<ServerEvent> servers;  ///< By event.
-  std::vector<uint32_t> starts;      ///< By column, as Visit::sole_start; and then a 0.
-
- private:
-  static uint32_t draw_stage(const general::Network& network, uint32_t station, uint32_t class_index,
-                             general::Dice& dice);
+  std::vector<general::Shortcut> moves;
+  std::vector<general::ServerEvent> servers;
+  std::vector<uint32_t> starts;
 };
 
 }  // namespace exactq::cpu

@@ -15,6 +15,20 @@ __device__ __forceinline__ bool note_fault(const CopiesView& copies, State x) {
   return has_fault;
 }
 
+template <class State, class OnCount = general::IgnoreCounts>
+__device__ __forceinline__ void take_event(const CopiesView& copies, uint32_t event, State x,
+                                           const Stream& stream, uint64_t time, OnCount on_count = {}) {
+  const auto count = [&](uint32_t first, uint32_t second) {
+    on_count(first);
+    if (second != copies.network.gauges()) on_count(second);
+  };
+  copies.shortcuts.take(copies.network, event, x, stream, time, count, [&](uint32_t outcome) {
+    general::Dice dice(stream, time);
+    auto scene = general::scene_of(copies.network, x, dice, on_count);
+    general::finish_event(scene, event, outcome);
+  });
+}
+
 __global__ void complete_sketches(const __grid_constant__ CopiesView copies, general::SketchView sketches,
                                   Replicas replicas) {
   const uint32_t replica = thread_number();
@@ -84,7 +98,7 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
       if (event == nobody) continue;
       if (replicas.spread) __syncwarp();
       if (lane == 0)
-        general::step(network, event, x, stream, time, [&](uint32_t gauge) {
+        take_event(copies, event, x, stream, time, [&](uint32_t gauge) {
           if (observes) ++totals[gauge];
         });
       if (replicas.spread) __syncwarp();
@@ -117,7 +131,7 @@ __global__ void toss_pairs(const __grid_constant__ CopiesView copies, Replicas r
     EventReader events(network.alias, stream);
     const uint64_t met = general::toss_until_met(network, x, y, events, stream, first, last, stride,
                                                  [&](Placed<Staged> state, uint32_t event, uint64_t time) {
-                                                   general::step(network, event, state, stream, time);
+                                                   take_event(copies, event, state, stream, time);
                                                  });
     const bool closes = met != end_of_time || note_fault(copies, x) || note_fault(copies, y);
     if (!closes && last < tosses.last) return true;

@@ -1,6 +1,7 @@
 // The launchers of the kernels for general chains, which give a replica a thread.
 #pragma once
 
+#include "kernels/common/general/shortcuts.hpp"
 #include "kernels/common/general/sketch_layout.hpp"
 #include "kernels/common/general/start.hpp"
 #include "kernels/common/general/window.hpp"
@@ -13,6 +14,7 @@ inline constexpr uint32_t followed_copy = 2;
 /// The states of a batch: for each replica its leading copy, its lagging copy, and one that a window follows.
 struct CopiesView {
   general::Network network;
+  general::Shortcuts shortcuts;
   Length* states;
   uint64_t* leads;     ///< By replica: the events of its lead.
   uint32_t* outgrown;  ///< Set once any state has a fault.

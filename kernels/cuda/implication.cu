@@ -1,4 +1,5 @@
 // The implication bound, alone and as the stages of the cascade.
+#include "kernels/common/global_memory.hpp"
 #include "kernels/cuda/spans.cuh"
 
 namespace exactq::cuda {
@@ -121,7 +122,8 @@ class Cascade {
  private:
   template <class Use>
   EXACTQ_LANES void with_table(uint32_t stage, Use use) const {
-    const ImplicationView bound = view_.bounds[stage];
+    ImplicationView bound = view_.bounds[stage];
+    bound.queues = in_global_memory(bound.queues);
     std::byte* memory = reinterpret_cast<std::byte*>(stage_) + view_.table_offset;
     if (bound.packing == Packing::unary) {
       use(LeastStates<UnarySteps<1>>(bound, memory));

@@ -10,8 +10,8 @@ from suite.tables import Aside, number, table, within
 
 Assembled = dict[tuple[str, int], Resources]
 
-# Model, method, and the steps that one replica is given: fewer than it needs, so that all are run. The steps of
-# `implication` get cheaper as it goes, so it runs to the end.
+# Model, method, and the steps that one replica is given: fewer than it needs, so that all are run. The
+# steps of `implication` get cheaper as it goes, so it runs to the end.
 BLOCK_RUNS = (
     *((name, "implication", 0) for name in models.CLOSED),
     *((name, method, 256) for name in models.CLOSED[:5] for method in ("diagram", "gap-free")),
@@ -31,9 +31,11 @@ WHOLE_RUNS = (
     ("rare-16-closed", "sample --method product-form", 1024),
     ("closed-5", "sample --method direct", 1024),
     ("closed-5", "sample --method implication", 1024),
-    ("line-10", "sample --method corners", 32),
+    ("multi-5", "sample --method cascade", 32),
+    ("line-10", "sample --method corners", 128),
     ("acyclic-4", "estimate --window 8192", 256),
     ("loop-10", "estimate --method pairs --lag 1024 --window 1024", 256),
+    ("shop-10", "estimate --method warm-up --warm-up 8192 --window 4096", 128),
     ("fig-tandem", "estimate --window 0 --rare --prob second>=6", 64),
 )
 
@@ -92,7 +94,8 @@ def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
     header = ["Model", "Method", "Warp instructions", "Lanes active, %", "Barriers: block + warp", *SHAPE]
     caption = (
         "A replica a block. Instructions and barriers are for one step, averaged over whole couplings of "
-        "`implication`, and otherwise over a replica's first, where diagrams cost most. A dash means that the bound would run from global memory there."
+        "`implication`, and otherwise over a replica's first, where diagrams cost most. A dash means that "
+        "the bound would run from global memory there."
     )
     yield Aside(table(caption, header, counted))
     caption = "**A projection, not a measurement**, of samples a second:"

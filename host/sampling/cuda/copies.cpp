@@ -5,9 +5,18 @@
 
 #include "host/chain/general/general_chain.hpp"
 #include "host/methods/method.hpp"
+#include "kernels/cpu/shortcuts.hpp"
 #include "kernels/cuda/times_launch.hpp"
 
 namespace exactq {
+namespace {
+
+general::Shortcuts place_shortcuts(const HostNetwork& network, Arena& arena) {
+  const cpu::ShortcutTables tables(*network);
+  return {arena.place(tables.moves), arena.place(tables.servers), arena.place(tables.starts)};
+}
+
+}  // namespace
 
 size_t GpuCopies::replica_bytes(const CudaTables& tables, uint32_t lanes) {
   const GeneralChain& chain = *tables.task.chain->general;
@@ -43,6 +52,7 @@ void GpuCopies::begin(uint32_t room) {
   if (std::exchange(placed_room_, 0) != room) {
     batch_.wait();
     view_.network = task_.chain->general->place(arena_.emplace(), room);
+    view_.shortcuts = place_shortcuts(HostNetwork(*task_.chain->general, room), *arena_);
     start_ = task_.chain->general->place_start(*arena_);
     check(cudaDeviceSynchronize(), "copying tables");
   }

@@ -7,6 +7,7 @@
 
 #include "kernels/common/general/step.hpp"
 #include "kernels/common/general/times/layout.hpp"
+#include "kernels/common/global_memory.hpp"
 
 namespace exactq::general {
 
@@ -64,7 +65,7 @@ class Tracker {
     if (counted.what == Count::entered && passage) pick(scene, counted.place - scene.network.class_place(0));
     if (counted.what != Count::departed && counted.what != Count::returned) return;
     returning_ = counted.what == Count::returned;
-    if (passage ? subject_.ends_cycle[counted.place] == 0 : returning_) return;
+    if (passage ? in_global_memory(subject_.ends_cycle)[counted.place] == 0 : returning_) return;
     if (mark.where == Whereabouts::travelling) mark = {Whereabouts::done};
     if (passage) pick(scene, counted.place % scene.network.classes);
   }

@@ -22,13 +22,13 @@ EXACTQ_PORTABLE void add_followed(const Survey& survey, const Followed& one, Sum
   sums[survey.followed] += one.weight;
   sums[survey.followed + 1] += one.weight * one.steps;
   for (uint32_t next = 0; next < survey.deadline_count; ++next) {
-    const Deadline& deadline = survey.deadlines[next];
+    const Deadline& deadline = in_global_memory(survey.deadlines)[next];
     // They are in order of time.
     if (!one.unserved && one.steps < deadline.first) break;
     const uint64_t past = one.steps - deadline.first;
     const uint64_t late = one.unserved || past >= deadline.chances
                               ? Deadline::certain
-                              : survey.chances[deadline.first_chance + past];
+                              : in_global_memory(survey.chances)[deadline.first_chance + past];
     sums[survey.followed + 2 + next] += one.weight * late;
   }
 }
