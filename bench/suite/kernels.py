@@ -1,6 +1,7 @@
 """What the CUDA kernels need: registers from ptxas, and work counted on the virtual GPU."""
 
 import json
+import operator
 import re
 import shlex
 import subprocess
@@ -140,6 +141,8 @@ def count_couplings(build: Path, command: Sequence[str], replicas: int) -> tuple
         whole = count(build, own)
         kernel, work = _bound(whole)
         rounds = whole.kernels["cub::DeviceSelectSweepKernel"].launches
-        _, earlier, _ = count_first_steps(build, own, FIRST_HORIZON << (rounds - 2))
-        total = [so_far + a - b for so_far, a, b in zip(total, astuple(work), astuple(earlier), strict=False)]
+        total = list(map(operator.add, total, astuple(work)))
+        if rounds > 1:
+            _, earlier, _ = count_first_steps(build, own, FIRST_HORIZON << (rounds - 2))
+            total = list(map(operator.sub, total, astuple(earlier)))
     return kernel, Work(*total, *astuple(work)[len(total) :])

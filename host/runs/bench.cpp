@@ -14,7 +14,7 @@ constexpr uint64_t most_compared_words = 1 << 24;
 // Enough to check a virtual GPU, which is thousands of times slower than a core.
 constexpr uint64_t virtual_samples = 8;
 constexpr uint64_t waves_a_repeat = 4;
-constexpr double latencies_a_repeat = 40;
+constexpr double latencies_a_repeat = 100;
 constexpr double most_stretch = 20;
 
 /// One device's engines, timed on the samples from the first on.

@@ -88,7 +88,7 @@ std::optional<Claim> Claims::for_cpu(uint64_t wanted) {
 /// As with cores, a great many streams take longer batches.
 uint64_t Claims::wanted_by(const Pace& pace) const {
   const uint64_t count = pace.wanted();
-  if (count < pace.wave()) return count;
+  if (count < pace.wave() || pace.seconds_for(count) <= 0) return count;
   const double stretch = double(streams) / most_ranges_a_second / pace.seconds_for(count);
   return uint64_t(double(count) * std::clamp(stretch, 1.0, 64.0));
 }

@@ -19,13 +19,16 @@ uint64_t Doubling::couple(Batch& batch, uint64_t count) {
   uint64_t events = 0;
   uint64_t retried = 0;
   double most_coupled_by = 0;
+  // A large batch shows at once what horizon leaves the right share to retry.
+  const double allowed_share = count >= 128 ? retry_share_ : 0.5;
   for (uint64_t open = count, round = 0; open > 0; horizon *= 2, ++round) {
     // The last round starts at the limit itself, so whether it is reached depends on nothing else.
     horizon = std::min(horizon, task_.max_steps);
     events += open * horizon;
     open = batch.run_round(horizon);
     if (round == 0) retried = open;
-    if (most_coupled_by == 0 && open <= count / 2) most_coupled_by = double(horizon);
+    if (most_coupled_by == 0 && double(open) <= allowed_share * double(count))
+      most_coupled_by = double(horizon);
     if (open > 0 && horizon == task_.max_steps) throw_step_limit(task_, batch.open_index());
   }
   if (horizon_ == 0 || (count >= 8 && retried > count / 2)) {

@@ -15,7 +15,8 @@ class IndexEngine final : public Engine {
  public:
   using Delay = std::function<void(uint64_t count, const StopFlag&)>;
 
-  IndexEngine(std::optional<int> gpu, Delay delay) : gpu_(gpu), delay_(std::move(delay)) {}
+  IndexEngine(std::optional<int> gpu, Delay delay, uint64_t wave = 4096)
+      : gpu_(gpu), delay_(std::move(delay)), wave_(wave) {}
 
   Payload run(std::span<const Range> ranges, const StopFlag& stop) override {
     std::vector<uint64_t> indices(ranges.back().end() - ranges.front().first);
@@ -25,12 +26,13 @@ class IndexEngine final : public Engine {
   }
   [[nodiscard]] std::optional<int> gpu() const override { return gpu_; }
   Readiness start(std::optional<uint64_t> probe, const StopFlag& /*stop*/) override {
-    return {4096, probe ? 0.01 : 0};
+    return {wave_, probe ? 0.01 : 0};
   }
 
  private:
   std::optional<int> gpu_;
   Delay delay_;
+  uint64_t wave_;
 };
 
 class Sharing : public testing::Test {
@@ -88,6 +90,19 @@ TEST_F(Sharing, TheCoreTakesOverFromAGpuThatHangs) {
   });
   expect_every_index_in_order();
   EXPECT_TRUE(hurried_);
+}
+
+TEST_F(Sharing, AGpuAloneBeginsWithASmallBatch) {
+  for (const uint64_t wave : {40, 256, 4096}) {
+    uint64_t first = 0;
+    const auto note_first = [&](uint64_t count, const StopFlag& /*stop*/) {
+      first = first == 0 ? count : first;
+    };
+    engines_.clear();
+    engines_.push_back(std::make_unique<IndexEngine>(0, note_first, wave));
+    expect_every_index_in_order();
+    EXPECT_EQ(first, std::min<uint64_t>(wave, 256));
+  }
 }
 
 TEST_F(Sharing, AGpuThatFailsAtWorkEndsTheRun) {

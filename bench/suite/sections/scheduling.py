@@ -118,20 +118,22 @@ def _sampling(trial: Trial, gpu: ModelledGpu) -> list[str]:
 
 
 def _bench(trial: Trial, gpu: ModelledGpu) -> list[str]:
-    """The modelled rate is that of a GPU that is always full."""
+    """The modelled rate is what a long `sample` keeps up, with no compilation."""
     command = trial.command("bench", "cuda", "--json", "--repeats", 1)
     finished, _ = replace(gpu, compile_ms=0 if trial.meter.quick else COMPILE_MS).run(command)
     found = json.loads(finished.output)["devices"][1]
     # A difference leaves out the first batches, which are still finding their horizon.
     few, many = (
         gpu.run(trial.command("sample", "cuda", "-n", count, "-o", "/dev/null", "--format", "npy"))[1]
-        for count in (found["samples"] // 4, found["samples"])
+        for count in (found["samples"], 3 * found["samples"])
     )
-    rate = (many.replicas_begun - few.replicas_begun) / (many.filled_seconds - few.filled_seconds)
+    rate = (many.replicas_begun - few.replicas_begun) / (many.elapsed_seconds - few.elapsed_seconds)
+    if_full = (many.replicas_begun - few.replicas_begun) / (many.filled_seconds - few.filled_seconds)
     return [
         number(found["samples_per_second"]),
         number(rate),
         within(found["samples_per_second"] / rate, 0.9, 1.1),
+        number(if_full),
     ]
 
 
@@ -176,7 +178,9 @@ def _tables(rows: Rows) -> Iterator[str]:
     yield table(caption, header, [row for row in samples if row[0] in PUBLISHED])
     yield Aside(table("The other models.", header, [row for row in samples if row[0] not in PUBLISHED]))
     caption = "**Modelled.** Samples a second from `bench`, with 5 s of compilation in its way."
-    yield Aside(table(caption, ["Model", "GPU", "Reported", "Modelled", "Ratio"], rows.benches))
+    yield Aside(
+        table(caption, ["Model", "GPU", "Reported", "Modelled", "Ratio", "If always full"], rows.benches)
+    )
 
 
 def measure(meter: Meter) -> Iterator[str]:

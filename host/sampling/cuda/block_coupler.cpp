@@ -35,19 +35,9 @@ class BlockCoupler final : public GpuDrawer, Batch {
         doubling_(tables.task, 0.01, 2 * *tables.task.piloted_coupling) {}
 
   uint64_t draw() override {
+    rounds_.clear();
     const uint64_t events = doubling_.couple(*this, batch_.count());
-    // A collapsed bound is dropped, and a plain trajectory takes its state on to time 0.
-    const bool spread =
-        batch_.spread_for(tables_.chain, line_ ? UINT64_MAX : batch_.count(), longest_horizon_);
-    const auto launch = spread ? cuda::launch_spread_trajectories : cuda::launch_trajectories;
-    for (uint64_t done = 0; done < longest_horizon_; done += thread_slice_steps) {
-      check(line_ ? cuda::launch_line_trajectories(*line_, batch_.replicas, batch_.count(),
-                                                   thread_slice_steps, batch_.cuda_stream())
-                  : launch(tables_.chain, batch_.replicas, batch_.count(), thread_slice_steps,
-                           batch_.cuda_stream()),
-            "finishing trajectories");
-      batch_.pace();
-    }
+    finish_trajectories();
     return events;
   }
 
@@ -56,8 +46,32 @@ class BlockCoupler final : public GpuDrawer, Batch {
   }
 
  private:
+  struct Round {
+    uint64_t horizon;
+    uint64_t replicas;
+  };
+
+  /// A collapsed bound is dropped, and a plain trajectory takes its state on to time 0. The few replicas of
+  /// later rounds have furthest to go.
+  void finish_trajectories() {
+    uint64_t done = 0;
+    for (const Round& round : rounds_) {
+      const bool spread =
+          batch_.spread_for(tables_.chain, line_ ? UINT64_MAX : round.replicas, round.horizon);
+      const auto launch = spread ? cuda::launch_spread_trajectories : cuda::launch_trajectories;
+      for (; done < round.horizon; done += thread_slice_steps) {
+        check(line_ ? cuda::launch_line_trajectories(*line_, batch_.replicas, batch_.count(),
+                                                     thread_slice_steps, batch_.cuda_stream())
+                    : launch(tables_.chain, batch_.replicas, batch_.count(), thread_slice_steps,
+                             batch_.cuda_stream()),
+              "finishing trajectories");
+        batch_.pace();
+      }
+    }
+  }
+
   uint64_t run_round(uint64_t horizon) override {
-    longest_horizon_ = horizon;
+    rounds_.push_back({horizon, batch_.replicas.open_count});
     for (uint64_t last = horizon; last > 0; last = slice_before(last, slice_steps_).first)
       run_slice(slice_before(last, slice_steps_), last == horizon, false);
     batch_.compact();
@@ -105,7 +119,7 @@ class BlockCoupler final : public GpuDrawer, Batch {
   uint32_t slice_steps_;
   size_t wave_;
   Doubling doubling_;
-  uint64_t longest_horizon_ = 0;
+  std::vector<Round> rounds_;
   DeviceMemory innovations_;
   DeviceMemory bounds_;
 };
