@@ -156,14 +156,17 @@ class Sweeper {
 
   /// The points that are worth a run. A bad last value should not cost the time of all the others.
   std::vector<size_t> screen() {
-    const std::vector<std::string> told = with_settings(model_, {}).warnings;
+    std::vector<std::string> told = with_settings(model_, {}).warnings;
     std::vector<std::string> warnings;
     std::vector<size_t> sound;
     for (size_t index = 0; index < swept_.values.size(); ++index) {
       const auto check = [&] {
         const Model changed = model_at(index);
-        for (const std::string& warning : changed.warnings)
-          if (std::ranges::count(told, warning) == 0) add_warning(warnings, warning);
+        for (const std::string& warning : changed.warnings) {
+          if (std::ranges::count(told, warning) > 0) continue;
+          told.push_back(warning);
+          add_warning(warnings, fmt::format("{} (first at {})", warning, printable(assignment(index))));
+        }
         if (std::string idle = idle_servers(swept_.keys, changed); !idle.empty())
           add_warning(warnings, std::move(idle));
         const auto chain = chain_of(changed, options_);

@@ -77,7 +77,7 @@ __global__ void follow_copies(const __grid_constant__ CopiesView copies,
   if (replicas.spread) __syncwarp();
   const Placed<Staged> x(row.at_work());
   EventReader events(network.alias, stream);
-  Lookahead ahead;
+  [[maybe_unused]] Lookahead ahead;  // CUDA 12.0 misses its use.
   const ProgramView program = share_of(window.program, lane, replicas.lanes());
   uint64_t observation = observes ? round_up<uint64_t>(round.slice.first, window.spacing) : end_of_time;
   const Snapshots& snapshots = round.snapshots;

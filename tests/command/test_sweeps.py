@@ -2,6 +2,7 @@
 
 import csv
 import io
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -135,3 +136,9 @@ def test_a_plot_does_not_flood_the_terminal():
     assert "length of" in run(f"{line} --distributions")
     run(f"{line} --plot-log")
     assert "P(second >= x)" in texts_of("out.svg")
+
+
+def test_a_warning_names_the_first_point_that_it_is_true_of():
+    Path("calls.toml").write_text(CALLS + "capacity = 15\npatience = 2\n")
+    errors = attempt("solve calls.toml --sweep agents.servers=13:15").stderr
+    assert errors.count("`patience` has no effect (first at agents.servers=15)") == 1
