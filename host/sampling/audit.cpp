@@ -20,12 +20,16 @@ constexpr auto free_time = std::chrono::milliseconds(2);
 std::optional<Payload> Auditor::recompute(Range range, bool insists, const StopFlag& stop) {
   std::unique_lock lock(mutex_, std::try_to_lock);
   while (insists && !lock && !lock.try_lock_for(free_time)) stop.check();
-  if (!lock || (!insists && spent_ > free_time + (Clock::now() - start_) / audited_one_in))
+  if (!lock) return std::nullopt;
+  // A large piece must fit in what is left.
+  const double growth = range.count > fewest_offered ? double(range.count) / double(recomputed_ + 1) : 0;
+  if (!insists && spent_ * (1 + growth) > free_time + (Clock::now() - start_) / audited_one_in)
     return std::nullopt;
   if (engines_.empty()) engines_ = cpu_engines(task_, 1);
   const auto begun = Clock::now();
   Payload payload = engines_[0]->run({&range, 1}, stop);
   spent_ += Clock::now() - begun;
+  recomputed_ += range.count;
   return payload;
 }
 

@@ -26,6 +26,7 @@ class Auditor {
   std::timed_mutex mutex_;
   Engines engines_;
   Clock::duration spent_{};
+  uint64_t recomputed_ = 0;
 };
 
 /// The audit of one batch. Sums cannot be taken apart, so the GPU is given finer ranges than were asked for.
