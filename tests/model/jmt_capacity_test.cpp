@@ -46,6 +46,20 @@ TEST(JmtCapacity, NodesWithoutAServerStoreTheBlocked) {
   for (const Model& model : {delayed, routed, switched}) EXPECT_THAT(model.caveats, IsEmpty());
 }
 
+TEST(JmtCapacity, ASharingSenderIsHeldIfItHasALimit) {
+  const auto sharing = [](int size, double running) {
+    const std::string limit = values({{"maxRunning", running}}, "parameter");
+    return archive(closed_class("A", 3, "a") +
+                   node("a", buffer(size, "TailStrategy", "waiting queue") +
+                                 server("PSServer", {exponential(1)}, limit)) +
+                   queue("b", 1, blocking) + path({"a", "b", "a"}));
+  };
+  EXPECT_NEAR(test::PlainNetwork(read(sharing(-1, 1))).length(1), 1, 1e-12);
+  for (const double running : {-1, 3}) EXPECT_EQ(read(sharing(-1, running)).queues[1].capacity, unlimited);
+  for (const std::string& text : {sharing(-1, 2), sharing(2, -1)})
+    EXPECT_THAT(refusal(text), HasSubstr("node \"b\" blocks after service"));
+}
+
 TEST(JmtCapacity, ABlockedSourceMakesOneMoreCustomerAndStops) {
   const std::string text =
       archive(open_class + source(1) + queue("b", 1, blocking) + sink + path({"in", "b", "out"}));
@@ -76,13 +90,46 @@ TEST(JmtRegions, HaveTermsByClass) {
   const std::string station = buffer() + server("PSServer", unequal_times);
   const std::string limits =
       "<classConstraint jobClass='A' maxJobsPerClass='1'/><classWeight jobClass='B' weight='2'/>";
-  expect_same_model(
-      two_classes(station, region({"cpu"}, 4, limits)),
-      two_classes_toml("rate = { A = 4, B = 5 }, discipline = 'sharing'") +
-          "\nregion = [{ name = 'R', queues = 'cpu', capacity = 4, when_full = 'queue', limits.A = 1, "
-          "weights.B = 2, priority = ['B', 'A'] }]");
+  Model imported = read(two_classes(station, region({"cpu"}, 4, limits)));
+  imported.caveats.clear();
+  EXPECT_EQ(
+      dump(imported),
+      dump(read(two_classes_toml("rate = { A = 4, B = 5 }, discipline = 'sharing'") +
+                "\nregion = [{ name = 'R', queues = 'cpu', capacity = 4, when_full = 'queue', limits.A = 1, "
+                "weights.B = 2, priority = ['B', 'A'] }]")));
   EXPECT_THAT(read(two_classes(station, region({"cpu"}, 5))).warnings,
               ElementsAre(HasSubstr("region \"R\" is left out")));
+}
+
+TEST(JmtRegions, KeepWhicheverLimitBinds) {
+  constexpr int customers = 5;
+  for (const int jobs : {-1, 7, 12, 40}) {
+    for (const int memory : {-1, 6, 13, 60}) {
+      for (const auto& [weight, size] : {std::pair(1, 4), {4, 1}, {3, 3}}) {
+        const Model model = read(archive(
+            closed_class("A", customers, "a") + delay("a", 1) + delay("b", 1) + path({"a", "b", "a"}) +
+            region({"b"}, jobs,
+                   fmt::format("<globalMemoryConstraint maxMemory='{}'/><classSize jobClass='A' size='{}'/>"
+                               "<classWeight jobClass='A' weight='{}'/>",
+                               memory, size, weight))));
+        EXPECT_EQ(model.regions.empty() ? customers : model.regions[0].capacity,
+                  std::min({customers, jobs < 0 ? customers : jobs / weight,
+                            memory < 0 ? customers : memory / size}));
+      }
+    }
+  }
+}
+
+TEST(JmtRegions, SayWhereJmtDiffers) {
+  const std::string station = buffer() + server("PSServer", unequal_times);
+  const std::string heavy = "<classWeight jobClass='B' weight='2'/>";
+  EXPECT_THAT(read(two_classes(station, region({"cpu"}, 4))).caveats, IsEmpty());
+  EXPECT_THAT(read(two_classes(station, region({"cpu"}, 4, heavy))).caveats,
+              ElementsAre(HasSubstr("JMT lets in one")));
+  const std::string reneging =
+      by_class("Impatience", {strategy("Reneging", distribution("Exponential", {{"lambda", 4}}))});
+  EXPECT_THAT(read(edited(one_queue(-1, region({"q"}, 4)), "'Queue'>", "'Queue'>" + reneging)).warnings,
+              ElementsAre(HasSubstr("customers who renege")));
 }
 
 TEST(JmtRegions, KeepTheRoutersAtTheirBorders) {

@@ -162,6 +162,9 @@ TEST(JmtDisciplines, StandInsAreCaveats) {
   EXPECT_THAT(read(two_classes(latest, line)).caveats, ElementsAre(HasSubstr("processor sharing stands in")));
   EXPECT_THAT(read(two_classes(buffer() + server("Server", {no_time, exponential(2)}))).caveats,
               ElementsAre(HasSubstr("no service time")));
+  const Strings varying{load_dependent({{1, "2/n"}}), exponential(1)};
+  EXPECT_THAT(read(two_classes(buffer(-1, "SEPTStrategy") + server("Server", varying))).caveats,
+              ElementsAre(HasSubstr("ranks a load-dependent class")));
   EXPECT_THAT(read(two_classes(buffer() + server("PSServer", {no_time, exponential(2)}))).caveats, IsEmpty());
 }
 

@@ -39,7 +39,7 @@ TEST(Jmt, ReadsAQueueInEveryDialect) {
 
 TEST(Jmt, ConvertsWithoutLoss) {
   const Model model = load_model(EXACTQ_SOURCE_DIR "/tests/model/fixtures/shop.jsimg");
-  EXPECT_THAT(model.caveats, IsEmpty());
+  EXPECT_THAT(model.caveats, ElementsAre(HasSubstr("unequal weights")));
   EXPECT_EQ(model.forks.size(), 4U);
   EXPECT_EQ(dump(read(to_toml(model))), dump(model));
 }
@@ -197,6 +197,8 @@ TEST(Jmt, RoutingByStateOrInTurnBecomesARouter) {
                 shortest + "skips = \"none\"\n");
   expect_router(balanced(strategy("PowerOfKRoutingStrategy", values({{"k", 1}}))),
                 shortest + "choices = 1\n");
+  EXPECT_THAT(read(balanced(strategy("PowerOfKRoutingStrategy", values({{"k", 1}})))).warnings,
+              ElementsAre(HasSubstr("looks at all")));
   expect_router(balanced(strategy("LeastUtilizationRoutingStrategy")),
                 edited(shortest, "shortest", "least-busy"));
   const auto weight = [](const char* name, double turns) {

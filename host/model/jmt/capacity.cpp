@@ -54,12 +54,20 @@ class CapacityMaker {
   [[nodiscard]] int size_of(int k) const { return as_count(network_.limit(station(k).input, "size")); }
   [[nodiscard]] Subject subject(int k) const { return station(k).at(parameter(station(k).input, "size")); }
 
+  /// The blocked count among them.
+  [[nodiscard]] double most_sharing(const Node& node) const {
+    const double size = network_.limit(node.input, "size");
+    const double running = network_.limit(node.server, "maxRunning");
+    return running < 1 ? size : std::min(size, running);
+  }
+
   [[nodiscard]] Sender kind_of(int n) const {
     const Node& node = network_.nodes[n];
     if (node.type == NodeKind::source) return Sender::source;
-    if (node.type == NodeKind::fork || node.type == NodeKind::join || node.server_type == "ClassSwitch" ||
-        node.is_shared())
+    if (node.type == NodeKind::fork || node.type == NodeKind::join || node.server_type == "ClassSwitch")
       return Sender::unheld;
+    if (node.is_shared())
+      return most_sharing(node) < translation_.most_present(node) ? Sender::held : Sender::unheld;
     return node.type == NodeKind::station && !node.is_delay() ? Sender::held : Sender::storing;
   }
 
@@ -167,6 +175,9 @@ class CapacityMaker {
       if (kind_of(n) != Sender::held || !keeps_servers(model_, model_.queues[sender]) ||
           regions_[sender] != regions_[k])
         return false;
+      if (const Node& node = network_.nodes[n];
+          node.is_shared() && most_sharing(node) != model_.queues[sender].servers)
+        return false;
       servers += model_.queues[sender].servers;
     }
     if (!keeps_servers(model_, queue)) return false;
@@ -232,8 +243,9 @@ class CapacityMaker {
   void refuse_senders(int k) {
     findings_.obstacle(
         subject(k),
-        "blocks after service, which exactq can follow if it has one sender, or only queues that "
-        "neither share nor interrupt, and no region's border lies between; choose Drop or "
+        "blocks after service, which exactq can follow if its senders are queues that neither share nor "
+        "interrupt, or it has one sender that is no queue, and no region's border lies between; choose Drop "
+        "or "
         "Waiting Queue in JMT");
   }
 

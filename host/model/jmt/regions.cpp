@@ -47,7 +47,8 @@ class AreaReader {
     if (binds(weights_) && binds(sizes_) && weights_.costs != sizes_.costs)
       network_.findings.obstacle(area_,
                                  "limits both customers and memory, at different costs; keep one limit");
-    const Budget& budget = sizes_.total < weights_.total ? sizes_ : weights_;
+    const bool by_memory = binds(sizes_) && (!binds(weights_) || sizes_.total < weights_.total);
+    const Budget& budget = by_memory ? sizes_ : weights_;
     bool can_fill = binds(budget);
     double reach = no_limit;  // The most customers for whom the limits that are left out change nothing.
     for (const Budget* each : {&weights_, &sizes_}) {
@@ -151,6 +152,8 @@ class RegionMaker {
     add_forks(region);
     if (region.queues.empty() && region.forks.empty()) return;
     add_terms(region);
+    check_admission();
+    check_reneging(region);
     Model& model = translation_.model;
     region.name = translation_.fresh_name(area_.name.empty() ? "region" : std::string(area_.name));
     model.regions.push_back(region);
@@ -214,6 +217,29 @@ class RegionMaker {
             area_, "has no room" + network_.for_class_name(c) + ", though customers come; raise its limit");
     }
     simplify_terms(region);
+  }
+
+  /// A departure can make room for two only if somebody lighter waits.
+  void check_admission() const {
+    int heaviest = 0;
+    for (const int c : members_) heaviest = std::max(heaviest, area_.terms[c].weight);
+    const auto waits_for_less = [&](int c) {
+      return area_.terms[c].when_full == WhenRegionFull::queue && area_.terms[c].weight < heaviest;
+    };
+    if (std::ranges::any_of(members_, waits_for_less))
+      network_.findings.caveat(
+          area_, "has unequal weights, and a departure lets in all who fit, where JMT lets in one");
+  }
+
+  void check_reneging(const Region& region) const {
+    const auto has_patience = [&](int k) {
+      return std::ranges::any_of(translation_.model.queues[k].service,
+                                 [](const Service& service) { return service.patience > 0; });
+    };
+    if (std::ranges::any_of(region.queues, has_patience))
+      network_.findings.warn(
+          area_,
+          "frees the places of customers who renege; JMT's simulator does not, so its figures will differ");
   }
 
   Translation& translation_;

@@ -76,8 +76,13 @@ class RoutingReader {
     if (type_ == "PowerOfKRoutingStrategy") {
       const double k = network_.number(strategy_, "k", 2);
       if (k >= 1 && k < static_cast<double>(routing.ways.size())) routing.choices = static_cast<int>(k);
-      if (value_of(parameter(strategy_, "withMemory")) == "true")
+      if (value_of(parameter(strategy_, "withMemory")) == "true") {
         findings_.caveat(subject_, "routes by the power of k with memory, and the memory is left out");
+      } else if (k >= 1 && k < static_cast<double>(routing.ways.size())) {
+        findings_.warn(subject_,
+                       "looks at k queues, as stated; without memory JMT's simulator looks at all, so its "
+                       "figures will differ");
+      }
     } else if (type_ == "LeastUtilizationRoutingStrategy") {
       routing.policy = RouterPolicy::least_busy;
       if (any_target([](const Node& next) { return next.is_delay(); }))

@@ -230,6 +230,13 @@ class Scheduler {
                                      printable(name_of(c))));
       return;
     }
+    const auto ranks_by_varying_mean = [&](int c) {
+      return is_one_of(name_of(c), {"SEPT", "LEPT"}) &&
+             java_class(network_.setting(node_.server, "ServiceStrategy", c)) == "LoadDependentStrategy";
+    };
+    if (visitors_.size() > 1 && std::ranges::any_of(visitors_, ranks_by_varying_mean))
+      findings_.caveat(subject_,
+                       "ranks a load-dependent class by its mean time when alone, where JMT takes that as 0");
     // Those who go to the head of the line pass all the others.
     const auto rank = [&](int c) {
       const double mean = stated_mean(service(c));
