@@ -26,6 +26,18 @@ TEST(Limit, Queues) {
   EXPECT_THAT(refusal(ring_of(limits::queues + 1)), HasSubstr("limit of 16000 queues"));
 }
 
+TEST(Limit, AQueueMayMakeManyTablesWithDottedKeys) {
+  constexpr int spokes = 1000;
+  std::string hub =
+      "class = [{ name = 'a' }, { name = 'b' }]\n[[queue]]\nname = 'hub'\nrate = 2\narrivals.a = 1\n";
+  std::string rest;
+  for (int k = 0; k < spokes; ++k) {
+    hub += fmt::format("route.a.q{}.b = {}\n", k, 1.0 / spokes);
+    rest += fmt::format("[[queue]]\nname = 'q{}'\nrate = 1\nroute.b.exit = 1\n", k);
+  }
+  EXPECT_EQ(read(hub + rest).queues[0].service[0].routes.size(), spokes);
+}
+
 TEST(Limit, RoutersClassesAndNames) {
   EXPECT_THAT(refusal(repeated("[[router]]\n", limits::routers + 1)), HasSubstr("limit of 16000 routers"));
   EXPECT_THAT(refusal(repeated("[[class]]\n", limits::classes + 1)), HasSubstr("limit of 64 classes"));

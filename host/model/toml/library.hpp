@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <vector>
 
 namespace toml {
@@ -26,16 +27,21 @@ class table;
 // some twenty times as long to read, and a bad file longer still. No option changes it, and the parser
 // accepts only whole documents.
 //
-// These overloads take the place of its search, and look among the latest tables only. A model returns to
-// no older one, and a miss is an ordinary syntax error. A toml++ that stopped calling them would still
-// read correctly.
+// These overloads take the place of its search, and look from the latest table back, since a model returns
+// only to those of the queue at hand. A toml++ that stopped calling them would still read correctly.
 namespace impl {
+
+/// Keeps a bad file from taking minutes. Once they are used up, an old table is a syntax error.
+inline thread_local std::ptrdiff_t comparisons_left = 0;
 
 template <typename Iterator, typename Node>
 Node** find_among_latest(Iterator first, Iterator last, Node* wanted) {
-  constexpr std::ptrdiff_t searched = 256;
-  const auto found = std::find(last - std::min(last - first, searched), last, wanted);
-  return found == last ? nullptr : &*found;
+  constexpr std::ptrdiff_t always_searched = 256;
+  const std::reverse_iterator latest(last);
+  const auto end = latest + std::min(last - first, std::max(always_searched, comparisons_left));
+  const auto found = std::find(latest, end, wanted);
+  comparisons_left -= found - latest;
+  return found == end ? nullptr : &*found;
 }
 
 inline table** find(std::vector<table*>::iterator first, std::vector<table*>::iterator last, table* wanted) {

@@ -32,6 +32,7 @@ Value to_value(const toml::node& node) {
 Value parse(std::string_view text, const PlaceOfLine& place_of) {
   screen_toml(text, place_of);
   const SafeLetters safe(text);
+  toml::impl::comparisons_left = 1'000'000'000;
   try {
     return to_value(toml::parse(safe.text()));
   } catch (const toml::parse_error& error) {
