@@ -58,19 +58,21 @@ void lay_out_columns(Chain& chain) {
   chain.table.routers = model.routers.size();
 }
 
-/// Solves the traffic equations, and refuses unlimited queues that they do not show stable.
-void settle_traffic(Chain& chain, uint64_t max_memory) {
-  const Model& model = chain.model;
-  require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
-  chain.traffic = solve_traffic(model);
-  for (size_t index = 0; index < model.queues.size(); ++index) {
-    const Queue& queue = model.queues[index];
-    if (queue.capacity == unlimited && !chain.traffic[index].stable)
-      throw NoSteadyState(fmt::format(
-          "{}: queue \"{}\" is unlimited and unstable: with no losses and no negative customers "
-          "its load is {:.6g}, and must be below {}; give it a capacity, a higher rate or more servers",
-          where(model, queue.line), queue.name, chain.traffic[index].load, greatest_stable_load));
-  }
+/// Solves the traffic equations. Returns an unlimited queue that they do not show stable, or `nobody`.
+uint32_t settle_traffic(Chain& chain, uint64_t max_memory) {
+  require_memory(traffic_bytes(chain.model), max_memory, "solving the traffic equations", "use fewer queues");
+  chain.traffic = solve_traffic(chain.model);
+  for (uint32_t queue = 0; queue < chain.queues(); ++queue)
+    if (chain.table.capacity[queue] == no_limit && !chain.traffic[queue].stable) return queue;
+  return nobody;
+}
+
+[[noreturn]] void refuse_unstable(const Chain& chain, uint32_t index) {
+  const Queue& queue = chain.model.queues[index];
+  throw NoSteadyState(fmt::format(
+      "{}: queue \"{}\" is unlimited and unstable: its load is {:.6g}, and must be below {}; give it "
+      "a capacity, a higher rate or more servers",
+      where(chain.model, queue.line), queue.name, chain.traffic[index].load, greatest_stable_load));
 }
 
 void count_servers(Chain& chain) {
@@ -161,7 +163,13 @@ bool compile_basic(Chain& chain, uint64_t max_memory) {
                 chain.features.at(Feature::unlimited_queues) + ", and " + chain.features.at(obstacle));
     return false;
   }
-  if (chain.has(Feature::open) && !chain.has(obstacle)) settle_traffic(chain, max_memory);
+  if (chain.has(Feature::open) && !chain.has(obstacle)) {
+    if (const uint32_t queue = settle_traffic(chain, max_memory); queue != nobody) {
+      // The equations leave those out, and they may keep it stable. The general chain finds out.
+      if (chain.has(Feature::losses) || chain.has(Feature::negative_customers)) return false;
+      refuse_unstable(chain, queue);
+    }
+  }
   count_servers(chain);
   require_memory(event_bytes(chain), std::min(max_memory, uint64_t(most_events * bytes_an_event)),
                  "the table of events, one for each server and route,", "use fewer servers or routes");
@@ -182,12 +190,9 @@ std::string compile_ordered(Chain& chain, uint64_t max_memory) {
   if (chain.has(obstacle) && !chain.finite())
     return chain.features.at(Feature::unlimited_queues) + ", and " + chain.features.at(obstacle);
   if (chain.has(Feature::open) && !chain.has(obstacle)) {
-    require_memory(traffic_bytes(model), max_memory, "solving the traffic equations", "use fewer queues");
-    chain.traffic = solve_traffic(model);
-    for (uint32_t queue = 0; queue < chain.queues(); ++queue)
-      if (chain.table.capacity[queue] == no_limit && !chain.traffic[queue].stable)
-        return fmt::format("queue \"{}\" is unlimited, and would be unstable if nobody were lost before it",
-                           model.queues[queue].name);
+    if (const uint32_t queue = settle_traffic(chain, max_memory); queue != nobody)
+      return fmt::format("queue \"{}\" is unlimited, and would be unstable if nobody were lost or removed",
+                         model.queues[queue].name);
   }
   if (!find_rungs(chain)) return "it would take too many events, one for each route and length";
   if (model.customers) chain.population = {Length(*model.customers)};

@@ -174,6 +174,22 @@ TEST(Pairs, RefuseUnstableModels) {
       HasSubstr("\"a\" grew steadily"));
 }
 
+TEST(Pairs, TakeQueuesThatOnlyLossesOrNegativeCustomersKeepStable) {
+  const auto tandem = [](const std::string& capacity, const std::string& rate) {
+    return example_model(
+        "tandem", {"first.rate=4", "first.capacity=1", "second.capacity=" + capacity, "second.rate=" + rate});
+  };
+  const Estimate found = estimate(tandem("inf", "2.5"), replicas(256, 4096), on_cpu(1, Method::automatic));
+  EXPECT_EQ(found.guarantee, Guarantee::unbiased);
+  EXPECT_TRUE(holds(found.queues[1].length, solve(tandem("200", "2.5")).queues[1].length.value));
+  EXPECT_THAT(message_of<InputError>([&] { estimate(tandem("inf", "1.6")); }), HasSubstr("unstable"));
+
+  // Its length is geometric, with the ratio 1.2 / (1 + 0.6).
+  const Model purged = parse_model(
+      "queue = [{ name = 'q', arrivals = 1.2, negative_arrivals = 0.6, rate = 1, route.exit = 1 }]");
+  EXPECT_TRUE(holds(estimate(purged, replicas(256, 4096), on_cpu(1, Method::automatic)).queues[0].length, 3));
+}
+
 // A server that slows down under a crowd: the queue stays nearly empty, or nearly full.
 constexpr const char* bistable =
     "[[queue]]\nname = 'q'\narrivals = 1\nrate = 1\nscv = 0.5\ncapacity = 60\nroute = { exit = 1 }\n"
