@@ -4,6 +4,7 @@
 #include "exactq/run.hpp"
 #include "host/model/text/argument_names.hpp"
 #include "host/python/bindings.hpp"
+#include "host/sampling/background.hpp"
 
 namespace exactq::python {
 namespace {
@@ -52,6 +53,8 @@ NB_MODULE(_core, module) {
   // Objects that a program still holds at exit are not leaks of ours.
   nb::set_leak_warnings(false);
   nb::register_exception_translator(translate_error);
+  // Before any exit handler in C, so that none dismantles a driver that is still starting.
+  nb::module_::import_("atexit").attr("register")(nb::cpp_function(&exactq::Background::finish_leftovers));
   module.def("version", &exactq::version);
   bind_model(module);
   bind_results(module);

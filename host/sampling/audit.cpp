@@ -64,8 +64,8 @@ void Audit::recompute(const StopFlag& stop) {
       expected_.push_back(std::move(*payload));
     }
   } catch (const StepLimit&) {
-    // The GPU should meet it too. If it does not, its result cannot equal this.
-    expected_.emplace_back();
+    // A GPU decides slots at other times, so it may have coupled just within the limit.
+    return;
   }
 }
 

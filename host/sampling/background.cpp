@@ -94,12 +94,12 @@ bool Background::any_at_work() {
   return any();
 }
 
-void Background::finish_first_at_exit() {
-  static_cast<void>(std::atexit([] {
-    Leftovers& left = leftovers();
-    const std::lock_guard lock(left.mutex);
-    left.entries.clear();
-  }));
+void Background::finish_leftovers() {
+  Leftovers& left = leftovers();
+  const std::lock_guard lock(left.mutex);
+  left.entries.clear();
 }
+
+void Background::finish_first_at_exit() { static_cast<void>(std::atexit(finish_leftovers)); }
 
 }  // namespace exactq

@@ -62,6 +62,8 @@ class Background {
 
   /// Whether an exit would still have to wait, after a moment.
   static bool any_at_work();
+  /// Waits for the threads whose owners have gone.
+  static void finish_leftovers();
   /// Makes the exit wait before it calls the handlers that have been registered so far.
   static void finish_first_at_exit();
 

@@ -7,6 +7,8 @@ namespace {
 
 constexpr uint64_t first_batch = 256;
 constexpr uint64_t most_growth = 32;
+// How much longer a replica may take with a thread than with a warp.
+constexpr double cost_of_not_spreading = 8;
 
 /// Many latencies, so that a batch's slowest replicas and its copies count little; but fewer where that would
 /// take seconds, since a batch that is abandoned is lost.
@@ -34,7 +36,8 @@ uint64_t Pace::wanted() const {
 }
 
 double Pace::seconds_for(uint64_t count) const {
-  if (count > count_ && (count_ == 0 || has_idle_room())) return 1.5 * seconds_;
+  if (count > count_ && (count_ == 0 || has_idle_room()))
+    return (count_ <= most_spread_ && most_spread_ < count ? cost_of_not_spreading : 1.5) * seconds_;
   return std::max(latency_, seconds_ * double(count) / double(count_));
 }
 

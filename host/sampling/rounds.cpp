@@ -22,7 +22,8 @@ uint64_t Doubling::couple(Batch& batch, uint64_t count) {
   // A large batch shows at once what horizon leaves the right share to retry.
   const double allowed_share = count >= 128 ? retry_share_ : 0.5;
   for (uint64_t open = count, round = 0; open > 0; horizon *= 2, ++round) {
-    // The last round starts at the limit itself, so whether it is reached depends on nothing else.
+    // The last round starts at the limit itself, so whether it is reached does not depend on the first
+    // horizon.
     horizon = std::min(horizon, task_.max_steps);
     events += open * horizon;
     open = batch.run_round(horizon);

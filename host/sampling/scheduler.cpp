@@ -132,7 +132,7 @@ class Scheduler {
       const bool probes = cores_ > 0 && !scouts;
       const Readiness ready =
           engine.start(probes ? std::optional(schedule_.range.first) : std::nullopt, stop_);
-      if (ready.wave > 0) engine.pace.emplace(ready.wave, ready.probe_seconds);
+      if (ready.wave > 0) engine.pace.emplace(ready);
     };
     if (!engine.pace) unless_unusable(start_up);
     if (!engine.pace) return;

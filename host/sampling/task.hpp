@@ -112,12 +112,6 @@ struct Effort {
   double loading_seconds = 0;  ///< In compiling and loading kernels, which later ranges are spared.
 };
 
-/// What a GPU's engine knows of itself once it has started.
-struct Readiness {
-  uint64_t wave = 0;  ///< The replicas that it runs side by side; 0 if its GPU has no room for it.
-  double probe_seconds = 0;
-};
-
 /// Turns ranges into payloads on one CPU thread, one CUDA stream or one remote process.
 class Engine {
  public:

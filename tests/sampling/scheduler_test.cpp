@@ -105,6 +105,15 @@ TEST_F(Sharing, AGpuAloneBeginsWithASmallBatch) {
   }
 }
 
+TEST(Pace, ExpectsLessOfReplicasThatLoseTheirWarps) {
+  Pace pace({.wave = 10'000, .most_spread = 1000});
+  pace.note(256, 1);
+  EXPECT_LT(pace.seconds_for(1000), 2);
+  EXPECT_GT(pace.seconds_for(1001), 4);
+  pace.note(2000, 1.5);
+  EXPECT_LT(pace.seconds_for(10'000), 3);
+}
+
 TEST_F(Sharing, AGpuThatFailsAtWorkEndsTheRun) {
   add(0, [](uint64_t /*count*/, const StopFlag& /*stop*/) { throw SystemError("it failed"); });
   EXPECT_THROW(expect_every_index_in_order(), SystemError);

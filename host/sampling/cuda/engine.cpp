@@ -89,13 +89,13 @@ class CudaEngine final : public Engine {
           2 * engines_a_gpu * tables->sampler.replica_bytes <= tables->budget ? engines_a_gpu : 1;
       if (place >= engines) return {};
       if (!runner) runner.emplace(tables, tables->budget / engines);
-      if (!probe) return {runner->wave(), 0};
+      if (!probe) return {runner->wave(), 0, runner->most_spread()};
       const auto begun = std::chrono::steady_clock::now();
       const Range lone = {*probe, 1};
       Effort spent;
       runner->run({&lone, 1}, stop, spent);
       const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - begun;
-      return {runner->wave(), taken.count() - spent.loading_seconds};
+      return {runner->wave(), taken.count() - spent.loading_seconds, runner->most_spread()};
     }
 
     std::shared_ptr<SharedGpu> gpu;

@@ -53,6 +53,7 @@ CudaRunner::CudaRunner(std::shared_ptr<const CudaTables> tables, size_t budget)
 
 Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Effort& effort) {
   const auto start = std::chrono::steady_clock::now();
+  double waited = work_->batch.seconds_waited();
   Payload payload;
   std::vector<Tally> total(ranges.size() * task_.measurement.rules.size(), Tally::none());
   for (uint64_t next = ranges.front().first; next < ranges.back().end();) {
@@ -63,15 +64,18 @@ Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Eff
     } catch (const DeviceMemoryError&) {
       if (capacity_ == 1) throw;
       work_->batch.wait();
+      waited -= work_->batch.seconds_waited();
       work_.emplace(*tables_, spare_);
       capacity_ = divide_up<uint64_t>(part.count, 2);
     }
   }
-  // The driver compiles and loads a kernel within the call that first launches it.
-  if (!std::exchange(has_loaded_, true))
+  // The driver compiles and loads a kernel within the call that first launches it, and spread replicas
+  // have kernels of their own.
+  const bool is_small = ranges.back().end() - ranges.front().first <= most_spread();
+  if (!std::exchange(is_small ? has_loaded_small_ : has_loaded_large_, true))
     effort.loading_seconds +=
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() -
-        work_->batch.seconds_waited();
+        (work_->batch.seconds_waited() - waited);
   return task_.yield == Yield::tallies ? to_payload(total) : payload;
 }
 
@@ -79,6 +83,8 @@ uint64_t CudaRunner::wave() const {
   const uint64_t blocks = tables_->sampler.resident_blocks;
   return std::min(capacity_, blocks > 0 ? blocks : tables_->processors * threads_a_processor);
 }
+
+uint64_t CudaRunner::most_spread() const { return spreading_within(*tables_, spare_).most_replicas; }
 
 void CudaRunner::run_batch(Range range, std::span<const Range> summed, const StopFlag& stop, Payload& payload,
                            std::vector<Tally>& total, Effort& effort) {

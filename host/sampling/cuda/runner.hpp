@@ -15,6 +15,8 @@ class CudaRunner {
   Payload run(std::span<const Range> ranges, const StopFlag& stop, Effort& effort);
   /// The replicas that it runs side by side.
   [[nodiscard]] uint64_t wave() const;
+  /// The largest batch whose replicas may get a warp each.
+  [[nodiscard]] uint64_t most_spread() const;
 
  private:
   /// All that holds device memory.
@@ -35,7 +37,8 @@ class CudaRunner {
   size_t spare_;
   std::optional<Workspace> work_;
   uint64_t capacity_;
-  bool has_loaded_ = false;
+  bool has_loaded_small_ = false;
+  bool has_loaded_large_ = false;
 };
 
 }  // namespace exactq

@@ -63,6 +63,9 @@ GpuSurvey survey_gpus() {
   GpuSurvey survey;
   int count = 0;
   const cudaError_t found = cudaGetDeviceCount(&count);
+  // The driver has by now been loaded, with exit handlers of its own.
+  static std::once_flag registered;
+  std::call_once(registered, Background::finish_first_at_exit);
   if (found != cudaSuccess || count == 0) {
     survey.problem = explain(found == cudaSuccess ? cudaErrorNoDevice : found);
     survey.has_hardware = found != cudaSuccess && found != cudaErrorNoDevice && driver_version() != 0;
