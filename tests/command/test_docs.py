@@ -2,11 +2,12 @@
 
 import importlib
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
-from harness import CHECKOUT, run
+from harness import CHECKOUT, report, run
 from manual import BLOCK, blocks, follow, matches, refreshed
 
 PAGES = [CHECKOUT / "README.md", CHECKOUT / "examples/README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
@@ -84,6 +85,15 @@ def test_the_indexes_are_complete():
     for index, folder in (("README.md", "docs/*.md"), ("examples/README.md", "examples/*")):
         links = set(re.findall(r"\]\((?:docs/)?([^)#]+)", (CHECKOUT / index).read_text()))
         assert {path.name for path in CHECKOUT.glob(folder)} - {"README.md"} <= links
+
+
+@pytest.mark.parametrize(
+    ("name", "guarantee"),
+    re.findall(r"^\| \[(\S+)\].* (\w+) \|$", (CHECKOUT / "examples/README.md").read_text(), re.MULTILINE),
+)
+def test_the_index_gives_each_examples_guarantee(name, guarantee):
+    path = shlex.quote(str(CHECKOUT / "examples" / name))
+    assert report(f"estimate {path} --seed 1 --rel-error 20%")["guarantee"] == guarantee
 
 
 @pytest.fixture

@@ -153,11 +153,24 @@ RARE = "estimate model.toml --rare --prob 'full(db)'"
 
 
 @pytest.fixture
-def slurm():
-    """The manual's scripts for Slurm, made small, and a shell that finds the stand-ins."""
+def manual_model():
     Path("model.toml").write_text(
         "queue = [{ name = 'db', arrivals = 1, rate = 2, capacity = 4, route = { exit = 1 } }]"
     )
+
+
+@pytest.mark.usefixtures("manual_model")
+def test_the_manuals_line_for_mpirun_runs():
+    (line,) = (block for block in blocks(CHECKOUT / "docs/jobs.md", "sh") if block.startswith("mpirun"))
+    arguments = shlex.split(line.partition(" exactq ")[2].replace("1e8", "60"))
+    subprocess.run([*mpirun(2), EXACTQ, *arguments], env=ENVIRONMENT, check=True, timeout=120)
+    found = json.loads(Path("result.json").read_text())
+    assert found["estimates"] == report(f"{RARE} --seed {found['seed']} -n 60")["estimates"]
+
+
+@pytest.fixture
+def slurm(manual_model):
+    """The manual's scripts for Slurm, made small, and a shell that finds the stand-ins."""
     text = "\0".join(block for block in blocks(CHECKOUT / "docs/jobs.md", "sh") if "sbatch" in block.lower())
     smaller = {"cuda": "cpu", "0.1%": "5%", "0-99": "0-2", "1000000": "20", "1e8": "60"}
     for old, new in smaller.items():

@@ -22,4 +22,18 @@ status=0
 "$scratch/consumer/consumer" "$scratch/absent.toml" || status=$?
 [[ $status == 2 ]]
 
+# The manual's lines for the toolbox, with a check of what their comments say.
+{
+  printf '#include <%s>\n' exactq/exactq.hpp fstream
+  echo 'int main() {'
+  # shellcheck disable=SC2016 # The backticks are Markdown's.
+  sed -nE '/^`{3}cpp/,/^`{3}/{/^`{3}/!p}' "$(dirname "$0")/../../docs/diagrams.md"
+  echo 'return all.path_count() == "30" && two.states().size() == 4 ? 0 : 1; }'
+} >"$scratch/toolbox.cpp"
+library=$(dirname "$(find "$prefix" -name libexactq.so)")
+read -ra flags <<<"${CXXFLAGS-}"
+"${CXX:-c++}" "${flags[@]}" -std=c++20 -w "$scratch/toolbox.cpp" -I"$prefix/include" -L"$library" -lexactq \
+  -Wl,-rpath,"$library" -o "$scratch/toolbox"
+(cd "$scratch" && ./toolbox && grep -q '</svg>' step.svg)
+
 bash -c 'source "$1" && complete -p exactq' - "$prefix/share/bash-completion/completions/exactq"

@@ -98,7 +98,10 @@ def _block_kernels(meter: Meter, assembled: Assembled) -> Iterator[str]:
         "the bound would run from global memory there."
     )
     yield Aside(table(caption, header, counted))
-    caption = "**A projection, not a measurement**, of samples a second:"
+    caption = (
+        "**A projection, not a measurement**, of samples a second. A dash means that the bound does not fit "
+        "that GPU's shared memory."
+    )
     yield table(
         caption, ["Model", "Method", "Warp instructions a step", *(gpu.name for gpu in GPUS)], projected
     )

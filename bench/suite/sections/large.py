@@ -11,8 +11,6 @@ CAPACITY = 4
 
 def measure(meter: Meter) -> Iterator[str]:
     rows: list[list[object]] = []
-    idle = meter.sample_command(models.stored("closed-5"), 100_000)
-    overhead = process.run(idle, keep_output=False, watch_memory=True).peak_bytes
     for size in (100, 200) if meter.quick else (100, 300, 1000):
         model, entries = models.sparse(size, CAPACITY), size * size * CAPACITY
         cells = [f"{size:,}", f"`{meter.inspect(model)['method']}`", f"{entries:,}"]
@@ -26,6 +24,6 @@ def measure(meter: Meter) -> Iterator[str]:
         rows.append([*cells, within(finished.cpu_seconds, high=15), number(finished.peak_bytes / 1e6)])
     caption = (
         f"The first sample of a half-full random network of K queues, each with three routes and {CAPACITY} "
-        f"of the N places. Sampling closed-5 takes {number(overhead / 1e6)} MB."
+        "of the N places:"
     )
     yield table(caption, ["Queues", "Method", "K × N", "Seconds", "Peak MB"], rows)

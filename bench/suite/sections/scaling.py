@@ -68,30 +68,28 @@ def _parallel(meter: Meter, folder: Path) -> Iterator[str]:
             seconds[f"{ranks} ranks"].append(whole([*launcher, *command()]))
             seconds[f"{ranks} starting"].append(_wall_seconds([[*launcher, *command(samples=2)]]))
 
-    def figures(pick: Callable[[list[float]], float]) -> list[float]:
-        time = {name: pick(values) for name, values in seconds.items()}
-        working = [time[f"{ranks} ranks"] - time[f"{ranks} starting"] for ranks in rank_counts]
-        return [
-            time["plain"] / time["threads"],
-            working[0] / working[1] if working else math.nan,
-            time["plain"] / time["apart"],
-        ]
-
+    time = {name: median(values) for name, values in seconds.items()}
+    working = [time[f"{ranks} ranks"] - time[f"{ranks} starting"] for ranks in rank_counts]
+    figures = [
+        time["plain"] / time["threads"],
+        working[0] / working[1] if working else math.nan,
+        time["plain"] / time["apart"],
+    ]
     judges: dict[str, Callable[[float], str]] = {
         "Speed-up of two threads": partial(within, low=1.8),
         "Of two MPI ranks on loopback, after start-up": partial(within, low=1.8),
         "Of two processes that share nothing: the machine's limit": number,
     }
     rows = [
-        [label, judged(best), number(middle)]
-        for (label, judged), best, middle in zip(judges.items(), figures(min), figures(median), strict=True)
-        if not math.isnan(best)
+        [label, judged(figure)]
+        for (label, judged), figure in zip(judges.items(), figures, strict=True)
+        if not math.isnan(figure)
     ]
     caption = (
-        f"Wall times of {count:,} samples of dense-16, in {ROUNDS} interleaved rounds, which all wrote the "
-        "same file. The fastest runs are those that a shared host disturbed least."
+        f"From the median wall times of {count:,} samples of dense-16, in {ROUNDS} interleaved rounds, which "
+        "all wrote the same file:"
     )
-    yield table(caption, ["", "Fastest runs", "Median runs"], rows)
+    yield table(caption, ["", "Ratio"], rows)
     cost = 100 * (min(seconds["job"]) / min(seconds["plain"]) - 1)
     yield Aside(f"Cost of `--job` in the fastest runs, %: {within(cost, high=3)}. Much of it is noise.")
 

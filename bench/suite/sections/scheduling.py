@@ -88,17 +88,26 @@ def _used(found: Json | None, begun: int) -> str:
     return within(100 * min(1, found["samples"] / begun), low=50) if found and begun else "–"
 
 
+def _latest(alone: Json) -> float:
+    # Timers and a process's start vary by 0.05 s.
+    return float(min(MOST_SECONDS, max(1.1 * alone["seconds"], alone["seconds"] + 0.05)))
+
+
 def _estimates(trial: Trial, alone: Json, gpu: ModelledGpu) -> list[str]:
-    # Timers and a process's start vary by this much.
-    latest = min(MOST_SECONDS, max(1.1 * alone["seconds"], alone["seconds"] + 0.05))
-    # So does a machine's load, so a late run has two more tries.
-    for _ in range(3):
-        joined, beside = trial.estimate("auto", gpu)
-        if not joined or joined["seconds"] <= latest:
+    joined, beside = trial.estimate("auto", gpu)
+    # A machine's load varies, so if it is late both run again, and each keeps its best.
+    for _ in range(2):
+        if not joined or joined["seconds"] <= _latest(alone):
             break
+        alone = min(alone, trial.estimate("cpu")[0] or alone, key=lambda found: found["seconds"])
+        again, usage = trial.estimate("auto", gpu)
+        if again and again["seconds"] < joined["seconds"]:
+            joined, beside = again, usage
     only, usage = trial.estimate("cuda", gpu)
     return [
-        within(joined["seconds"] if joined else None, high=round(latest, 2)),
+        number(alone["seconds"]),
+        f"{alone['samples']:,}",
+        within(joined["seconds"] if joined else None, high=round(_latest(alone), 2)),
         f"{joined['samples']:,}" if joined else GAVE_UP,
         _used(joined, beside.furthest_replica),
         within(only["seconds"] if only else None, high=MOST_SECONDS),
@@ -149,10 +158,9 @@ class Rows:
             self.estimates.append([trial.name, "–", GAVE_UP, *["–"] * 7])
             return
         profile = trial.profile(alone)
-        by_itself = [number(alone["seconds"]), f"{alone['samples']:,}"]
         for key, label in list(GPUS.items())[: 1 if trial.meter.quick else None]:
             gpu = ModelledGpu(trial.meter.build, key, profile, START_MS)
-            self.estimates.append([trial.name, label, *by_itself, *_estimates(trial, alone, gpu)])
+            self.estimates.append([trial.name, label, *_estimates(trial, alone, gpu)])
             if alone["guarantee"] == "exact":
                 self.samples.append([trial.name, label, f"`{alone['method']}`", *_sampling(trial, gpu)])
             if trial.name in BENCHED:
@@ -166,7 +174,8 @@ def _tables(rows: Rows) -> Iterator[str]:
     caption = (
         f"**Modelled.** A default `estimate` on one thread, with a GPU that takes {START_MS / 1000} s to "
         "start. *Used* is the share of the replicas begun that count in the result; a dash means that the "
-        "GPU began none."
+        "GPU began none. The `cpu` times are measured, and vary by a quarter; where `auto` was later, both "
+        "are the best of up to three."
     )
     yield table(caption, header, [row for row in estimates if row[0] in PUBLISHED])
     yield Aside(table("The other models.", header, [row for row in estimates if row[0] not in PUBLISHED]))

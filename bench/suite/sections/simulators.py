@@ -46,8 +46,9 @@ def measure(meter: Meter) -> Iterator[str]:
             [name, peer, number(theirs.cost), number(ours.cost), within(theirs.cost / ours.cost, low=target)]
         )
     caption = (
-        f"Processor seconds to ±1% of a mean length, averaged over the queues, from runs of about "
-        f"{SECONDS} s on one core. The pilot is included. Where there are classes, the length is the "
+        "Processor seconds for ±1% of a mean length, averaged over the queues. They are scaled from runs of "
+        f"about {SECONDS} s on one core, pilot included, so the ratios are for runs that long: a run of "
+        "under a second is mostly fixed costs, and gains less. Where there are classes, the length is the "
         "first one's."
     )
     yield table(caption, ["Model", "Simulator", "Its seconds", "exactq's", "Times sooner"], rows)

@@ -65,4 +65,4 @@ def measure(meter: Meter) -> Iterator[str]:
         samples = count // 20 if meter.quick else count
         command = meter.sample_command(models.stored(name), samples)
         rows.append([name, *(number(samples / _seconds(width, command)) for width in widths)])
-    yield table("Samples a second:", ["Model", *widths], rows)
+    yield Aside(table("Samples a second:", ["Model", *widths], rows))
