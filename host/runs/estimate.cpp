@@ -214,8 +214,8 @@ class Estimation {
     double excess = what_.relative_error ? now.relative_error() / *what_.relative_error : INFINITY;
     if (watches_losses_) excess = std::max(excess, now.error_of_losses() / default_error_of_losses);
     double growth = std::isfinite(excess) && excess > 1 ? excess * excess : 2;
-    // A distant guess is rough, so it is approached by half.
-    growth = std::min(growth > 8 ? growth / 2 : growth, goal_ ? 2.0 : 64.0);
+    // A distant guess is rough: early intervals are widened for what is unseen, and narrow faster than that.
+    growth = std::min(growth > 8 ? std::min(growth / 2, 1.5 * excess) : growth, goal_ ? 2.0 : 64.0);
     const double count = double(progress_.done) * growth;
     return count >= double(range_.count) ? range_.count
                                          : std::min(range_.count, checkpoint_after(uint64_t(count)));

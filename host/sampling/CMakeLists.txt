@@ -1,7 +1,7 @@
 exactq_component(sampling COLD
   SOURCES
     audit.cpp background.cpp claims.cpp copies.cpp devices.cpp excursion_plan.cpp general_excursion_plan.cpp
-    ledger.cpp measurement.cpp pace.cpp rounds.cpp scheduler.cpp task.cpp
+    ledger.cpp measurement.cpp pace.cpp payload_pool.cpp rounds.cpp scheduler.cpp task.cpp
     cpu/fleets.cpp cpu/tables.cpp cpu/window_fleet.cpp
   LIBRARIES Threads::Threads)
 exactq_component(engine UNITY

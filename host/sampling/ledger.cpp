@@ -1,6 +1,7 @@
 #include "host/sampling/ledger.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace exactq {
 
@@ -46,6 +47,11 @@ void Ledger::finish_for_cpu(Finished piece) {
   if (race.done < race.part.count) return;
   for (Finished& each : race.pieces) add(std::move(each));
   races_.erase(found);
+}
+
+void Ledger::concede_races() {
+  for (auto& [end, race] : std::exchange(races_, {}))
+    for (Finished& piece : race.pieces) add(std::move(piece));
 }
 
 }  // namespace exactq

@@ -31,6 +31,8 @@ class Ledger {
   /// Returns whether the GPU was first.
   bool finish_for_gpu(Finished part);
   void finish_for_cpu(Finished piece);
+  /// Ends every race, and keeps the pieces that the CPU has done.
+  void concede_races();
 
  private:
   /// Sums cannot be cut, so the CPU's pieces count only once they fill the part.

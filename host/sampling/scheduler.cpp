@@ -57,21 +57,23 @@ class Scheduler {
     while (!claims_.is_complete()) {
       changed_.wait_until(lock, next_tick,
                           [&] { return claims_.ledger.has(claims_.delivered) || working_ == 0; });
-      const std::optional<Finished> ready = claims_.ledger.take(claims_.delivered);
+      std::optional<Finished> ready = claims_.ledger.take(claims_.delivered);
       if (!ready && working_ == 0) break;
       const std::vector<std::string> untold(excuses_.begin() + std::ptrdiff_t(told_), excuses_.end());
       told_ = excuses_.size();
       lock.unlock();
       if (schedule_.warn) std::ranges::for_each(untold, schedule_.warn);
       Verdict verdict = ready ? schedule_.deliver(ready->range, ready->payload) : Verdict::proceed;
+      if (ready) task_.pool->give_back(std::move(ready->payload));
       const bool ticks = verdict != Verdict::stop && Clock::now() >= next_tick;
       if (ticks) {
         verdict = std::max(verdict, schedule_.tick ? schedule_.tick() : Verdict::proceed);
         next_tick = Clock::now() + tick_period;
       }
       last = std::max(last, verdict);
-      if (verdict == Verdict::stop) return last;
       const uint64_t reached = ready ? ready->range.end() : claims_.delivered;
+      if (verdict == Verdict::stop && ticks) deliver_without_gpus(reached);
+      if (verdict == Verdict::stop) return last;
       const uint64_t needed = claims_.ask_needed(reached);
       lock.lock();
       if (verdict == Verdict::drain) claims_.close();
@@ -92,6 +94,20 @@ class Scheduler {
   }
 
  private:
+  /// When the time is up, what the CPU has done of a GPU's late batch counts too.
+  void deliver_without_gpus(uint64_t first) {
+    std::vector<Finished> rest;
+    std::unique_lock lock(mutex_);
+    claims_.ledger.concede_races();
+    while (std::optional<Finished> next = claims_.ledger.take(first)) {
+      first = next->range.end();
+      rest.push_back(std::move(*next));
+    }
+    lock.unlock();
+    for (const Finished& part : rest)
+      if (schedule_.deliver(part.range, part.payload) == Verdict::stop) return;
+  }
+
   void work(Engine& engine) {
     try {
       engine.gpu() ? work_on_gpu(engine) : work_on_cpu(engine);
@@ -206,9 +222,11 @@ class Scheduler {
     size_t start = 0;
     for (const Range part : claim.parts) {
       const size_t end = task_.payload_end(payload, start, part.count);
-      parts.push_back({part, {payload.data() + start, payload.data() + end}});
+      parts.push_back({part, task_.pool->take(end - start)});
+      parts.back().payload.assign(payload.data() + start, payload.data() + end);
       start = end;
     }
+    task_.pool->give_back(std::move(payload));
     return parts;
   }
 

@@ -16,6 +16,7 @@
 #include "host/chain/heartbeat.hpp"
 #include "host/sampling/measurement.hpp"
 #include "host/sampling/pace.hpp"
+#include "host/sampling/payload_pool.hpp"
 
 namespace exactq {
 
@@ -26,9 +27,6 @@ using Range = IndexRange;
 enum class Yield { samples, tallies, coupling_times, weighted_samples };
 
 enum class RowSign : uint32_t { first, plus, minus };
-
-/// A range's yield as plain words, which is how it is stored and sent.
-using Payload = std::vector<uint32_t>;
 
 template <class Values>
 Payload to_payload(const Values& values) {
@@ -91,6 +89,7 @@ struct Task {
   std::shared_ptr<std::atomic<uint64_t>> most_corrections = std::make_shared<std::atomic<uint64_t>>();
   /// The mean coupling time that a pilot has seen, or 0. It spares a GPU's first batch its shortest rounds.
   std::shared_ptr<std::atomic<uint64_t>> piloted_coupling = std::make_shared<std::atomic<uint64_t>>();
+  std::shared_ptr<PayloadPool> pool = std::make_shared<PayloadPool>();
 
   /// The size of a range's payload; the least, for signed samples.
   [[nodiscard]] size_t payload_words(uint64_t count) const;

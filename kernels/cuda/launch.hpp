@@ -76,6 +76,9 @@ struct StatesView {
 };
 
 cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t cuda_stream);
+/// Copies the first `columns` lengths of each state to `rows`, with no gaps.
+cudaError_t launch_packing(const Replicas& replicas, uint32_t count, uint32_t columns, Length* rows,
+                           cudaStream_t cuda_stream);
 cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t cuda_stream);
 
 cudaError_t launch_states(const ChainView& chain, const StatesView& view, const BlockRound& round,

@@ -12,6 +12,13 @@ __global__ void open_all(Replicas replicas) {
   replicas.remaining[replica] = still_open;
 }
 
+__global__ void pack_samples(Replicas replicas, uint32_t count, uint32_t columns, Length* rows) {
+  const uint32_t replica = thread_number();
+  if (replica >= count) return;
+  for (uint32_t column = 0; column < columns; ++column)
+    rows[size_t{replica} * columns + column] = replicas.state(replica)[column];
+}
+
 /// A block fills one replica's buffer, four events a thread at a time.
 __global__ void generate_innovations(AliasView alias, BlockRound round) {
   const uint32_t replica = round.replicas.open[blockIdx.x];
@@ -89,6 +96,11 @@ cudaError_t load_a_kernel() {
 
 cudaError_t launch_open_all(const Replicas& replicas, cudaStream_t cuda_stream) {
   return launch_threads(open_all, replicas.open_count, cuda_stream, replicas);
+}
+
+cudaError_t launch_packing(const Replicas& replicas, uint32_t count, uint32_t columns, Length* rows,
+                           cudaStream_t cuda_stream) {
+  return launch_threads(pack_samples, count, cuda_stream, replicas, count, columns, rows);
 }
 
 cudaError_t launch_innovations(const AliasView& alias, const BlockRound& round, cudaStream_t cuda_stream) {

@@ -22,12 +22,15 @@ class IndexEngine final : public Engine {
     std::vector<uint64_t> indices(ranges.back().end() - ranges.front().first);
     std::iota(indices.begin(), indices.end(), ranges.front().first);
     delay_(indices.size(), stop);
+    finished.insert(finished.end(), indices.begin(), indices.end());
     return to_payload(indices);
   }
   [[nodiscard]] std::optional<int> gpu() const override { return gpu_; }
   Readiness start(std::optional<uint64_t> probe, const StopFlag& /*stop*/) override {
     return {wave_, probe ? 0.01 : 0};
   }
+
+  std::vector<uint64_t> finished;
 
  private:
   std::optional<int> gpu_;
@@ -90,6 +93,48 @@ TEST_F(Sharing, TheCoreTakesOverFromAGpuThatHangs) {
   });
   expect_every_index_in_order();
   EXPECT_TRUE(hurried_);
+}
+
+TEST_F(Sharing, WhatTheCoreHasDoneOfALateBatchCountsWhenTimeIsUp) {
+  // The core stalls in the middle of a part that it has taken over from a GPU, which hangs.
+  std::atomic<bool> gpu_hangs = false;
+  std::atomic<bool> core_hangs = false;
+  uint64_t done_by_core = 0;
+  const auto hang = [](std::atomic<bool>& flag, const StopFlag& stop) {
+    for (flag = true;; stop.check()) std::this_thread::sleep_for(milliseconds(1));
+  };
+  engines_.clear();
+  add(std::nullopt, [&](uint64_t count, const StopFlag& stop) {
+    if (gpu_hangs && done_by_core >= 8) hang(core_hangs, stop);
+    std::this_thread::sleep_for(milliseconds(110 * count));
+    done_by_core += count;
+  });
+  for (int stream = 0; stream < 2; ++stream)
+    add(0, [&](uint64_t /*count*/, const StopFlag& stop) { hang(gpu_hangs, stop); });
+  Task task;
+  task.yield = Yield::coupling_times;
+  uint64_t next = 0;
+  const auto deliver = [&](Range done, const Payload& /*payload*/) {
+    EXPECT_EQ(std::exchange(next, done.end()), done.first);
+    return Verdict::proceed;
+  };
+  const auto tick = [&] { return core_hangs ? Verdict::stop : Verdict::proceed; };
+  EXPECT_EQ(run_schedule(task, engines_, {{0, 128}, deliver, tick}), Verdict::stop);
+  EXPECT_GT(next, 0);
+  EXPECT_THAT(dynamic_cast<IndexEngine&>(*engines_[0]).finished, testing::Not(testing::Contains(next)));
+}
+
+TEST(PayloadPool, LendsTheSameMemoryAgain) {
+  PayloadPool pool;
+  Payload first = pool.take(3'000'000);
+  first.push_back(1);
+  const uint32_t* memory = first.data();
+  pool.give_back(std::move(first));
+  const Payload larger = pool.take(5'000'000);
+  const Payload again = pool.take(4'000'000);
+  EXPECT_GE(larger.capacity(), 5'000'000);
+  EXPECT_EQ(again.data(), memory);
+  EXPECT_TRUE(again.empty());
 }
 
 TEST_F(Sharing, AGpuAloneBeginsWithASmallBatch) {

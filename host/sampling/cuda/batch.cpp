@@ -76,14 +76,12 @@ const void* CudaBatch::fetch_yield(const void* source, size_t bytes, Effort& eff
 }
 
 void CudaBatch::append_samples(Payload& payload, Effort& effort) {
-  const size_t width = replicas.width;
-  const auto* rows =
-      static_cast<const Length*>(fetch_yield(replicas.states, count_ * width * sizeof(Length), effort));
-  const size_t columns = task_.chain->columns();
-  payload.resize(payload.size() + count_ * columns);
-  uint32_t* next = payload.data() + payload.size() - count_ * columns;
-  for (size_t row = 0; row < count_; ++row, next += columns)
-    std::memcpy(next, rows + row * width, columns * sizeof(Length));
+  const uint32_t columns = task_.chain->columns();
+  const size_t words = size_t{count_} * columns;
+  auto* packed = buffers_.packed.reserve<Length>(words);
+  check(cuda::launch_packing(replicas, count_, columns, packed, cuda_stream()), "packing samples");
+  const auto* rows = static_cast<const uint32_t*>(fetch_yield(packed, words * sizeof(Length), effort));
+  payload.insert(payload.end(), rows, rows + words);
 }
 
 void CudaBatch::append_coupling_times(Payload& payload, Effort& effort) {

@@ -71,7 +71,7 @@ class CudaBatch {
   uint32_t count_ = 0;
   uint64_t unpaced_ = 0;
   struct Buffers {
-    DeviceMemory states, remaining, open_lists, open_count, compaction;
+    DeviceMemory states, remaining, open_lists, open_count, compaction, packed;
   } buffers_;
   uint32_t* spare_open_ = nullptr;
 };

@@ -16,7 +16,8 @@ uint64_t largest_batch(const CudaTables& tables) {
 }
 
 size_t replica_bytes(const CudaTables& tables, uint32_t lanes = 1) {
-  return (tables.task.row_words() + size_t{1}) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
+  const size_t packed = tables.task.yield == Yield::samples ? tables.chain.columns : 0;
+  return (tables.task.row_words() + 1 + packed) * sizeof(Length) + 64 + tables.sampler.replica_bytes +
          (tables.task.follows_copies() ? GpuCopies::replica_bytes(tables, lanes)
                                        : GpuObserver::replica_bytes(tables, lanes));
 }
@@ -54,7 +55,8 @@ CudaRunner::CudaRunner(std::shared_ptr<const CudaTables> tables, size_t budget)
 Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Effort& effort) {
   const auto start = std::chrono::steady_clock::now();
   double waited = work_->batch.seconds_waited();
-  Payload payload;
+  const uint64_t count = ranges.back().end() - ranges.front().first;
+  Payload payload = task_.pool->take(task_.yield == Yield::tallies ? 0 : task_.payload_words(count));
   std::vector<Tally> total(ranges.size() * task_.measurement.rules.size(), Tally::none());
   for (uint64_t next = ranges.front().first; next < ranges.back().end();) {
     const Range part = {next, std::min(capacity_, ranges.back().end() - next)};
@@ -71,12 +73,12 @@ Payload CudaRunner::run(std::span<const Range> ranges, const StopFlag& stop, Eff
   }
   // The driver compiles and loads a kernel within the call that first launches it, and spread replicas
   // have kernels of their own.
-  const bool is_small = ranges.back().end() - ranges.front().first <= most_spread();
-  if (!std::exchange(is_small ? has_loaded_small_ : has_loaded_large_, true))
+  if (!std::exchange(count <= most_spread() ? has_loaded_small_ : has_loaded_large_, true))
     effort.loading_seconds +=
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() -
         (work_->batch.seconds_waited() - waited);
-  return task_.yield == Yield::tallies ? to_payload(total) : payload;
+  if (task_.yield == Yield::tallies) return to_payload(total);
+  return payload;
 }
 
 uint64_t CudaRunner::wave() const {
