@@ -211,11 +211,15 @@ class Estimation {
   /// The count at which the run should end, since errors fall as its root. Where that says nothing, it
   /// doubles.
   [[nodiscard]] uint64_t likely_needed(const Reading& now) const {
-    double excess = what_.relative_error ? now.relative_error() / *what_.relative_error : INFINITY;
-    if (watches_losses_) excess = std::max(excess, now.error_of_losses() / default_error_of_losses);
+    const double error = now.relative_error();
+    const double error_of_losses = watches_losses_ ? now.error_of_losses() : 0;
+    const double excess = std::max(what_.relative_error ? error / *what_.relative_error : INFINITY,
+                                   error_of_losses / default_error_of_losses);
     double growth = std::isfinite(excess) && excess > 1 ? excess * excess : 2;
-    // A distant guess is rough: early intervals are widened for what is unseen, and narrow faster than that.
-    growth = std::min(growth > 8 ? std::min(growth / 2, 1.5 * excess) : growth, goal_ ? 2.0 : 64.0);
+    // A distant guess is rough. Early intervals are widened for what is unseen, and narrow faster than that;
+    // one that is wider than its figure may close all at once.
+    if (growth > 8) growth = std::min(growth / 2, 1.5 * excess);
+    growth = std::min(growth, goal_ ? 2.0 : std::max(error, error_of_losses) > 1 ? 4.0 : 64.0);
     const double count = double(progress_.done) * growth;
     return count >= double(range_.count) ? range_.count
                                          : std::min(range_.count, checkpoint_after(uint64_t(count)));
