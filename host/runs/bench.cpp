@@ -15,6 +15,7 @@ constexpr uint64_t most_compared_words = 1 << 24;
 constexpr uint64_t virtual_samples = 8;
 constexpr uint64_t waves_a_repeat = 4;
 constexpr double latencies_a_repeat = 100;
+constexpr double least_stretch = 4;
 constexpr double most_stretch = 20;
 
 /// One device's engines, timed on the samples from the first on.
@@ -53,11 +54,12 @@ class Contestant {
   /// How many samples take about that long.
   uint64_t calibrate(double seconds) {
     warm_up();
-    // A GPU is far from full while a repeat's slowest replicas end.
+    // A GPU is far from full while a repeat's slowest replicas end, and idle while its last ones are copied.
     double latency = 0;
     for (const auto& engine : engines_)
       if (engine->pace) latency = std::max(latency, engine->pace->seconds_for(1));
-    seconds = std::clamp(latencies_a_repeat * latency, seconds, most_stretch * seconds);
+    if (engines_[0]->gpu())
+      seconds = std::clamp(latencies_a_repeat * latency, least_stretch * seconds, most_stretch * seconds);
     for (uint64_t count = least_;; count *= 4) {
       if (draw(count) <= seconds / 5 && count >> 40 == 0) continue;
       // Again on a GPU, whose batches and buffers have only now grown to that size.
