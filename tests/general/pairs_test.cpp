@@ -1,4 +1,6 @@
 // Signed samples and warm-ups.
+#include <random>
+
 #include "tests/general/support.hpp"
 
 namespace exactq::test {
@@ -188,6 +190,26 @@ TEST(Pairs, TakeQueuesThatOnlyLossesOrNegativeCustomersKeepStable) {
   const Model purged = parse_model(
       "queue = [{ name = 'q', arrivals = 1.2, negative_arrivals = 0.6, rate = 1, route.exit = 1 }]");
   EXPECT_TRUE(holds(estimate(purged, replicas(256, 4096), on_cpu(1, Method::automatic)).queues[0].length, 3));
+}
+
+TEST(Pairs, HoldTheSolutionBehindRandomLossyQueues) {
+  std::mt19937_64 random(5);
+  const auto between = [&](int least, int most) { return least + int(random() % (most - least + 1)); };
+  int beyond_bounds = 0;
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    std::vector<std::string> settings = {
+        "first.arrivals=" + std::to_string(between(4, 6)), "first.rate=" + std::to_string(between(4, 6)),
+        "first.capacity=" + std::to_string(between(1, 2)), "second.capacity=300"};
+    const double passed = solve(example_model("tandem", settings)).queues[0].throughput.value;
+    settings.push_back("second.rate=" + std::to_string(passed / (0.01 * between(70, 85))));
+    const Estimate truth = solve(example_model("tandem", settings));
+    settings.emplace_back("second.capacity=inf");
+    const Estimate found =
+        estimate(example_model("tandem", settings), replicas(128, 4096), on_cpu(seed, Method::automatic));
+    beyond_bounds += int(found.guarantee == Guarantee::unbiased);
+    EXPECT_TRUE(holds(found.queues[1].length, truth.queues[1].length.value)) << seed;
+  }
+  EXPECT_GE(beyond_bounds, 6);
 }
 
 // A server that slows down under a crowd: the queue stays nearly empty, or nearly full.
