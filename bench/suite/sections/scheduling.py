@@ -174,7 +174,7 @@ def _tables(rows: Rows) -> Iterator[str]:
     caption = (
         f"**Modelled.** A default `estimate` on one thread, with a GPU that takes {START_MS / 1000} s to "
         "start. *Used* is the share of the replicas begun that count in the result; a dash means that the "
-        "GPU began none. The `cpu` times are measured, and vary by a quarter; where `auto` was later, both "
+        "GPU began none. The `cpu` times are measured, and vary by half; where `auto` was later, both "
         "are the best of up to three."
     )
     yield table(caption, header, [row for row in estimates if row[0] in PUBLISHED])
